@@ -1,0 +1,1 @@
+"""The command line. It computes nothing itself, and exports no names."""

@@ -1,0 +1,74 @@
+"""Flags, progress bars and messages that the subcommands share."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+from tqdm import tqdm
+
+from resources.progress import Progress
+from resources.settings import declared
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+out_option = click.option(
+    "--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="Folder for the results."
+)
+jobs_option = click.option("--jobs", type=click.IntRange(min=1), help="Cores to use.  [default: all]")
+seed_option = click.option(
+    "--seed", type=click.IntRange(0, 2**63 - 1), default=0, show_default=True, help="Random seed."
+)
+length_bp_option = click.option(
+    "--length-bp", type=click.IntRange(min=1), help="DNA length in base pairs, at 0.34 nm each."
+)
+scheduler_option = click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Run on the Dask cluster at this address (needs the cluster extra).",
+)
+
+
+def setting_options(settings_class: type, *, skip: Collection[str] = ()) -> Callable[[F], F]:
+    """One flag for each declared setting. A flag that is not given arrives as None: see `given`."""
+
+    def decorate(command: F) -> F:
+        for one in reversed([one for one in declared(settings_class) if one.name not in skip]):
+            flag = one.name.replace("_", "-")
+            default = "automatic" if one.default is None else f"{one.default} {one.unit}".strip()
+            command = click.option(
+                f"--{flag}/--no-{flag}" if one.type is bool else f"--{flag}",
+                one.name,
+                type=click.Choice(one.choices) if one.choices else one.type,
+                default=None,
+                help=f"{one.help}  [default: {default}]",
+            )(command)
+        return command
+
+    return decorate
+
+
+def given(settings_class: type, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings of this class that the user set, ready for `dataclasses.replace`."""
+    return {one.name: flags[one.name] for one in declared(settings_class) if flags.get(one.name) is not None}
+
+
+@contextmanager
+def progress_bar(description: str, unit: str) -> Iterator[Progress]:
+    with tqdm(desc=description, unit=f" {unit}", delay=0.5, mininterval=0.25, leave=False) as bar:
+
+        def advance(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield advance
+
+
+def say(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}")

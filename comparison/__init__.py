@@ -1,0 +1,1 @@
+"""Measured against simulated: samples, densities, tests, fits, figures and the report."""

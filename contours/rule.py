@@ -1,0 +1,23 @@
+"""What counts as a loop and as a flower. Both sides of a comparison use one rule."""
+
+from dataclasses import dataclass
+
+from resources.settings import Settings, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoopRule(Settings):
+    """The defaults suit traced molecules; a simulation's own rule is `Parameters.loop_rule`."""
+
+    closing_gap_nm: float = setting(
+        10.0, label="Closing gap", unit="nm", low=0, high=1e5,
+        help="A strand that does not cross itself is looped if it comes this close: the tip cannot resolve the gap.",
+    )  # fmt: skip
+    min_arc_nm: float = setting(
+        35.0, label="Shortest closed loop", unit="nm", low=0, high=1e6,
+        help="The two sides of such a gap must be further apart than this along the strand.",
+    )  # fmt: skip
+    circumference: str = setting(
+        "arc", label="Circumference", choices=("arc", "diameters"),
+        help="The arc between the contact points, or π × the mean of two perpendicular diameters.",
+    )  # fmt: skip

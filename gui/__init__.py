@@ -1,0 +1,1 @@
+"""The window. It computes nothing itself, and exports no names."""

@@ -1,0 +1,36 @@
+"""One channel of an AFM image, with its scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scan:
+    """`heights` is (rows, cols), row 0 at the top. Coordinates are nm from the top left corner, y downward."""
+
+    heights: NDArray[np.floating]
+    pixel_width_nm: float
+    pixel_height_nm: float
+    height_unit: str = "nm"
+    """Empty for a picture's grey levels."""
+    channel: str = ""
+    channels: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def width_nm(self) -> float:
+        return self.heights.shape[1] * self.pixel_width_nm
+
+    @property
+    def height_nm(self) -> float:
+        return self.heights.shape[0] * self.pixel_height_nm
+
+    def to_nm(self, row_col: ArrayLike) -> NDArray[np.float64]:
+        """(…, 2) pixel positions as (x, y). The first pixel's centre is half a pixel in."""
+        return (np.asarray(row_col, float)[..., ::-1] + 0.5) * (self.pixel_width_nm, self.pixel_height_nm)
+
+    def to_pixels(self, xy_nm: ArrayLike) -> NDArray[np.float64]:
+        """The inverse of `to_nm`."""
+        return (np.asarray(xy_nm, float) / (self.pixel_width_nm, self.pixel_height_nm) - 0.5)[..., ::-1]

@@ -1,0 +1,29 @@
+"""Entry point: the window, or a subcommand."""
+
+import difflib
+import sys
+from pathlib import Path
+
+
+def main() -> int:
+    from cli.app import COMMANDS, NOTHING_DONE, run, tolerate_console_encoding
+
+    tolerate_console_encoding()
+    arguments = sys.argv[1:]
+    if arguments and (arguments[0] in COMMANDS or arguments[0].startswith("-")):
+        return run(arguments)
+
+    for argument in arguments:
+        if not Path(argument).exists():
+            similar = difflib.get_close_matches(argument, COMMANDS, n=1)
+            hint = f"Did you mean 'bindbend {similar[0]}'?" if similar else "See 'bindbend --help'."
+            print(f"Error: {argument}: no such file, folder or command. {hint}", file=sys.stderr)
+            return NOTHING_DONE
+
+    from gui.app import open_window
+
+    return open_window([Path(argument) for argument in arguments])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

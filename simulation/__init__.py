@@ -1,0 +1,1 @@
+"""The bind-and-bend model: parameters, energies, the compiled kernel, runs and presets."""
