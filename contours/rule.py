@@ -11,7 +11,7 @@ class LoopRule(Settings):
 
     closing_gap_nm: float = setting(
         10.0, label="Closing gap", unit="nm", low=0, high=1e5,
-        help="A strand that does not cross itself is looped if it comes this close: the tip cannot resolve the gap.",
+        help="An uncrossed strand is looped if it comes this close to itself: the tip cannot see the gap.",
     )  # fmt: skip
     min_arc_nm: float = setting(
         35.0, label="Shortest closed loop", unit="nm", low=0, high=1e6,

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scan:
-    """`heights` is (rows, cols), row 0 at the top. Coordinates are nm from the top left corner, y downward."""
+    """`heights` is (rows, cols), top row first. Coordinates are nm from the top left, y downward."""
 
     heights: NDArray[np.floating]
     pixel_width_nm: float
