@@ -1,0 +1,119 @@
+"""A scan on screen: nm axes, y downward, a scale bar, and optionally a colour bar that sets the contrast."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter
+
+from gui.theme import look
+from imaging.scan import Scan
+from resources.colours import HEIGHT_MAP
+
+
+def height_colours() -> pg.ColorMap:
+    return pg.ColorMap(None, list(HEIGHT_MAP))
+
+
+def automatic_contrast(heights: NDArray[Any]) -> tuple[float, float]:
+    """Limits that show DNA, and ignore the tallest debris."""
+    stride = max(1, max(heights.shape) // 256)
+    sample = heights[::stride, ::stride]
+    finite = sample[np.isfinite(sample)].astype(float)
+    if not finite.size:
+        return 0.0, 1.0
+    low, high = np.percentile(finite, (1, 99.7))
+    return float(low), float(high if high > low else low + 1)
+
+
+def follow_theme(view: pg.GraphicsView, *plots: pg.PlotItem) -> None:
+    """Gives a view and its plots' axes the current colours. Call it again on QEvent.Type.PaletteChange."""
+    view.setBackground(look().base)
+    for plot in plots:
+        for side in ("left", "bottom", "right", "top"):
+            plot.getAxis(side).setPen(look().muted)
+            plot.getAxis(side).setTextPen(look().text)
+
+
+class _ScaleBar(pg.GraphicsWidget):
+    """Drawn in the view's own pixels, at a round length that suits the zoom."""
+
+    def __init__(self, view: pg.ViewBox) -> None:
+        super().__init__(view)
+        self._view = view
+        self.setZValue(1e6)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        view.sigResized.connect(self._place)
+        view.sigRangeChanged.connect(self._place)
+
+    def _place(self, *_: object) -> None:
+        self.setGeometry(QRectF(8, self._view.height() - 40, 150, 32))
+        self.update()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        nm_per_pixel = self._view.viewRect().width() / max(1, self._view.width())
+        if not nm_per_pixel > 0:
+            return
+        decade = 10 ** math.floor(math.log10(130 * nm_per_pixel))
+        length_nm = max(step * decade for step in (1, 2, 5) if step * decade <= 130.01 * nm_per_pixel)
+        width = length_nm / nm_per_pixel
+        painter.fillRect(QRectF(0, 0, width + 16, 32), QColor(0, 0, 0, 150))
+        painter.fillRect(QRectF(8, 23, width, 4), QColor("white"))
+        painter.setPen(QColor("white"))
+        painter.drawText(QRectF(0, 2, width + 16, 20), Qt.AlignmentFlag.AlignCenter, f"{length_nm:g} nm")
+
+
+class ScanView(pg.GraphicsLayoutWidget):
+    """Add items in nm to `view`. Pass a ViewBox subclass to handle the mouse yourself."""
+
+    def __init__(self, *, colour_bar: bool = False, view: pg.ViewBox | None = None) -> None:
+        super().__init__()
+        self.plot = self.addPlot(viewBox=view, enableMenu=False)
+        self.view: pg.ViewBox = self.plot.getViewBox()
+        self.view.setAspectLocked(True)
+        self.view.invertY(True)
+        self.view.setMenuEnabled(False)
+        self.view.disableAutoRange()
+        self.plot.hideButtons()
+        for side, name in (("bottom", "x"), ("left", "y")):
+            self.plot.getAxis(side).enableAutoSIPrefix(False)
+            self.plot.setLabel(side, f"{name} (nm)")
+        self.image = pg.ImageItem(axisOrder="row-major", autoDownsample=True)
+        self.image.setColorMap(height_colours())
+        self.image.setZValue(-100)
+        self.view.addItem(self.image)
+        self._scale_bar = _ScaleBar(self.view)
+        self.colour_bar: pg.ColorBarItem | None = None
+        if colour_bar:
+            self.colour_bar = pg.ColorBarItem(colorMap=height_colours(), width=14, colorMapMenu=False)
+            self.colour_bar.setImageItem(self.image, insert_in=self.plot)
+        self._recolour()
+
+    def show_scan(self, scan: Scan | None, *, levels: tuple[float, float] | None = None) -> None:
+        """Replaces the image and leaves the zoom as it is. None clears it."""
+        if scan is None:
+            self.image.clear()
+            return
+        low, high = levels or automatic_contrast(scan.heights)
+        self.image.setImage(scan.heights, levels=(low, high))
+        self.image.setRect(QRectF(0, 0, scan.width_nm, scan.height_nm))
+        if self.colour_bar is not None:
+            self.colour_bar.rounding = (high - low) / 200
+            self.colour_bar.setLevels((low, high))
+            self.colour_bar.getAxis("left").setLabel(f"Height ({scan.height_unit or 'grey level'})")
+
+    def zoom_to(self, xy_nm: NDArray[np.float64], *, margin_nm: float = 0) -> None:
+        """Shows all of these points (k, 2)."""
+        low, high = xy_nm.min(axis=0) - margin_nm, xy_nm.max(axis=0) + margin_nm
+        self.view.setRange(QRectF(QPointF(*low), QPointF(*high)), padding=0.01)
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.PaletteChange and "colour_bar" in self.__dict__:
+            self._recolour()
+        super().changeEvent(event)
+
+    def _recolour(self) -> None:
+        follow_theme(self, self.plot, *([self.colour_bar] if self.colour_bar is not None else []))

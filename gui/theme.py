@@ -1,0 +1,116 @@
+"""Light and dark looks, and widgets that follow them."""
+
+from dataclasses import dataclass
+from html import escape
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor, QGuiApplication, QPalette
+from PyQt6.QtWidgets import QApplication, QLabel, QPushButton
+
+THEMES = ("system", "light", "dark")
+
+
+@dataclass(frozen=True)
+class Look:
+    window: str
+    base: str
+    stripe: str
+    button: str
+    text: str
+    muted: str
+    line: str
+    accent: str
+
+
+_LIGHT = Look("#f3f4f6", "#ffffff", "#f6f7f9", "#fbfbfc", "#1c1f24", "#5c6470", "#c9ced6", "#0b69b3")
+_DARK = Look("#25282d", "#1a1c20", "#22252a", "#363a41", "#e8eaed", "#a0a7b2", "#4a5059", "#2f7fc4")
+
+
+def is_dark() -> bool:
+    return QApplication.palette().window().color().lightness() < 128
+
+
+def look() -> Look:
+    """The current colours. Widgets that paint their own get QEvent.Type.PaletteChange when these change."""
+    return _DARK if is_dark() else _LIGHT
+
+
+def apply_theme(name: str) -> None:
+    application, hints = QApplication.instance(), QGuiApplication.styleHints()
+    assert isinstance(application, QApplication) and hints is not None
+    dark = name == "dark" or (name == "system" and hints.colorScheme() == Qt.ColorScheme.Dark)
+    chosen = _DARK if dark else _LIGHT
+    application.setPalette(_palette(chosen))
+
+
+def _palette(chosen: Look) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(chosen.button), QColor(chosen.window))
+    text_roles = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)
+    colours = dict.fromkeys(text_roles, chosen.text) | {
+        role.Base: chosen.base,
+        role.AlternateBase: chosen.stripe,
+        role.ToolTipBase: chosen.base,
+        role.PlaceholderText: chosen.muted,
+        role.Mid: chosen.line,
+        role.Highlight: chosen.accent,
+        role.HighlightedText: "#ffffff",
+        role.Link: chosen.accent,
+    }
+    for one, colour in colours.items():
+        palette.setColor(one, QColor(colour))
+    for one in text_roles:
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor("#8b919a"))
+    return palette
+
+
+def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False) -> QLabel:
+    """A label that never reads its text as HTML."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    if muted:
+        label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    return label
+
+
+def heading(text: str, *, scale: float = 1.0) -> QLabel:
+    label = plain_label(text)
+    font = label.font()
+    font.setBold(True)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    label.setFont(font)
+    return label
+
+
+def tooltip(text: str) -> str:
+    """Tooltips guess their format; this makes text wrap, and keeps it text."""
+    return "<qt>" + escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def primary_button(text: str) -> QPushButton:
+    """The one button on a screen that says what to do next."""
+    button = QPushButton(text)
+    button.setStyleSheet(
+        "QPushButton { background: #0b69b3; color: white; border: 1px solid #0b69b3; border-radius: 3px;"
+        " padding: 5px 14px; font-weight: bold }"
+        "QPushButton:hover, QPushButton:focus { background: #1a7ccb }"
+        "QPushButton:disabled { background: #8b919a; border-color: #8b919a }"
+    )
+    return button
+
+
+class WarningLabel(QLabel):
+    """Plain, selectable warnings on amber. Hidden while there are none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setWordWrap(True)
+        self.setStyleSheet("QLabel { background: #fff3cd; color: #4d3c00; border-radius: 3px; padding: 5px }")
+        self.hide()
+
+    def show_warnings(self, warnings: list[str] | tuple[str, ...]) -> None:
+        self.setText("\n".join(warnings))
+        self.setVisible(bool(warnings))
