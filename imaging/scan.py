@@ -5,10 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+MAX_PIXELS = 8192 * 8192
+"""The largest image that is read or rendered."""
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scan:
-    """`heights` is (rows, cols), top row first. Coordinates are nm from the top left, y downward."""
+    """`heights` is (rows, cols), top row first. Coordinates are nm from the top left, y downward.
+
+    From `read_scan`, every height is finite: pixels that hold no data are set to the background.
+    """
 
     heights: NDArray[np.floating]
     pixel_width_nm: float
@@ -18,6 +24,8 @@ class Scan:
     channel: str = ""
     channels: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    data_area: tuple[int, int, int, int] | None = None
+    """(top, bottom, left, right) as slice bounds, where a frame or unscanned lines surround the data."""
 
     @property
     def width_nm(self) -> float:
