@@ -1,1 +1,6 @@
 """The saved study: scans, conditions, molecules, marks and edits, and batch tracing into it."""
+
+from project.project import Project
+from project.records import Change, Condition, Molecule, ScanRecord
+
+__all__ = ["Change", "Condition", "Molecule", "Project", "ScanRecord"]

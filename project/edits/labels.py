@@ -1,0 +1,75 @@
+"""Edits of what is said about a molecule: its status, kind and marks, and whether it is one at all."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from contours.marks import Marks
+from contours.measures import Kind, Status
+from project.measuring import remeasured
+from project.places import identical
+from project.records import Change, Molecule
+from resources.errors import InputError
+
+Molecules = Molecule | Iterable[Molecule]
+
+_REASONS = {Status.REJECTED: "rejected by user", Status.REVIEW: "set aside by user"}
+
+
+def _many(molecules: Molecules) -> tuple[Molecule, ...]:
+    return (molecules,) if isinstance(molecules, Molecule) else tuple(molecules)
+
+
+def _each(molecules: Molecules, edited: Callable[[Molecule], Molecule]) -> Change:
+    before = _many(molecules)
+    return Change(before, tuple(map(edited, before)))
+
+
+def set_status(molecules: Molecules, status: Status | str) -> Change:
+    """An accepted molecule keeps the tracer's doubt as its reason, as a record of what was overruled."""
+    chosen = Status(status)
+
+    def edited(molecule: Molecule) -> Molecule:
+        doubt = molecule.proposal.reason if molecule.proposal else ""
+        return replace(molecule, status=chosen, reason=_REASONS.get(chosen, doubt), status_by_user=True)
+
+    return _each(molecules, edited)
+
+
+def set_kind(molecules: Molecules, kind: Kind | str | None) -> Change:
+    """Marks that belong to another kind go. None leaves the kind to the ruler again."""
+    from contours.marking import with_kind
+
+    return _each(molecules, lambda one: remeasured(replace(one, marks=with_kind(one.marks, kind))))
+
+
+def set_marks(molecule: Molecule, marks: Marks) -> Change:
+    """`contours.marking` turns clicks into marks."""
+    return Change((molecule,), (remeasured(replace(molecule, marks=marks)),))
+
+
+def delete(molecules: Molecules) -> Change:
+    """Retracing does not bring a deleted molecule back."""
+    return Change(before=_many(molecules))
+
+
+def revert(molecules: Molecules) -> Change:
+    """Back to the tracer's line and status, without marks."""
+
+    def edited(molecule: Molecule) -> Molecule:
+        if (proposal := molecule.proposal) is None:
+            raise InputError(f"Molecule {molecule.number} was added by hand, so it has no automatic trace.")
+        routes = (molecule.contour, *molecule.alternatives) if molecule.alternatives else ()
+        return remeasured(
+            replace(
+                molecule,
+                contour=proposal.contour,
+                status=proposal.status,
+                reason=proposal.reason,
+                marks=Marks(),
+                alternatives=tuple(one for one in routes if not identical(one, proposal.contour)),
+                status_by_user=False,
+                trace_by_user=False,
+            )
+        )
+
+    return _each(molecules, edited)

@@ -1,0 +1,172 @@
+"""Edits of a molecule's line."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from contours.anchors import marks_on
+from contours.contour import Contour, Floats
+from contours.marks import Marks
+from contours.measures import Kind, Status
+from contours.rule import LoopRule
+from project.measuring import measures_of, remeasured, riding_along
+from project.records import UNSAVED, Change, Molecule
+from resources.errors import InputError
+
+_SHORTEST_NM = 2.0
+_STEP_NM = 2.0
+_DEFAULT_RULE = LoopRule()
+
+
+def corrected(molecule: Molecule, contour: Contour, marks: Marks | None = None) -> Molecule:
+    """The molecule on another line. The tracer's verdict was on the old one, so a rejection is lifted."""
+    if contour.length_nm < _SHORTEST_NM:
+        raise InputError("That would leave almost nothing of the molecule. Delete it instead.")
+    marks = marks_on(contour, molecule.marks if marks is None else marks)
+    if contour.closed != molecule.contour.closed and (marks.kind is Kind.CIRCULAR) != contour.closed:
+        marks = replace(marks, kind=None)
+    if not molecule.status_by_user and molecule.status is not Status.ACCEPTED:
+        molecule = replace(molecule, status=Status.REVIEW, reason="trace corrected")
+    return remeasured(replace(molecule, contour=contour, marks=marks, alternatives=(), trace_by_user=True))
+
+
+def _line(*stretches: Floats, closed: bool = False) -> Contour:
+    """Stretches end to end, with no vertex repeated and no long straight step to hide a contact in."""
+    xy_nm = np.vstack(stretches)
+    xy_nm = xy_nm[np.concatenate([[True], np.hypot(*np.diff(xy_nm, axis=0).T) > 1e-9])]
+    if closed and math.dist(xy_nm[0], xy_nm[-1]) <= 1e-9:
+        xy_nm = xy_nm[:-1]
+    if len(xy_nm) < 2 + closed:
+        raise InputError("That leaves too little of the molecule to measure.")
+    return Contour(xy_nm, closed).subdivided(2 * _STEP_NM)
+
+
+def _require_ends(molecule: Molecule) -> None:
+    if molecule.contour.closed:
+        raise InputError(f"Molecule {molecule.number} is a circle, so it has no ends. Split it first.")
+
+
+def add_molecule(scan_id: int, contour: Contour, *, rule: LoopRule = _DEFAULT_RULE) -> Change:
+    """A molecule that the tracer missed. It is accepted, since a user drew it."""
+    if contour.length_nm < _SHORTEST_NM:
+        raise InputError("Draw along the molecule from one end to the other.")
+    molecule = Molecule(
+        scan_id=scan_id,
+        contour=contour,
+        status=Status.ACCEPTED,
+        measures=measures_of(contour, rule, Marks()),
+        rule=rule,
+        trace_by_user=True,
+    )
+    return Change(after=(molecule,))
+
+
+def redraw(molecule: Molecule, contour: Contour) -> Change:
+    """A whole new line. The marks that lie on it stay."""
+    return Change((molecule,), (corrected(molecule, contour),))
+
+
+def move_point(molecule: Molecule, arc_nm: float, to_nm: ArrayLike, reach_nm: float = 10.0) -> Change:
+    """Drags the point at `arc_nm`. The strand follows less and less, up to `reach_nm` to either side."""
+    old = molecule.contour.subdivided(max(reach_nm / 4, _STEP_NM / 2))
+    arc_nm = float(np.clip(arc_nm, 0, old.length_nm))
+    if np.abs(old.arc_nm - arc_nm).min() > 1e-6:
+        old = Contour(
+            np.insert(old.xy_nm, np.searchsorted(old.arc_nm, arc_nm), old.at(arc_nm), 0), old.closed
+        )
+    away_nm = np.abs(old.arc_nm[: len(old.xy_nm)] - arc_nm)
+    if old.closed:
+        away_nm = np.minimum(away_nm, old.length_nm - away_nm)
+    pull = (1 + np.cos(np.pi * np.minimum(away_nm / max(reach_nm, 1e-3), 1))) / 2
+    new = Contour(old.xy_nm + pull[:, None] * (np.asarray(to_nm, float) - old.at(arc_nm)), old.closed)
+    return Change((molecule,), (corrected(molecule, new, riding_along(molecule.marks, old, new)),))
+
+
+def _halves(contour: Contour, arc_nm: float) -> tuple[Floats, Floats]:
+    """The two sides of a cut, the longer first."""
+    arc_nm = float(np.clip(arc_nm, 0, contour.length_nm))
+    head, tail = contour.between(0, arc_nm), contour.between(arc_nm, contour.length_nm)
+    return (head, tail) if arc_nm >= contour.length_nm / 2 else (tail, head)
+
+
+def trim(molecule: Molecule, arc_nm: float) -> Change:
+    """Cuts at `arc_nm` and drops the shorter side."""
+    _require_ends(molecule)
+    return redraw(molecule, _line(_halves(molecule.contour, arc_nm)[0]))
+
+
+def split(molecule: Molecule, arc_nm: float) -> Change:
+    """Two molecules, of which the longer keeps the number. A circle is opened instead."""
+    contour = molecule.contour
+    if contour.closed:
+        return redraw(molecule, _line(contour.between(arc_nm, contour.length_nm), contour.between(0, arc_nm)))
+    if not _SHORTEST_NM <= arc_nm <= contour.length_nm - _SHORTEST_NM:
+        raise InputError("That is the molecule's end. Click where it should come apart.")
+    longer, shorter = (_line(half) for half in _halves(contour, arc_nm))
+    marks = _shared_out(molecule.marks, longer, shorter)
+    # Only one piece keeps the proposal, so that reverting both cannot make the same molecule twice.
+    new = replace(molecule, id=UNSAVED, number=UNSAVED, proposal=None)
+    return Change((molecule,), (corrected(molecule, longer, marks[0]), corrected(new, shorter, marks[1])))
+
+
+def _shared_out(marks: Marks, longer: Contour, shorter: Contour) -> tuple[Marks, Marks]:
+    """Marks describe one loop or flower, so they go together, to the piece that they are on."""
+    anchors = [*(marks.contacts or ()), *([marks.start_site] if marks.start_site else [])]
+    places = [anchor.xy_nm for anchor in anchors] + [end for line in marks.diameters or () for end in line]
+    places += [marks.flower_centre] if marks.flower_centre else []
+    is_on_shorter = sum(shorter.nearest(place)[1] - longer.nearest(place)[1] for place in places) < 0
+    return (Marks(), marks) if is_on_shorter else (marks, Marks())
+
+
+def extend(molecule: Molecule, drawn: Contour) -> Change:
+    """Continues the end that is nearer to where `drawn` starts."""
+    _require_ends(molecule)
+    own, start = molecule.contour.xy_nm, drawn.xy_nm[0]
+    at_head = math.dist(own[0], start) < math.dist(own[-1], start)
+    toward_end = molecule.contour.reversed() if at_head else molecule.contour
+    line = _line(_up_to(toward_end, start), drawn.xy_nm)
+    return redraw(molecule, line.reversed() if at_head else line)
+
+
+def _up_to(contour: Contour, point_nm: Floats) -> Floats:
+    """The contour, less a last bit that runs past `point_nm`: walking back over it would add false length."""
+    arcs, distances = contour.projections(point_nm)
+    is_near_end = arcs >= contour.length_nm - 1.2 * math.dist(contour.xy_nm[-1], point_nm) - 1e-9
+    best = np.argmin(np.where(is_near_end, distances, np.inf))
+    is_overrun = distances[best] < min(2 * _STEP_NM, contour.length_nm - arcs[best])
+    return contour.between(0, arcs[best]) if is_overrun else contour.xy_nm
+
+
+def join(first: Molecule, second: Molecule) -> Change:
+    """One molecule, through the two nearest ends. It has the number of `first`, and the marks of either."""
+    if first is second or (first.id == second.id != UNSAVED):
+        return close_circle(first)
+    if first.scan_id != second.scan_id:
+        raise InputError("These molecules are in different scans.")
+    _require_ends(first)
+    _require_ends(second)
+    head, tail = min(
+        (
+            (one, other)
+            for one in (first.contour, first.contour.reversed())
+            for other in (second.contour, second.contour.reversed())
+        ),
+        key=lambda pair: math.dist(pair[0].xy_nm[-1], pair[1].xy_nm[0]),
+    )
+    marks = first.marks if first.marks != Marks() else second.marks
+    if second.marks not in (Marks(), marks):
+        raise InputError(
+            "Both molecules have marks, and one molecule cannot keep both. Clear one's marks first."
+        )
+    joined = corrected(first, _line(_up_to(head, tail.xy_nm[0]), tail.xy_nm), marks)
+    if first.status is not Status.ACCEPTED or second.status is not Status.ACCEPTED:
+        joined = replace(joined, status=Status.REVIEW, reason="trace corrected", status_by_user=False)
+    return Change((first, second), (joined,))
+
+
+def close_circle(molecule: Molecule) -> Change:
+    """Joins a molecule's two ends. Its loop marks go, since a circle has no loop or start site."""
+    _require_ends(molecule)
+    return Change((molecule,), (corrected(molecule, _line(molecule.contour.xy_nm, closed=True), Marks()),))

@@ -1,0 +1,11 @@
+"""Refusals that the window answers with more than a message."""
+
+from resources.errors import InputError
+
+
+class NotWritableError(InputError):
+    """The project is read-only or open elsewhere. It can still be opened with `read_only=True`."""
+
+
+class OutdatedChangeError(InputError):
+    """The molecules of a change were traced again, edited or removed after the change was made."""

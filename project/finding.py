@@ -1,0 +1,101 @@
+"""From the files and folders that a user names to scans, their names and their conditions."""
+
+import glob
+import os
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from project.storage.paths import printable
+from project.storage.scans import natural_order
+
+OVERLAYS = "overlays"
+_RESULT_FILES = {"comparison.json", "fit.json", "sweep.json", "paper.json"}
+
+
+@dataclass(frozen=True)
+class FoundScan:
+    path: Path
+    image: str
+    condition: str
+
+
+def expanded(paths: Iterable[Path | str]) -> list[Path]:
+    """Absolute paths. Wildcards are matched here, because Windows shells leave that to the program."""
+    found: list[Path] = []
+    for path in map(os.fspath, paths):
+        is_pattern = ("*" in path or "?" in path) and not os.path.lexists(path)
+        matches = sorted(glob.glob(path)) if is_pattern else []  # noqa: PTH207
+        found += [_absolute(Path(one)) for one in matches or [path]]
+    return list(dict.fromkeys(found))
+
+
+def _absolute(path: Path) -> Path:
+    """Folders are resolved, so that each has one spelling. A linked file keeps the name it was given."""
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where a folder is unreadable)
+        return Path(os.path.realpath(path))
+    return Path(os.path.realpath(path.parent), path.name)
+
+
+def find_scans(paths: Iterable[Path | str], *, skip: Collection[Path] = ()) -> list[FoundScan]:
+    """Each named file, and all that may be a scan under each named folder, bar the subfolders in `skip`.
+
+    Names are relative to the folder that holds them all. A subfolder that cannot be listed is given as
+    if it were a scan, so that it fails in plain sight.
+    """
+    named = expanded(paths)
+    folders = {path for path in named if os.path.isdir(path)}  # noqa: PTH112
+    seen = {os.path.realpath(folder) for folder in skip} - set(map(str, folders))
+    files = [file for path in named for file in (_walk(path, seen) if path in folders else [path])]
+    starts = {path if path in folders else path.parent for path in named}
+    roots = {
+        anchor: Path(os.path.commonpath([start for start in starts if start.anchor == anchor]))
+        for anchor in {start.anchor for start in starts}
+    }
+    subfolders = {file.parent.relative_to(roots[file.anchor]).as_posix() for file in files}
+    found = [_named(file, roots[file.anchor], subfolders) for file in dict.fromkeys(files)]
+    return sorted(found, key=lambda scan: natural_order(scan.image))
+
+
+def _named(file: Path, root: Path, subfolders: set[str]) -> FoundScan:
+    relative = file.relative_to(root) if file != root else Path(root.name or "scans")
+    condition = relative.parent.as_posix()
+    if condition == ".":
+        condition = root.name.strip() or "scans"
+        condition += " (top folder)" if condition in subfolders else ""
+    return FoundScan(file, printable(relative.as_posix()), printable(condition.strip() or "scans"))
+
+
+def _walk(folder: Path, seen: set[str], *, is_named: bool = True) -> Iterator[Path]:
+    from imaging.reading import could_be_scan
+
+    if (real := os.path.realpath(folder)) in seen:  # Links may lead in a circle.
+        return
+    seen.add(real)
+    try:
+        with os.scandir(folder) as listing:
+            is_folder = {entry.name: _is_folder(entry) for entry in listing if not _is_hidden(entry.name)}
+    except OSError:
+        yield folder
+        return
+    if not is_named and _RESULT_FILES & is_folder.keys():
+        return
+    has_overlays = any(name.endswith(".bindbend") or name == "scans.csv" for name in is_folder)
+    # Real folders first, so that a link to one of them does not lend it its name.
+    for name in sorted(is_folder, key=lambda name: (is_folder[name] and (folder / name).is_symlink(), name)):
+        if not is_folder[name]:
+            if could_be_scan(folder / name):
+                yield folder / name
+        elif not (has_overlays and name == OVERLAYS):
+            yield from _walk(folder / name, seen, is_named=False)
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    try:
+        return entry.is_dir()
+    except OSError:
+        return False
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith(".") or name in ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")

@@ -1,0 +1,103 @@
+"""Tying files to a project's scans: adding new ones, and finding those that moved."""
+
+import os
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
+from pathlib import Path, PurePosixPath
+
+from project.finding import FoundScan
+from project.records import ScanRecord
+from project.storage import conditions, paths, scans
+from project.storage.database import Database
+
+
+def add(
+    database: Database, known: Sequence[ScanRecord], found: Sequence[FoundScan], condition_id: int | None
+) -> list[int]:
+    """The id of each found scan, be it new or known."""
+    ids = {_identity(scan.path): scan.id for scan in known}
+    # A new file joins its neighbours, whatever their condition has been renamed to.
+    neighbours = {scan.path.parent: scan for scan in known}
+    taken = {scan.image.casefold() for scan in known}
+    with database.writing() as db:
+        for scan in found:
+            if (identity := _identity(scan.path)) in ids:
+                continue
+            neighbour = neighbours.get(scan.path.parent)
+            image = _free_name(scan, neighbour, taken)
+            taken.add(image.casefold())
+            condition = condition_id or (neighbour and neighbour.condition_id)
+            ids[identity] = scans.insert(
+                db, database.path.parent, scan.path, image, condition or conditions.id_for(db, scan.condition)
+            )
+    return [ids[_identity(scan.path)] for scan in found]
+
+
+def _identity(path: Path) -> str:
+    return os.path.normcase(Path(os.path.realpath(path.parent), path.name))
+
+
+def _free_name(scan: FoundScan, neighbour: ScanRecord | None, taken: set[str]) -> str:
+    """Its name, with as many more folders in front as make it unique even where case does not count."""
+    name = PurePosixPath(scan.image)
+    if neighbour:
+        name = PurePosixPath(neighbour.image).with_name(name.name)
+    parts = [paths.printable(part) for part in scan.path.parts[1:]]
+    longer = ["/".join(parts[-count:]) for count in range(len(name.parts) + 1, len(parts) + 1)]
+    for candidate in [str(name), *longer]:
+        if candidate.casefold() not in taken:
+            return candidate
+    numbered = (f"{name} ({number})" for number in range(2, len(taken) + 3))
+    return next(candidate for candidate in numbered if candidate.casefold() not in taken)
+
+
+def relink(database: Database, known: Sequence[ScanRecord], files: Iterable[Path]) -> list[int]:
+    """Points missing scans at those of `files` that have their content, and gives their ids."""
+    missing = [scan for scan in known if scan.missing]
+    if not missing:
+        return []
+    with database.reading() as db:
+        sizes = dict(db.execute("SELECT id, size_bytes FROM scans").fetchall())
+    in_use = {_identity(scan.path) for scan in known if not scan.missing}
+    free = [file for file in files if _identity(file) not in in_use]
+    matches = _matches(missing, free, {sizes.get(scan.id) for scan in missing if scan.content_hash})
+    with database.writing() as db:
+        for scan_id, path in matches.items():
+            scans.set_path(db, database.path.parent, scan_id, path)
+    return list(matches)
+
+
+def _matches(missing: Sequence[ScanRecord], files: Sequence[Path], sizes: set[int | None]) -> dict[int, Path]:
+    """Among copies, the one whose path ends most like the scan's. Untraced scans have only a name."""
+    by_content: dict[str, list[Path]] = {}
+    by_name: dict[str, list[Path]] = {}
+    for file in files:
+        by_name.setdefault(file.name, []).append(file)
+        if paths.size_bytes(file) in sizes:
+            by_content.setdefault(paths.content_hash(file), []).append(file)
+    pairs = []
+    for scan in missing:
+        if scan.content_hash:
+            candidates = by_content.get(scan.content_hash, [])
+            named = set(by_name.get(scan.path.name, [])).intersection(candidates)
+        else:
+            candidates, depth = [], scan.image.count("/") + 1
+            named = {
+                one for one in by_name.get(scan.path.name, []) if _shared_ending(scan.path, one) >= depth
+            }
+        pairs += [
+            (not scan.content_hash, -_shared_ending(scan.path, file), scan.id, file)
+            for file in named or candidates
+        ]
+    matches: dict[int, Path] = {}
+    used = set()
+    for _, _, scan_id, file in sorted(pairs):
+        if scan_id not in matches and file not in used:
+            matches[scan_id] = file
+            used.add(file)
+    return matches
+
+
+def _shared_ending(one: Path, other: Path) -> int:
+    pairs = zip(reversed(one.parts), reversed(other.parts), strict=False)
+    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))

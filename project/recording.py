@@ -1,0 +1,64 @@
+"""Putting the outcome of tracing a scan into the project."""
+
+import sqlite3
+from pathlib import Path
+
+from project import scales
+from project.carrying import carry_edits
+from project.measuring import remeasured
+from project.outcome import Outcome
+from project.records import ScanRecord, ScanStatus
+from project.storage import molecules, paths, scans, settings
+
+
+def store(db: sqlite3.Connection, folder: Path, outcome: Outcome) -> bool:
+    request = outcome.request
+    if db.execute("SELECT 1 FROM scans WHERE id = ?", (request.scan_id,)).fetchone() is None:
+        return False
+    scan = scans.read_one(db, folder, request.scan_id)
+    if scan.options != request.options:
+        return False  # Its coordinates may be in a scale that the user has since corrected.
+    if outcome.failure:
+        _store_failure(db, scan, outcome)
+    else:
+        _store_success(db, scan, outcome)
+    scans.set_path(db, folder, scan.id, scan.path)
+    return True
+
+
+def _store_failure(db: sqlite3.Connection, scan: ScanRecord, outcome: Outcome) -> None:
+    """Earlier molecules stay, but for proposals from content that is no longer there."""
+    kept = molecules.of_scan(db, scan.id, settings.loop_rule(db))
+    if outcome.content_hash and outcome.content_hash != scan.content_hash:
+        kept = [molecule for molecule in kept if molecule.edited]
+        molecules.replace_present(db, scan.id, kept)
+        if not kept:
+            scans.update(db, scan.id, content_hash=outcome.content_hash, size_bytes=outcome.size_bytes)
+    note = f" Molecules kept from the earlier tracing: {len(kept)}." if kept else ""
+    scans.update(db, scan.id, status=ScanStatus.FAILED, message=paths.printable(outcome.failure + note))
+    scans.update_found(db, scan.id, **{"needs_scale": False, "warnings": ()} | outcome.found)
+
+
+def _store_success(db: sqlite3.Connection, scan: ScanRecord, outcome: Outcome) -> None:
+    request, found, rule = outcome.request, outcome.found, settings.loop_rule(db)
+    # Other content of another shape is another image, not the same one under a corrected scale.
+    if outcome.content_hash == scan.content_hash or (scan.rows, scan.cols) == (found["rows"], found["cols"]):
+        size_nm = found["cols"] * found["pixel_width_nm"], found["rows"] * found["pixel_height_nm"]
+        scales.resize(db, scan, size_nm)
+    carried, notes = carry_edits(
+        molecules.of_scan(db, scan.id, rule),
+        molecules.of_scan(db, scan.id, rule, removed=True),
+        [one if one.rule == rule else remeasured(one, rule) for one in outcome.molecules],
+        tolerance_nm=max(found["strand_width_nm"] or 0, 2 * found["pixel_width_nm"]),
+    )
+    molecules.replace_present(db, scan.id, carried)
+    scans.update(
+        db,
+        scan.id,
+        status=ScanStatus.OK,
+        message="",
+        content_hash=outcome.content_hash,
+        size_bytes=outcome.size_bytes,
+        found=found | {"warnings": [paths.printable(text) for text in (*found["warnings"], *notes)]},
+        traced_with=scans.recipe(request.options, request.settings, request.expected_length_nm),
+    )

@@ -1,0 +1,63 @@
+"""Changing how a scan is read, and keeping its molecules in step with its scale."""
+
+import math
+import numbers
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from project.measuring import rescaled
+from project.records import ReadOptions, ScanRecord, ScanStatus
+from project.storage import molecules, scans, settings
+from resources.errors import InputError
+
+_SCALES = {"pixel_size_nm": "pixel size", "scan_width_nm": "scan width"}
+
+
+def checked_changes(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes to `ReadOptions`. Giving one form of scale takes away the other."""
+    given = {name: changes[name] for name in _SCALES if changes.get(name) is not None}
+    if len(given) > 1:
+        raise InputError("Give the pixel size or the scan width, not both.")
+    for name, value in given.items():
+        if not (isinstance(value, numbers.Real) and math.isfinite(value) and float(value) > 0):
+            raise InputError(f"The {_SCALES[name]} must be a number of nm above zero, not {value}.")
+        return {**changes, **dict.fromkeys(_SCALES), name: float(value)}
+    return dict(changes)
+
+
+def set_options(db: sqlite3.Connection, scan: ScanRecord, changes: Mapping[str, Any]) -> None:
+    options = replace(scan.options, **checked_changes(changes))
+    options = replace(options, channel=options.channel or None)
+    if options == scan.options:
+        return
+    scans.update(db, scan.id, options=asdict(options))
+    if scan.status is ScanStatus.FAILED:
+        scans.update(db, scan.id, status=ScanStatus.PENDING, message="")
+        scans.update_found(db, scan.id, needs_scale=False)
+    if (pixel_nm := _pixel_nm(scan, options)) and scan.rows and scan.cols:
+        resize(db, scan, (scan.cols * pixel_nm[0], scan.rows * pixel_nm[1]))
+        scans.update_found(db, scan.id, pixel_width_nm=pixel_nm[0], pixel_height_nm=pixel_nm[1])
+
+
+def _pixel_nm(scan: ScanRecord, options: ReadOptions) -> tuple[float, float] | None:
+    """The width and height that `read_scan` will give a traced scan's pixels, where that can be told."""
+    if not scan.cols or not scan.pixel_width_nm or not scan.pixel_height_nm:
+        return None
+    width_nm = options.pixel_size_nm or (options.scan_width_nm or 0) / scan.cols
+    if width_nm and (options.override_scale or scan.scale_was_given):
+        return width_nm, width_nm
+    return None
+
+
+def resize(db: sqlite3.Connection, scan: ScanRecord, size_nm: tuple[float, float]) -> None:
+    """Stretches a scan's molecules and marks to its corrected width and height."""
+    if scan.size_nm is None:
+        return
+    x_factor, y_factor = size_nm[0] / scan.size_nm[0], size_nm[1] / scan.size_nm[1]
+    if math.isclose(x_factor, 1) and math.isclose(y_factor, 1):
+        return
+    molecules.rewrite(db, scan.id, settings.loop_rule(db), lambda one: rescaled(one, x_factor, y_factor))
+    if scan.strand_width_nm:
+        scans.update_found(db, scan.id, strand_width_nm=scan.strand_width_nm * math.sqrt(x_factor * y_factor))

@@ -1,0 +1,1 @@
+"""The project file: its SQLite schema, its lock, and records as rows."""

@@ -1,0 +1,29 @@
+"""The settings table: JSON values by key."""
+
+import json
+import sqlite3
+from typing import Any
+
+from contours.rule import LoopRule
+from imaging.settings import TraceSettings
+from project.storage.molecule_rows import json_text
+from resources.settings import from_dict
+
+TRACING, LOOP_RULE = "tracing", "loop_rule"
+
+
+def get(db: sqlite3.Connection, key: str, default: Any = None) -> Any:
+    row = db.execute("SELECT value FROM settings WHERE key = ?", (key,)).fetchone()
+    return default if row is None else json.loads(row[0])
+
+
+def put(db: sqlite3.Connection, key: str, value: Any) -> None:
+    db.execute("REPLACE INTO settings VALUES (?, ?)", (key, json_text(value)))
+
+
+def tracing(db: sqlite3.Connection) -> TraceSettings:
+    return from_dict(TraceSettings, get(db, TRACING, {}))
+
+
+def loop_rule(db: sqlite3.Connection) -> LoopRule:
+    return from_dict(LoopRule, get(db, LOOP_RULE, {}))
