@@ -14,6 +14,11 @@ Point = tuple[float, float]
 NM_PER_BP = 0.34
 
 
+def as_point(xy_nm: ArrayLike) -> Point:
+    x_nm, y_nm = np.asarray(xy_nm, dtype=np.float64).tolist()
+    return x_nm, y_nm
+
+
 @dataclass(frozen=True, eq=False)
 class Contour:
     """Vertices (n, 2) in order along a molecule. A closed contour does not repeat its first vertex."""
@@ -72,6 +77,17 @@ class Contour:
         steps = max(3 if self.closed else 1, round(self.length_nm / step_nm))
         return Contour(
             self.at(np.linspace(0, self.length_nm, steps + 1)[: steps + (not self.closed)]), self.closed
+        )
+
+    def subdivided(self, step_nm: float) -> "Contour":
+        """The same line and vertices, with more vertices wherever a step is longer than `step_nm`."""
+        pieces = np.ceil(np.diff(self.arc_nm) / step_nm).clip(1, 1000).astype(int)
+        if pieces.max() == 1:
+            return self
+        corners = np.concatenate([[0], np.cumsum(pieces)])
+        wanted = np.arange(corners[-1] + (not self.closed))
+        return Contour(
+            np.stack([np.interp(wanted, corners, axis) for axis in self.path_nm.T], 1), self.closed
         )
 
     def reversed(self) -> "Contour":

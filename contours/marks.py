@@ -2,21 +2,26 @@
 
 from dataclasses import dataclass
 
-from contours.contour import Contour, Point
+from contours.contour import Contour, Point, as_point
 from contours.measures import Kind
+
+SIDE_NM = 15.0
+Line = tuple[Point, Point]
 
 
 @dataclass(frozen=True)
 class Anchor:
-    """A point on a contour. `arc_nm` only tells apart strands that pass through the same place."""
+    """A point on a contour. The other fields only tell apart passes through the same place."""
 
     xy_nm: Point
     arc_nm: float
+    sides_nm: Line | None = None
+    """The strand `SIDE_NM` to either side, which trimming and reversal leave where it is."""
 
     @classmethod
     def on(cls, contour: Contour, arc_nm: float) -> "Anchor":
-        x_nm, y_nm = contour.at(arc_nm)
-        return cls((float(x_nm), float(y_nm)), float(arc_nm))
+        before, here, after = map(as_point, contour.at([arc_nm - SIDE_NM, arc_nm, arc_nm + SIDE_NM]))
+        return cls(here, float(arc_nm), (before, after))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +30,7 @@ class Marks:
 
     kind: Kind | None = None
     contacts: tuple[Anchor, Anchor] | None = None
-    diameters: tuple[tuple[Point, Point], tuple[Point, Point]] | None = None
+    diameters: tuple[Line, Line] | None = None
     start_site: Anchor | None = None
     flower_centre: Point | None = None
     petals: int | None = None

@@ -37,7 +37,7 @@ class Measures:
     kind: Kind
     crossings: int
     loops: int
-    """One for a single loop, the petals of a flower."""
+    """One for a single loop, the petals of a flower, else 0."""
     end_to_end_nm: float
     gyration_radius_nm: float
     start_site_nm: float | None = None
@@ -48,7 +48,7 @@ class Measures:
     centre_nm: Point | None = None
     """A single loop's closing point, or a flower's centre."""
     marked: frozenset[str] = frozenset()
-    """Names of the fields above that follow from a user's mark."""
+    """Names of the fields above that follow from a user's mark, and "diameters" if those were drawn."""
 
     @property
     def start_site_fraction(self) -> float | None:

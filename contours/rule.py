@@ -21,3 +21,15 @@ class LoopRule(Settings):
         "arc", label="Circumference", choices=("arc", "diameters"),
         help="The arc between the contact points, or π × the mean of two perpendicular diameters.",
     )  # fmt: skip
+    overlap_nm: float = setting(
+        1.0, label="Overlap distance", unit="nm", low=0, high=10, advanced=True,
+        help="Passes this close lie on top of each other: they cross once at most, however they weave.",
+    )  # fmt: skip
+    flower_radius_nm: float = setting(
+        8.0, label="Flower centre radius", unit="nm", low=0.1, high=1e3, advanced=True,
+        help="Every petal of a flower starts and ends within this distance of its centre.",
+    )  # fmt: skip
+    min_petal_nm: float = setting(
+        35.0, label="Shortest petal", unit="nm", low=0, high=1e5, advanced=True,
+        help="A shorter way out from a flower's centre and back is not a petal.",
+    )  # fmt: skip
