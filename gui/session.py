@@ -1,0 +1,280 @@
+"""The open project as the pages see it: records held in memory, undo, and signals for every change."""
+
+import statistics
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtGui import QUndoCommand, QUndoStack
+
+from contours.measures import Status
+from contours.rule import LoopRule
+from gui import places
+from gui.images import ImageCache
+from gui.steps import Step
+from imaging.settings import TraceSettings
+from project.project import Project
+from project.records import Change, Condition, Molecule, ScanRecord
+from resources.errors import InputError
+from simulation.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Contents:
+    """All of a project, as read in a worker thread."""
+
+    conditions: list[Condition] = field(default_factory=list)
+    scans: list[ScanRecord] = field(default_factory=list)
+    molecules: list[Molecule] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, project: Project) -> "Contents":
+        return cls(project.conditions(), project.scans(), project.molecules())
+
+
+class _Gesture(QUndoCommand):
+    def __init__(self, session: "Session", change: Change, text: str) -> None:
+        super().__init__(text)
+        self._session, self._change, self._saved_already = session, change, True
+
+    def redo(self) -> None:
+        if self._saved_already:
+            self._saved_already = False
+        else:
+            self._replay(self._change)
+
+    def undo(self) -> None:
+        self._replay(self._change.inverted())
+
+    def _replay(self, change: Change) -> None:
+        saved = self._session.save(change)
+        if saved is None:
+            self.setObsolete(True)
+        else:
+            self._session.replayed.emit(saved)
+
+
+class Session(QObject):
+    """The dictionaries are keyed by id, and change only on the event loop. Copy them for a worker."""
+
+    reset = pyqtSignal()
+    """Another project, or none: everything is new."""
+    conditions_changed = pyqtSignal()
+    scans_changed = pyqtSignal(object)
+    """The set of ids of the scans added, changed or removed."""
+    molecules_changed = pyqtSignal(object)
+    """The set of ids of the molecules added, changed or removed."""
+    replayed = pyqtSignal(object)
+    """The Change that an undo or redo has just saved."""
+    current_condition_changed = pyqtSignal()
+    parameters_changed = pyqtSignal(object)
+    """The id of the condition, or None."""
+    step_requested = pyqtSignal(int)
+    molecules_requested = pyqtSignal(object, str)
+    edit_scan_requested = pyqtSignal(int)
+    """The user wants to trace a missed molecule on this scan."""
+    notified = pyqtSignal(str)
+    refused = pyqtSignal(str)
+    """Something was not done, and the user must know: the window shows a dialog."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.project: Project | None = None
+        self.undo_stack = QUndoStack(self)
+        self.images = ImageCache(self)
+        self._fill(Contents())
+
+    def attach(self, project: Project | None, contents: Contents | None = None) -> None:
+        """Shows this project. The previous one is the caller's to close."""
+        self.project = project
+        self.undo_stack.clear()
+        self.images.reset(project)
+        self._fill(contents or (Contents.of(project) if project else Contents()))
+        self.reset.emit()
+
+    def ensure_project(self) -> Project:
+        """The open project, or else a new untitled one."""
+        if self.project is None:
+            self.project = Project.create(places.new_untitled_path())
+            self.images.reset(self.project)
+            self.reset.emit()
+        return self.project
+
+    def _fill(self, contents: Contents) -> None:
+        self.conditions = {one.id: one for one in contents.conditions}
+        self.scans = {one.id: one for one in contents.scans}
+        self.molecules: dict[int, Molecule] = {}
+        self._by_scan: dict[int, dict[int, Molecule]] = {}
+        self._swap((), contents.molecules)
+        self.current_condition_id = next(iter(self.conditions), None)
+        self._parameters: dict[int | None, Parameters | None] = {}
+
+    @property
+    def loop_rule(self) -> LoopRule:
+        return self.project.loop_rule if self.project else LoopRule()
+
+    @property
+    def trace_settings(self) -> TraceSettings:
+        return self.project.trace_settings if self.project else TraceSettings()
+
+    def scans_of(self, condition_id: int | None) -> list[ScanRecord]:
+        return [scan for scan in self.scans.values() if scan.condition_id == condition_id]
+
+    def molecules_of_scan(self, scan_id: int) -> list[Molecule]:
+        return sorted(self._by_scan.get(scan_id, {}).values(), key=lambda molecule: molecule.number)
+
+    def molecules_of(self, condition_id: int | None) -> list[Molecule]:
+        return [one for scan in self.scans_of(condition_id) for one in self.molecules_of_scan(scan.id)]
+
+    def edit(self, change: Change, text: str) -> Change | None:
+        """One gesture: saved at once, and one undo step. Gives the change as saved, or None if refused."""
+        saved = self.save(change)
+        if saved is not None:
+            self.undo_stack.push(_Gesture(self, saved, text))
+        return saved
+
+    def save(self, change: Change) -> Change | None:
+        saved = None
+        with self.refusals():
+            saved = self.ensure_project().apply(change)
+        if saved is not None:
+            changed = self._swap(saved.before, saved.after)
+            if len(saved.before) != len(saved.after):
+                self._reread_scans({one.scan_id for one in saved.before + saved.after})
+            self.molecules_changed.emit(changed)
+        return saved
+
+    @contextmanager
+    def refusals(self) -> Iterator[None]:
+        """Shows an InputError from the block to the user, and carries on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.refused.emit(str(error))
+
+    def _swap(self, before: Iterable[Molecule], after: Iterable[Molecule]) -> set[int]:
+        changed = set()
+        for one in before:
+            self.molecules.pop(one.id, None)
+            self._by_scan.get(one.scan_id, {}).pop(one.id, None)
+            changed.add(one.id)
+        for one in after:
+            self.molecules[one.id] = self._by_scan.setdefault(one.scan_id, {})[one.id] = one
+            changed.add(one.id)
+        return changed
+
+    def _reread_scans(self, scan_ids: set[int]) -> None:
+        self.take_scans([self.ensure_project().scan(scan_id) for scan_id in scan_ids])
+
+    def reread_scan(self, scan_id: int) -> None:
+        """After a scan was traced or rescaled."""
+        if self.project is not None and scan_id in self.scans:
+            changed = self._swap(self.molecules_of_scan(scan_id), self.project.molecules(scan_id=scan_id))
+            self._reread_scans({scan_id})
+            self.molecules_changed.emit(changed)
+
+    def take_scans(self, scans: Iterable[ScanRecord], *, removed: Iterable[int] = ()) -> None:
+        """Takes in records that the project has just given, and drops the scans removed from it."""
+        changed, gone = set(), []
+        for scan in scans:
+            old = self.scans.get(scan.id)
+            if old is not None and _source(old) != _source(scan):
+                self.images.forget(scan.id)
+            if old != scan:
+                self.scans[scan.id] = scan
+                changed.add(scan.id)
+        for scan_id in removed:
+            del self.scans[scan_id]
+            self.images.forget(scan_id)
+            gone += self.molecules_of_scan(scan_id)
+            changed.add(scan_id)
+        dropped = self._swap(gone, ())
+        self.reread_conditions()
+        if dropped:
+            self.molecules_changed.emit(dropped)
+        if changed:
+            self.scans_changed.emit(changed)
+
+    def reread_conditions(self) -> None:
+        old, self.conditions = self.conditions, {one.id: one for one in self.ensure_project().conditions()}
+        if old == self.conditions:
+            return
+        current_is_gone = self.current_condition_id not in self.conditions
+        if current_is_gone:
+            self.current_condition_id = next(iter(self.conditions), None)
+        for condition_id in old.keys() - self.conditions.keys():
+            self._parameters.pop(condition_id, None)
+        self.conditions_changed.emit()
+        if current_is_gone:
+            self.current_condition_changed.emit()
+
+    def update_condition(self, condition_id: int, **changes: Any) -> None:
+        """A new DNA length carries over to the condition's simulation."""
+        with self.refusals():
+            project, chosen = self.ensure_project(), self._chosen_parameters(condition_id)
+            old, new = self.conditions[condition_id], project.update_condition(condition_id, **changes)
+            self.take_scans(project.scans() if old.length_bp != new.length_bp else ())
+            if chosen is not None and new.length_nm and old.length_bp != new.length_bp:
+                self.set_parameters(condition_id, _at_length(chosen, new.length_nm))
+            elif chosen is None:
+                self.parameters_changed.emit(condition_id)
+
+    def set_current_condition(self, condition_id: int | None) -> None:
+        if condition_id != self.current_condition_id:
+            self.current_condition_id = condition_id
+            self.current_condition_changed.emit()
+
+    def parameters(self, condition_id: int | None) -> Parameters:
+        """Those last set; else the condition's length, with no agents unless it names an agent."""
+        chosen, condition = self._chosen_parameters(condition_id), self.conditions.get(condition_id or -1)
+        if chosen is not None or condition is None:
+            return chosen or Parameters()
+        parameters = Parameters() if condition.agent else Parameters(agents=0)
+        if condition.length_nm:
+            return _at_length(parameters, condition.length_nm)
+        accepted = [one for one in self.molecules_of(condition_id) if one.status == Status.ACCEPTED]
+        if not accepted:
+            return parameters
+        return _at_length(parameters, round(statistics.median(one.measures.length_nm for one in accepted)))
+
+    def _chosen_parameters(self, condition_id: int | None) -> Parameters | None:
+        if condition_id not in self._parameters and self.project and condition_id is not None:
+            self._parameters[condition_id] = self.project.parameters(condition_id)
+        return self._parameters.get(condition_id)
+
+    def set_parameters(self, condition_id: int | None, parameters: Parameters) -> None:
+        """None is the simulation of no condition, which is not stored."""
+        if parameters == self._chosen_parameters(condition_id):
+            return
+        self._parameters[condition_id] = parameters
+        if self.project is not None and condition_id is not None and not self.project.read_only:
+            with self.refusals():
+                self.project.set_parameters(condition_id, parameters)
+        self.parameters_changed.emit(condition_id)
+
+    def go_to(self, step: Step) -> None:
+        self.step_requested.emit(step)
+
+    def show_molecules(self, molecule_ids: Iterable[int], label: str) -> None:
+        """Opens the Molecules step on just these. `label` says how they were chosen."""
+        self.go_to(Step.MOLECULES)
+        self.molecules_requested.emit([int(one) for one in molecule_ids], label)
+
+    def notify(self, text: str) -> None:
+        """A passing message in the status bar."""
+        self.notified.emit(text)
+
+
+def _source(scan: ScanRecord) -> tuple[object, ...]:
+    return scan.path, scan.options, scan.content_hash, scan.missing
+
+
+def _at_length(parameters: Parameters, length_nm: float) -> Parameters:
+    """Unchanged if the simulator cannot take that length; the comparison then warns of the mismatch."""
+    try:
+        bare = replace(parameters, length_nm=length_nm, agents=0)
+    except InputError:
+        return parameters
+    return replace(bare, agents=min(parameters.agents, bare.sites))
