@@ -1,0 +1,7 @@
+"""Opens scans: instruments' files, pictures, text matrices and arrays, each with its true scale or none."""
+
+from imaging.reading.formats import could_be_scan
+from imaging.reading.recording import MissingChannelError, MissingScaleError
+from imaging.reading.scans import describe_scan, read_scan
+
+__all__ = ["MissingChannelError", "MissingScaleError", "could_be_scan", "describe_scan", "read_scan"]

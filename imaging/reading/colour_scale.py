@@ -1,0 +1,126 @@
+"""Recovers the colour scale that a false-colour picture was drawn with, from its colours alone."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph
+from scipy.spatial import KDTree, distance
+
+from contours.contour import Floats
+
+LUMA = np.array([0.299, 0.587, 0.114])
+"""JPEG's brightness, which it keeps sharp while it blurs the hue."""
+
+_NAMED = (
+    "viridis plasma inferno magma cividis afmhot hot gist_heat copper bone pink gray jet turbo rainbow "
+    "gist_rainbow nipy_spectral gist_earth terrain ocean cubehelix gnuplot gnuplot2 CMRmap gist_ncar coolwarm "
+    "bwr seismic RdBu RdYlBu RdYlGn Spectral BrBG PuOr YlOrBr YlOrRd YlGnBu Blues Oranges cool spring summer "
+    "autumn winter hsv"
+)
+_STEPS = 256
+
+
+@dataclass(frozen=True, eq=False)
+class ColourScale:
+    """`colours` (k, 3) run from one end to the other, at `levels` (k,) from 0 to 255."""
+
+    colours: Floats
+    levels: Floats
+    misfit: float = 0.0
+    """Typical distance of the picture's colours from the scale, in 8-bit RGB."""
+
+    @property
+    def brightens(self) -> bool:
+        """Whether brightness alone tells the level."""
+        luma = self.colours @ LUMA
+        return bool((np.maximum.accumulate(luma) - luma).max() < 1 and luma[-1] - luma[0] > 40)
+
+    def nearest(self, colours: NDArray) -> tuple[Floats, Floats]:
+        """For colours (n, 3): the distance to the scale, and the level of its nearest point."""
+        distances, index = KDTree(self.colours).query(colours)
+        return distances, self.levels[index]
+
+    def level_at_brightness(self, luma: NDArray) -> Floats:
+        return np.interp(luma, np.maximum.accumulate(self.colours @ LUMA), self.levels)
+
+
+def find_colour_scale(colours: NDArray[np.uint8], counts: NDArray) -> ColourScale:
+    """The simplest scale that explains distinct colours (n, 3) seen `counts` (n,) times."""
+    cells, weights = _pooled(colours, counts, cell=4, most=1500)
+
+    def scored(scale: ColourScale) -> ColourScale:
+        # Far-off colours are annotations; the cap keeps them from deciding.
+        misfit = np.average(np.minimum(scale.nearest(cells)[0], 40), weights=np.sqrt(weights))
+        return ColourScale(scale.colours, scale.levels, float(misfit))
+
+    by_brightness = scored(_by_brightness(colours, counts))
+    named = min(map(scored, _named_scales()), key=lambda scale: scale.misfit)
+    chained = scored(_chained(*_pooled(colours, counts, cell=20, most=400)))
+    if named.misfit <= min(1.15 * by_brightness.misfit, 2 * chained.misfit) + 0.5:
+        return named
+    return chained if by_brightness.misfit > 1.6 * chained.misfit + 1 else by_brightness
+
+
+def _pooled(colours: NDArray[np.uint8], counts: NDArray, *, cell: int, most: int) -> tuple[Floats, Floats]:
+    """Mean colour and pixel count of the fullest cubes of RGB space."""
+    _, cube = np.unique((colours // cell) @ np.array([65536, 256, 1]), return_inverse=True)
+    weights = np.bincount(cube, counts)
+    means = np.stack([np.bincount(cube, counts * band) for band in colours.T], axis=1) / weights[:, None]
+    fullest = np.argsort(-weights, kind="stable")[:most]
+    return means[fullest], weights[fullest]
+
+
+@cache
+def _named_scales() -> tuple[ColourScale, ...]:
+    from matplotlib import colormaps
+
+    scales = []
+    for name in _NAMED.split():
+        colours = colormaps[name](np.linspace(0, 1, _STEPS), bytes=True)[:, :3].astype(float)
+        scales.append(_through(colours, np.arange(_STEPS, dtype=float)))
+    return tuple(scales)
+
+
+def _through(colours: Floats, levels: Floats) -> ColourScale:
+    """A finely stepped scale through these colours, with its darker end first."""
+    if colours[0] @ LUMA > colours[-1] @ LUMA:
+        colours, levels = colours[::-1], 255 - levels[::-1]
+    steps = np.linspace(levels[0], levels[-1], 2 * _STEPS - 1)
+    return ColourScale(np.stack([np.interp(steps, levels, band) for band in colours.T], axis=1), steps)
+
+
+def _by_brightness(colours: NDArray[np.uint8], counts: NDArray) -> ColourScale:
+    """Most scales brighten steadily. This takes the middle colour at each brightness."""
+    step = (colours @ LUMA // 3).astype(int)
+    middles = []
+    for chosen in (np.flatnonzero(step == one) for one in np.unique(step)):
+        middles.append(
+            np.quantile(colours[chosen], 0.5, axis=0, weights=counts[chosen], method="inverted_cdf")
+        )
+    stops = np.array(middles, float)
+    stops = stops[np.argsort(stops @ LUMA)]
+    return _through(stops, stops @ LUMA)
+
+
+def _chained(cells: Floats, weights: Floats) -> ColourScale:
+    """Any scale is a curve in RGB: the fullest path through the shortest tree that joins the colours."""
+    gaps = distance.squareform(distance.pdist(cells))
+    tree = csgraph.minimum_spanning_tree(gaps).toarray()
+    if len(cells) > 2:  # Beyond a wide gap lies an annotation's colour.
+        tree[tree > max(45, 3 * np.median(tree[tree > 0]))] = 0
+    fullness = np.log1p(weights)
+    tree = (tree > 0) * (fullness + fullness[:, None])
+    end = 0
+    for _ in range(2):
+        reach, previous = csgraph.dijkstra(tree, directed=False, indices=end, return_predecessors=True)
+        end = int(np.argmax(np.where(np.isfinite(reach), reach, -1)))
+    path = [end]
+    while previous[path[-1]] >= 0:
+        path.append(previous[path[-1]])
+    stops = cells[path]
+    if len(stops) > 1:  # The end cubes' colours reach beyond their means.
+        stops = np.vstack([1.5 * stops[0] - 0.5 * stops[1], stops, 1.5 * stops[-1] - 0.5 * stops[-2]])
+    arc = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(stops, axis=0), axis=1))])
+    return _through(stops, 255 * arc / max(arc[-1], 1))
