@@ -10,7 +10,7 @@ from cli.options import F, given, length_bp_option, setting_options
 from contours.contour import NM_PER_BP
 from resources.errors import InputError
 from resources.settings import declared
-from simulation.parameters import Parameters
+from simulation.parameters import PAPER_LP_NM, Parameters
 from simulation.presets import PRESETS
 
 _preset_option = click.option(
@@ -66,4 +66,7 @@ def sets_length(flags: Mapping[str, Any]) -> bool:
 
 def flag_warnings(flags: Mapping[str, Any], parameters: Parameters) -> list[str]:
     """Traps that show only in the flags. `Parameters.warnings` has the rest."""
-    return PRESETS[flags["preset"]].warnings() if flags.get("preset") else []
+    found = PRESETS[flags["preset"]].warnings() if flags.get("preset") else []
+    if flags.get("model_lp_nm") == PAPER_LP_NM:  # Typed out, 50 is as likely to be DNA's textbook P.
+        found.append(parameters.convention_note())
+    return found

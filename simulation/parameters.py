@@ -133,10 +133,14 @@ class Parameters(Settings):
 
     @property
     def loop_rule(self) -> LoopRule:
+        """That of traced molecules, or the paper's once k_planar or k_linear is set."""
         traced, lp_nm = LoopRule(), self.model_lp_nm
+        if self.k_planar is None and self.k_linear is None:
+            return traced
         return LoopRule(
             closing_gap_nm=traced.closing_gap_nm if self.k_planar is None else self.k_planar * lp_nm,
             min_arc_nm=traced.min_arc_nm if self.k_linear is None else self.k_linear * lp_nm,
+            overlap_nm=0,  # The paper counts every crossing, however shallow.
         )
 
     def warnings(self, *, rule: LoopRule | None = None) -> list[str]:
@@ -158,6 +162,12 @@ class Parameters(Settings):
                 "approach at every site, so the term that p_site scales is the same everywhere."
             )
         return found
+
+    def summary(self) -> str:
+        return (
+            f"{self.length_nm:g} nm, {self.agents} agents, bend {math.degrees(self.bend_rad):.0f}°, "
+            f"L_P {self.model_lp_nm:g} nm (P = {self.persistence_length_nm:g} nm as AFM papers quote it)"
+        )
 
     def convention_note(self) -> str:
         return (

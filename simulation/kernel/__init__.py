@@ -1,0 +1,1 @@
+"""The compiled simulator. `simulation.energies` and `simulation.plain` state the same model readably."""

@@ -1,0 +1,30 @@
+"""The kernel one step at a time, for a molecule's history."""
+
+from contours.contour import Floats
+from contours.kernel.spline import smooth
+from resources.compiling import compiled
+from simulation.kernel.binding import bind, set_local_energies, start_field, weigh_sites
+from simulation.kernel.chain import Chain, Model
+from simulation.kernel.growth import smoothing_bands
+from simulation.kernel.shape import read_vertices, walk, write_vertices
+
+
+@compiled()
+def begin(chain: Chain, model: Model, spacing_nm: float, xy_nm: Floats) -> None:
+    """From the chain's thermal angles to bare smoothed DNA, whose vertices go into `xy_nm` (n + 2, 2)."""
+    walk(chain, spacing_nm, xy_nm)
+    smooth(smoothing_bands(chain.sites, spacing_nm), xy_nm)
+    read_vertices(chain, xy_nm)
+    start_field(chain, model, spacing_nm)
+
+
+@compiled()
+def next_weights(chain: Chain, model: Model, spacing_nm: float, bend_rad: float) -> None:
+    set_local_energies(chain, model, spacing_nm, bend_rad)
+    weigh_sites(chain)
+
+
+@compiled()
+def advance(chain: Chain, model: Model, spacing_nm: float, site: int, bend_rad: float, xy_nm: Floats) -> None:
+    bind(chain, model, spacing_nm, site, bend_rad)
+    write_vertices(chain, xy_nm)
