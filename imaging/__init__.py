@@ -1,5 +1,10 @@
 """From a file to contours (read, level, segment, skeleton, route, refine), and back again (render)."""
 
+from imaging.levelling import level
+from imaging.reading import read_scan
+from imaging.render import Microscope, render_scan
 from imaging.scan import Scan
+from imaging.settings import TraceSettings
+from imaging.tracing import trace_scan
 
-__all__ = ["Scan"]
+__all__ = ["Microscope", "Scan", "TraceSettings", "level", "read_scan", "render_scan", "trace_scan"]

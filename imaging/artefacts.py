@@ -1,0 +1,60 @@
+"""Faults of the instrument that survive row alignment: scars and periodic noise."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from imaging.grids import Image, Mask, spread
+
+_PEAK_OVER_SURROUNDINGS = 14.0
+_LOWEST_CYCLES = 4
+
+
+def without_scars(heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
+    """Stretches of one or two scan lines that jump more abruptly than a strand can are interpolated."""
+    heights = heights.copy()
+    noise = spread(np.diff(heights, axis=0)) / np.sqrt(2)
+    run = 2 * int(np.clip(1.5 * strand_px[1], 4, 12)) + 1
+    for rows in (1, 2):
+        if len(heights) < rows + 2:
+            break
+        inner, outer = 0.5 ** ((np.array([rows - 1, rows + 1]) / strand_px[0]) ** 2)
+        jump = max(2 * noise, 1.4 * strand_height * (inner - outer))
+        above, below = heights[: -rows - 1], heights[rows + 1 :]
+        lines = [heights[1 + row : len(heights) - rows + row] for row in range(rows)]
+        raised = np.minimum(lines[0], lines[-1]) - np.maximum(above, below) > jump
+        sunk = np.minimum(above, below) - np.maximum(lines[0], lines[-1]) > jump
+        for jumped in (raised, sunk):
+            scar = _long_runs(jumped, run)
+            for row, line in enumerate(lines):
+                share = (row + 1) / (rows + 1)
+                line[scar] = (1 - share) * above[scar] + share * below[scar]
+    return heights
+
+
+def _long_runs(marked: Mask, run: int) -> tuple[np.ndarray, np.ndarray]:
+    rows = np.flatnonzero(marked.sum(axis=1) >= 0.8 * run)
+    dense = ndimage.uniform_filter1d(marked[rows].astype(np.float32), run, axis=1) > 0.8
+    row, col = np.nonzero(ndimage.maximum_filter1d(dense, run + 2, axis=1))
+    return rows[row], col
+
+
+def periodic_noise(heights: Image, background: Mask) -> Image:
+    """The part of the background that stands out as sharp peaks in its spectrum."""
+    if min(heights.shape) < 32 or background.mean() < 0.3:
+        return np.zeros_like(heights)
+    spectrum = fft.rfft2(heights * background)
+    power = spectrum.real**2 + spectrum.imag**2
+    # Streaks make lines in the spectrum, so a peak must stand out in both directions.
+    floor = np.log(power + np.float32(1e-6 * power.mean() + 1e-30))
+    down = ndimage.uniform_filter1d(floor, 21, axis=0, mode="wrap")
+    along = ndimage.uniform_filter1d(floor, 21, axis=1, mode="mirror")
+    typical = 1.78 * np.exp(np.maximum(down, along))  # mean over geometric mean of noise power
+    peaks = power > _PEAK_OVER_SURROUNDINGS * typical
+    peaks = ndimage.maximum_filter(peaks, 5, mode=("wrap", "constant")) & (power > 3 * typical)
+    # Hum whose phase changes from one scan line to the next fills a whole column.
+    columns = floor.mean(axis=0)
+    peaks[:, columns > ndimage.median_filter(columns, 15, mode="nearest") + 1] = True
+    peaks[:_LOWEST_CYCLES, :_LOWEST_CYCLES] = peaks[-_LOWEST_CYCLES:, :_LOWEST_CYCLES] = False
+    if not peaks.any():
+        return np.zeros_like(heights)
+    return fft.irfft2(spectrum * peaks, heights.shape) / np.float32(background.mean())

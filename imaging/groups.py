@@ -1,0 +1,128 @@
+"""Connected groups of strands, and the optics that all the groups of one scan share."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from imaging.grids import Image, sample
+from imaging.refine import Fitter, Line, Optics, Route
+from imaging.route import Router, Walk, has_hairpin
+from imaging.segment import Field, Patch, patches
+from imaging.skeleton import Edge, skeleton_graphs
+
+_PERSISTENCE_NM = 35.0
+"""Softer than bare DNA's 50 nm, because condensing agents bend it."""
+_USUAL_STACKING = 0.35
+_MOST_ROUTES = 40
+_CALIBRATION_GROUPS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Strands that touch. `corner` is the first pixel of `heights` in the field."""
+
+    corner: np.ndarray
+    heights: Image
+    trust: Image
+    routes: list[tuple[float, Route]]
+    """Unrefined, with their costs, the cheapest first."""
+
+
+def find_groups(
+    field: Field, *, threshold: float, min_length_nm: float
+) -> tuple[list[Group], np.ndarray, np.ndarray]:
+    """The groups, and the mask and skeleton on the field's grid."""
+    mask, skeleton = np.zeros((2, *field.heights.shape), bool)
+    graphs = []
+    for patch in patches(field, threshold=threshold, min_length_nm=min_length_nm):
+        pixels, parts = skeleton_graphs(patch)
+        _paint(mask, patch, np.argwhere(patch.mask))
+        _paint(skeleton, patch, pixels)
+        shortest = max(0.7 * min_length_nm / field.step_nm / field.width, 2)
+        graphs += [(patch, edges) for edges in parts if sum(edge.length for edge in edges) >= shortest]
+    edges = [edge for _, part in graphs for edge in part]
+    if not edges:
+        return [], mask, skeleton
+    lengths = [edge.length**2 for edge in edges]
+    height, bulk = np.quantile(
+        [(edge.height, edge.bulk) for edge in edges], 0.4, axis=0, weights=lengths, method="inverted_cdf"
+    )
+    return [_group(field, patch, part, height, bulk) for patch, part in graphs], mask, skeleton
+
+
+def _paint(image: np.ndarray, patch: Patch, fine_pixels: np.ndarray) -> None:
+    pixels = np.clip(
+        np.rint(patch.from_fine(fine_pixels)).astype(int) + patch.corner, 0, np.subtract(image.shape, 1)
+    )
+    image[tuple(pixels.T)] = True
+
+
+def _group(field: Field, patch: Patch, edges: list[Edge], lone_height: float, lone_bulk: float) -> Group:
+    points = patch.from_fine(np.concatenate([edge.points for edge in edges]))
+    low = np.maximum(points.min(axis=0) - 2.5 * field.width, 0).astype(int)
+    high = (points.max(axis=0) + 2.5 * field.width + 2).astype(int)
+    box = slice(low[0], high[0]), slice(low[1], high[1])
+    router = Router(edges, lone_height, lone_bulk)
+
+    def line(walk: Walk, side: int) -> Line:
+        points = patch.from_fine(router.drawn(walk, side)) - low
+        if len(points) > 4:
+            ends = points[[0, -1]]
+            points = ndimage.uniform_filter1d(points, 3, axis=0, mode="wrap" if walk.closed else "nearest")
+            if not walk.closed:
+                points[[0, -1]] = ends
+        return Line(points, walk.closed)
+
+    found = router.routes(_MOST_ROUTES)
+    routes = [
+        (cost - found[0][0], tuple(line(walk, side) for walk in walks))
+        for cost, walks in found
+        if cost < found[0][0] + 12
+        for side in ((1, -1) if any(map(has_hairpin, walks)) else (1,))
+    ]
+    return Group(patch.corner + low, patch.heights[box], patch.trust[box], routes)
+
+
+def calibrate(field: Field, groups: list[Group]) -> tuple[Optics, float]:
+    """The optics and the strand's height in the field, by regressing heights on the likeliest routes."""
+    optics = Optics(
+        field.width, _PERSISTENCE_NM / field.step_nm, _weight(field, field.noise), _USUAL_STACKING
+    )
+    longest = sorted(groups, key=lambda group: -sum(line.length for line in group.routes[0][1]))
+    terms, heights, crests = [], [], []
+    for group in longest[:_CALIBRATION_GROUPS]:
+        fitter = Fitter(group.heights, group.trust, optics)
+        route = fitter.fit(group.routes[0][1], 4).route
+        felt, extra = fitter.drawn(route)
+        near = (felt > 0.1) & (group.trust > 0)
+        terms.append(np.column_stack([felt[near], -felt[near] * np.log(felt[near]), extra[near]]))
+        heights.append(group.heights[near])
+        points = np.concatenate([line.points for line in route])
+        crest = sample(field.smooth, points + group.corner)[sample(extra, points) < 0.2]
+        crests.append(crest - np.median(crest) if len(crest) else crest)
+    height, widening, stacked = _regressed(np.concatenate(terms), np.concatenate(heights))
+    wobble = np.concatenate([*crests, [0.0]])
+    noise = max(field.noise, 1.48 * float(np.median(np.abs(wobble))))
+    height = float(np.clip(height, 0.6, 1.6))
+    return dataclasses.replace(
+        optics,
+        width=field.width * float(np.clip(1 + widening / height / 2, 0.8, 1.25)),
+        weight=_weight(field, noise / height),
+        stacking=float(np.clip(stacked / height, 0.15, 0.9)),
+    ), height
+
+
+def _weight(field: Field, smoothed_noise: float) -> float:
+    """As for white noise that would be as strong at the strand's scale. No model is good to under 4%."""
+    return 1 / (4 * np.pi * field.smoothing**2 * (smoothed_noise**2 + 0.04**2))
+
+
+def _regressed(terms: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    prior = np.array([1, 0, _USUAL_STACKING])
+    values = prior
+    for _ in range(3):
+        weighted = terms.T / (1 + ((heights - terms @ values) / 0.3) ** 2)
+        values = np.linalg.solve(weighted @ terms + 2 * np.eye(3), weighted @ heights + 2 * prior)
+    return values

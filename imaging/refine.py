@@ -1,0 +1,112 @@
+"""Analysis by synthesis: refine a route to sub-pixel, and say how well it then explains the heights."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from imaging import snake
+
+SIGMAS_PER_WIDTH = 2.3548
+STEP_WIDTHS = 0.33
+_KINK_ENERGY = 1.5
+_OUTLIER = 0.35
+_DAMPING = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One molecule as points (n, 2) in a patch's pixels."""
+
+    points: np.ndarray
+    closed: bool = False
+
+    @cached_property
+    def length(self) -> float:
+        segments = self.segments()
+        return float(np.hypot(*(segments[:, 2:] - segments[:, :2]).T).sum())
+
+    def segments(self) -> np.ndarray:
+        """(n, 4): both ends of each."""
+        path = np.concatenate([self.points, self.points[:1]]) if self.closed else self.points
+        return np.concatenate([path[:-1], path[1:]], axis=1)
+
+
+Route = tuple[Line, ...]
+"""One reading of a connected group of strands, as one molecule or as several."""
+
+
+@dataclass(frozen=True)
+class Optics:
+    """How strands show in one scan. Lengths are in pixels."""
+
+    width: float
+    persistence: float
+    weight: float
+    """One over the variance of a pixel, in strand heights."""
+    stacking: float
+    """The share of its height that a strand adds where it lies on another."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    route: Route
+    energy: float
+    """Misfit to the heights plus bending, as a negative log probability."""
+
+
+class Fitter:
+    """Fits routes to one patch of heights. `trust` is 0 where a pixel says nothing, and 1 elsewhere."""
+
+    def __init__(self, heights: np.ndarray, trust: np.ndarray, optics: Optics) -> None:
+        self.optics = optics
+        self.heights, self.trust = heights, trust
+        self._image = np.array([heights, trust * optics.weight], dtype=float)
+        self._sigma = optics.width / SIGMAS_PER_WIDTH
+        self._layers = np.empty_like(self._image)
+        self._owner = np.empty(heights.shape, np.int32)
+
+    def fit(self, route: Route, steps: int) -> Fit:
+        """The best state met in `steps` steps of descent from `route`."""
+        optics = self.optics
+        damping = _DAMPING * optics.weight * 0.886 / self._sigma
+        best = Fit(route, np.inf)
+        for _ in range(steps):
+            route = tuple(self.spaced(line) for line in route)
+            segments = np.concatenate([line.segments() for line in route])
+            forces = np.zeros((len(segments), 2, 5))
+            snake.draw(segments, self._sigma, self._layers, self._owner)
+            energy = snake.pull(
+                segments,
+                self._sigma,
+                optics.stacking,
+                _OUTLIER,
+                self._image,
+                self._layers,
+                self._owner,
+                forces,
+            )
+            moved, first = [], 0
+            for line in route:
+                points, last = line.points.copy(), first + len(line.points) - (not line.closed)
+                energy += snake.move(
+                    points, line.closed, forces[first:last], optics.persistence, _KINK_ENERGY, damping,
+                    0.2 * optics.width,
+                )  # fmt: skip
+                moved.append(Line(points, line.closed))
+                first = last
+            if energy < best.energy:
+                best = Fit(route, energy)
+            route = tuple(moved)
+        return best
+
+    def spaced(self, line: Line) -> Line:
+        points = np.ascontiguousarray(line.points, dtype=float)
+        return Line(snake.evenly_spaced(points, line.closed, STEP_WIDTHS * self.optics.width), line.closed)
+
+    def drawn(self, route: Route) -> tuple[np.ndarray, np.ndarray]:
+        """The heights of the nearest strand alone, and what overlaps would add if they added in full."""
+        snake.draw(
+            np.concatenate([line.segments() for line in route]), self._sigma, self._layers, self._owner
+        )
+        return self._layers[0].copy(), np.maximum(self._layers[1] - self._layers[0], 0)

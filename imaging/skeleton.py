@@ -1,0 +1,183 @@
+"""The skeleton as a graph. It says what is connected to what; the geometry is refined later."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.spatial import KDTree
+from skimage.morphology import skeletonize
+
+from imaging.grids import sample
+from imaging.segment import FINE_PX_PER_WIDTH, Patch
+
+Pixel = tuple[int, int]
+Links = dict[Pixel, list[Pixel]]
+
+_SPUR_WIDTHS = 0.7
+_GAP_WIDTHS = 3.0
+_SIDE_GAP_WIDTHS = 1.6
+_JUNCTION_WIDTHS = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """A stretch between two nodes. `points` (n, 2) are fine pixels, and `length` is in strand widths."""
+
+    nodes: tuple[int, int]
+    points: np.ndarray
+    length: float
+    height: float
+    bulk: float
+    """Area of its cross-section, which is larger where two strands lie together."""
+    bridge: bool = False
+
+
+def skeleton_graphs(patch: Patch) -> tuple[np.ndarray, list[list[Edge]]]:
+    """The pruned skeleton's fine pixels (n, 2), and the edges of each connected part."""
+    links = _linked(skeletonize(patch.mask))
+    _prune(links)
+    if not links:
+        return np.zeros((0, 2)), []
+    bridges = _bridges(links, patch.fine)
+    stops = {pixel for pixel, others in links.items() if len(others) != 2}
+    stops.update(pixel for bridge in bridges for pixel in bridge)
+    chains = _chains(links, stops)
+    nodes = _junctions(chains, links)
+    edges = [_edge(chain, nodes, patch.fine, bridge=False) for chain in chains]
+    edges += [_edge(_straight(*bridge), nodes, patch.fine, bridge=True) for bridge in bridges]
+    edges = [edge for edge in edges if edge.nodes[0] != edge.nodes[1] or edge.length > 2 * _JUNCTION_WIDTHS]
+    return np.array(list(links)), _connected(edges)
+
+
+def _linked(skeleton: np.ndarray) -> Links:
+    """Each pixel's neighbours. A diagonal link that only cuts a corner would make a false junction."""
+    links: Links = {(row, col): [] for row, col in np.argwhere(skeleton).tolist()}
+    for (row, col), others in links.items():
+        for down, right in ((0, 1), (1, 0), (1, 1), (1, -1)):
+            other = (row + down, col + right)
+            if other in links and not (
+                down and right and ((row + 1, col) in links or (row, col + right) in links)
+            ):
+                others.append(other)
+                links[other].append((row, col))
+    return links
+
+
+def _walk(
+    links: Links, first: Pixel, second: Pixel, stops: set[Pixel], most: float = math.inf
+) -> list[Pixel]:
+    chain = [first, second]
+    while len(links[chain[-1]]) == 2 and chain[-1] not in stops and len(chain) < most:
+        one, other = links[chain[-1]]
+        chain.append(other if one == chain[-2] else one)
+    return chain
+
+
+def _prune(links: Links) -> None:
+    most = _SPUR_WIDTHS * FINE_PX_PER_WIDTH
+    ends = [pixel for pixel, others in links.items() if len(others) == 1]
+    spurs = [_walk(links, end, links[end][0], set(), most + 1) for end in ends]
+    for spur in sorted(spurs, key=len):
+        if len(links[spur[-1]]) > 2 and math.dist(spur[0], spur[-1]) <= most:
+            links[spur[-1]].remove(spur[-2])
+            for pixel in spur[:-1]:
+                del links[pixel]
+    for pixel in [pixel for pixel, others in links.items() if not others]:
+        del links[pixel]
+
+
+def _bridges(links: Links, fine: np.ndarray) -> list[tuple[Pixel, Pixel]]:
+    """Gaps that a strand may cross unseen: from a free end to the end that it faces, or to a strand's side."""
+    tails = {
+        end: _walk(links, end, others[0], set(), 1.5 * FINE_PX_PER_WIDTH)
+        for end, others in links.items()
+        if len(others) == 1
+    }
+    pixels = list(links)
+    tree = KDTree(pixels)
+    found = set()
+    for end, tail in tails.items():
+        own = set(_walk(links, end, tail[1], set(), 1.3 * _GAP_WIDTHS * FINE_PX_PER_WIDTH))
+        near = [pixels[i] for i in tree.query_ball_point(end, _GAP_WIDTHS * FINE_PX_PER_WIDTH)]
+        costs = [(_gap_cost(tail, other, tails.get(other)), other) for other in near if other not in own]
+        facing = min((cost for cost in costs if cost[1] in tails), default=(math.inf, end))
+        side = min(costs, default=(math.inf, end))
+        if facing[0] < 1:
+            found.add((min(end, facing[1]), max(end, facing[1])))
+        elif side[0] < 1 and sample(fine, np.array(_straight(end, side[1]))).min() > 0.4:
+            found.add((end, side[1]))
+    return sorted(found)
+
+
+def _gap_cost(tail: list[Pixel], target: Pixel, target_tail: list[Pixel] | None) -> float:
+    """Below 1 for a gap worth trying."""
+    gap = math.dist(tail[0], target) / FINE_PX_PER_WIDTH
+    if target_tail is None:
+        return gap / _SIDE_GAP_WIDTHS + (1 - _facing(tail, target)) / 2
+    return gap / _GAP_WIDTHS * (1 + (2 - _facing(tail, target) - _facing(target_tail, tail[0])) / 1.5)
+
+
+def _facing(tail: list[Pixel], target: Pixel) -> float:
+    """The cosine between a free end's heading and the way to `target`."""
+    heading, way = complex(*tail[0]) - complex(*tail[-1]), complex(*target) - complex(*tail[0])
+    return (heading * way.conjugate()).real / max(abs(heading * way), 1e-9)
+
+
+def _straight(first: Pixel, last: Pixel) -> list[Pixel]:
+    points = np.rint(np.linspace(first, last, int(math.dist(first, last)) + 2)).astype(int)
+    return [(row, col) for row, col in points.tolist()]
+
+
+def _chains(links: Links, stops: set[Pixel]) -> list[list[Pixel]]:
+    chains, walked, seen = [], set(), set()
+    for pixel in [*sorted(stops), *links]:
+        if pixel in stops or pixel not in seen:
+            stops.add(pixel)  # a plain ring has no junction, so it gets one anywhere
+            for other in links[pixel]:
+                if (pixel, other) not in walked:
+                    chain = _walk(links, pixel, other, stops)
+                    walked.update([(pixel, other), (chain[-1], chain[-2])])
+                    seen.update(chain)
+                    chains.append(chain)
+    return chains
+
+
+def _junctions(chains: list[list[Pixel]], links: Links) -> dict[Pixel, int]:
+    """Node numbers. Thinning splits one crossing into several junctions; those close together are one node."""
+    members = {chain[end]: [chain[end]] for chain in chains for end in (0, -1)}
+    for chain in sorted(chains, key=len):
+        one, other = members[chain[0]], members[chain[-1]]
+        inner = len(links[chain[0]]) > 2 and len(links[chain[-1]]) > 2
+        if inner and one is not other and len(chain) <= _JUNCTION_WIDTHS * FINE_PX_PER_WIDTH + 1:
+            extent = max(math.dist(a, b) for a in one for b in other)
+            if extent < 2 * _JUNCTION_WIDTHS * FINE_PX_PER_WIDTH:
+                one.extend(other)
+                members.update(dict.fromkeys(other, one))
+    numbers: dict[Pixel, int] = {}
+    return {pixel: numbers.setdefault(group[0], len(numbers)) for pixel, group in members.items()}
+
+
+def _edge(chain: list[Pixel], nodes: dict[Pixel, int], fine: np.ndarray, *, bridge: bool) -> Edge:
+    points = np.array(chain, float)
+    points[1:-1] = ndimage.uniform_filter1d(points, 3, axis=0)[1:-1]
+    steps = np.diff(points, axis=0)
+    lengths = np.hypot(*steps.T)
+    normals = steps[:, ::-1] * (1, -1) / np.maximum(lengths, 1e-9)[:, None]
+    across = np.array([-0.5, 0, 0.5])[:, None, None] * FINE_PX_PER_WIDTH
+    section = sample(fine, (points[1:] + points[:-1]) / 2 + across * normals).mean(axis=1)
+    return Edge(
+        (nodes[chain[0]], nodes[chain[-1]]), points, float(lengths.sum() / FINE_PX_PER_WIDTH),
+        float(section[1]), float(section.sum()), bridge,
+    )  # fmt: skip
+
+
+def _connected(edges: list[Edge]) -> list[list[Edge]]:
+    parts = DisjointSet(node for edge in edges for node in edge.nodes)
+    for edge in edges:
+        parts.merge(*edge.nodes)
+    grouped: dict[int, list[Edge]] = {}
+    for edge in edges:
+        grouped.setdefault(parts[edge.nodes[0]], []).append(edge)
+    return list(grouped.values())

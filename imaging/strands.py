@@ -1,0 +1,109 @@
+"""How wide and how high the DNA appears, measured from the scan itself. All other scales follow from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from imaging.grids import NEIGHBOURS, Image, curvatures, ridge_strength, sample, spread, square_pixels
+
+_SIGMA_PX = 1.1
+_FLANK_PX = 3.0
+_SHORTEST_RIDGE_PX = 14
+_MOST_SECTIONS = 1500
+_WIDEST_NM = 80.0
+
+
+@dataclass(frozen=True)
+class Strand:
+    """The cross-section of a lone strand: its full width at half height, and its height."""
+
+    width_nm: float
+    height: float
+
+
+@dataclass(frozen=True)
+class _Ridges:
+    """Crest points (n, 2) of long ridges and their unit normals, in pixels of `step_nm`."""
+
+    points: np.ndarray
+    normals: np.ndarray
+    step_nm: float
+    evidence: float
+
+
+def measure_strand(heights: Image, pixel_nm: np.ndarray, width_nm: float | None = None) -> Strand | None:
+    """The strand that the scan's long ridges show, or None if it has none. A given width is kept."""
+    step_nm = float(max(pixel_nm.min(), pixel_nm.max() / 2))
+    image = square_pixels(heights, pixel_nm, step_nm)
+    found = []
+    while min(image.shape) >= 12 and (not found or step_nm < _WIDEST_NM / 4):
+        smooth = ndimage.gaussian_filter(image, _SIGMA_PX, truncate=3)
+        if width_nm is None or width_nm / 8 < step_nm:
+            found.append(_long_ridges(smooth, step_nm))
+        if width_nm is not None and step_nm > width_nm / 3:
+            break
+        rows, cols = (size // 2 for size in image.shape)
+        image = sum(image[r : 2 * rows : 2, c : 2 * cols : 2] for r in (0, 1) for c in (0, 1)) / np.float32(4)
+        step_nm *= 2
+    best = max(found, key=lambda ridges: ridges.evidence, default=None)
+    if best is None or best.evidence == 0:
+        return None
+    strand = _cross_section(heights, pixel_nm, best)
+    return Strand(width_nm, strand.height) if strand and width_nm else strand
+
+
+def _long_ridges(smooth: Image, step_nm: float) -> _Ridges:
+    down, along, mixed = curvatures(smooth)
+    strength = ridge_strength(down, along, mixed)
+    noise = max(spread(down + along) / 1.6, 1e-3 * float(strength.max()), 1e-30)
+    where = np.nonzero(strength > 2.5 * noise)
+    angle = np.arctan2(-2 * mixed[where], along[where] - down[where]) / 2
+    points, normals = np.column_stack(where), np.column_stack([np.cos(angle), np.sin(angle)])
+    ahead, behind = sample(smooth, points + normals), sample(smooth, points - normals)
+    centre = smooth[where]
+    offset = (ahead - behind) / np.maximum(2 * (2 * centre - ahead - behind), 1e-30)
+    crest = np.abs(offset) < 0.75
+    pixels, normals = points[crest], normals[crest]
+    points = pixels + offset[crest, None] * normals
+    # Both flanks must fall, which a step's do not; and a blob falls along the crest as well.
+    flanks = [sample(smooth, points + side * _FLANK_PX * normals) for side in (-1, 1)]
+    rise = centre[crest] - np.maximum(*flanks)
+    ridge = rise > np.maximum(0.4 * (centre[crest] - np.minimum(*flanks)), 5 * noise)
+    pixels, points, normals, rise = pixels[ridge], points[ridge], normals[ridge], rise[ridge]
+    # Ridges along the scan lines may be scars or streaks.
+    keep = (_extents(pixels, smooth.shape) >= _SHORTEST_RIDGE_PX) & (np.abs(normals[:, 0]) < 0.95)
+    if keep.sum() < _SHORTEST_RIDGE_PX / 2:
+        return _Ridges(points[:0], normals[:0], step_nm, 0.0)
+    evidence = keep.sum() * step_nm * np.median(rise[keep]) / np.sqrt(step_nm)
+    return _Ridges(points[keep], normals[keep], step_nm, float(evidence))
+
+
+def _extents(pixels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """For each pixel, the diagonal of the box around all those connected to it."""
+    marked = np.zeros(shape, bool)
+    marked[tuple(pixels.T)] = True
+    labels, count = ndimage.label(marked, NEIGHBOURS)
+    label = labels[tuple(pixels.T)]
+    low, high = np.full((count + 1, 2), max(shape)), np.zeros((count + 1, 2), int)
+    np.minimum.at(low, label, pixels)
+    np.maximum.at(high, label, pixels)
+    return np.hypot(*(high - low + 1).T)[label]
+
+
+def _cross_section(heights: Image, pixel_nm: np.ndarray, ridges: _Ridges) -> Strand | None:
+    every = len(ridges.points) // _MOST_SECTIONS + 1
+    centres_nm = (ridges.points[::every] + 0.5) * ridges.step_nm
+    across_nm = np.linspace(-8, 8, 65) * ridges.step_nm
+    at_nm = centres_nm[:, None] + across_nm[:, None] * ridges.normals[::every, None]
+    profile = np.median(sample(heights, at_nm / pixel_nm - 0.5), axis=0)
+    profile = (profile[32:] + profile[32::-1]) / 2
+    profile -= profile.min()
+    if profile[0] <= profile.max() / 2:
+        return None
+    outside = int(np.argmax(profile < profile[0] / 2))
+    pair = [outside, outside - 1]
+    seen_nm = 2 * float(np.interp(profile[0] / 2, profile[pair], across_nm[32:][pair]))
+    # Interpolating between pixels widens and lowers the section by a known amount.
+    width_nm = float(np.sqrt(max(seen_nm**2 - 0.92 * np.mean(pixel_nm**2), seen_nm**2 / 2)))
+    return Strand(width_nm, float(profile[0]) * seen_nm / width_nm)
