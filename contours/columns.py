@@ -1,7 +1,6 @@
 """The one schema of molecules.csv, for traced and simulated molecules."""
 
 from collections.abc import Iterator
-from itertools import repeat
 from typing import Any
 
 from contours.measures import KINDS, Measures, MeasureTable, Status
@@ -29,11 +28,25 @@ def row_of(measures: Measures, rule: LoopRule, *, molecule: int, status: str, re
     return [molecule, str(status), reason, *cells, marked, *as_dict(rule).values()]
 
 
-def rows_of(table: MeasureTable, rule: LoopRule, *, first_molecule: int = 1) -> Iterator[tuple[Any, ...]]:
-    """Rows under `HEADER` for simulated molecules, numbered in order and all accepted."""
+def _varying_cells(table: MeasureTable, first_molecule: int) -> Iterator[tuple[Any, ...]]:
     names = [str(kind) for kind in KINDS]
     columns = [getattr(table, name).tolist() for name in _MEASURES]
     columns[_MEASURES.index("kind")] = [names[index] for index in table.kind.tolist()]
-    numbers = range(first_molecule, first_molecule + len(table))
-    fixed = map(repeat, ("", *as_dict(rule).values()))
-    return zip(numbers, repeat(str(Status.ACCEPTED)), repeat(""), *columns, *fixed, strict=False)
+    return zip(range(first_molecule, first_molecule + len(table)), *columns, strict=True)
+
+
+def rows_of(table: MeasureTable, rule: LoopRule, *, first_molecule: int = 1) -> Iterator[tuple[Any, ...]]:
+    """Rows under `HEADER` for simulated molecules, numbered in order and all accepted."""
+    status, settings = str(Status.ACCEPTED), tuple(as_dict(rule).values())
+    for molecule, *cells in _varying_cells(table, first_molecule):
+        yield (molecule, status, "", *cells, "", *settings)
+
+
+def csv_text(table: MeasureTable, rule: LoopRule, *, first_molecule: int = 1) -> str:
+    """The lines that `write_csv` makes of `rows_of`, several times faster: one template formats each row."""
+    settings = (value if isinstance(value, str) else f"{value:.8g}" for value in as_dict(rule).values())
+    cells = (
+        "%s" if name == "kind" else "%d" if name in ("crossings", "loops") else "%.8g" for name in _MEASURES
+    )
+    template = ",".join(("%d", Status.ACCEPTED, "", *cells, "", *settings)) + "\r\n"
+    return "".join(map(template.__mod__, _varying_cells(table, first_molecule))).replace(",nan", ",")

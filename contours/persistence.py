@@ -11,8 +11,8 @@ from contours.contour import Contour, Floats
 from contours.smoothing import STEP_NM
 from resources.errors import InputError
 
-_SEPARATIONS_NM = STEP_NM * np.arange(int(SMOOTHED_BELOW_NM / STEP_NM) + 1, 16)
-_END_STEPS = 2
+_SEPARATIONS_NM = STEP_NM * np.arange(int(SMOOTHED_BELOW_NM / STEP_NM) + 1, 10)
+_END_STEPS = 1
 _LEAST_CORRELATION = 0.3
 _FEW_MOLECULES = 10
 _RESAMPLES = 1000
@@ -83,10 +83,10 @@ def _warnings(molecules: int, log_amplitude: float) -> tuple[str, ...]:
 
 
 def persistence_length(contours: Iterable[Contour], *, seed: int = 0) -> PersistenceLength:
-    """P from the decay of the tangent correlation between 14 and 51 nm. Circles are left out."""
+    """P from the decay of the tangent correlation between 14 and 31 nm. Circles are left out."""
     sums = chain_sums((one for one in contours if not one.closed), _SEPARATIONS_NM, trim_steps=_END_STEPS)
     if not sums.counts[:, 2].any():
-        raise InputError("A persistence length needs a linear molecule at least 40 nm long.")
+        raise InputError("A persistence length needs a linear molecule at least 35 nm long.")
     columns, rows = _fitted_columns(sums), sums.counts[:, 0] > 0
     separations_nm, correlation = sums.separations_nm[:columns], sums.tangent_correlation[:columns]
     weights = np.maximum(correlation, 0.05) / separations_nm

@@ -39,12 +39,17 @@ def flower(petals, head_nm=50.0, tail_nm=80.0, step_nm=1.0):
     return walk((head_nm, 0), *pieces * petals, (tail_nm, 0), step_nm=step_nm)
 
 
-def worm_like(molecules, length_nm, p_nm, *, step_nm=1.0, seed=0):
-    """Vertices (m, n, 2) of chains equilibrated in 2D."""
+def worm_like(molecules, length_nm, p_nm, *, step_nm=1.0, seed=0, turn_rad=0.0):
+    """Vertices (m, n, 2) of chains equilibrated in 2D, with a mean turn at each step."""
     steps = round(length_nm / step_nm)
-    turns = np.random.default_rng(seed).normal(0, np.sqrt(step_nm / p_nm), (molecules, steps))
+    turns = np.random.default_rng(seed).normal(turn_rad, np.sqrt(step_nm / p_nm), (molecules, steps))
     points = np.pad(np.cumsum(step_nm * np.exp(1j * np.cumsum(turns, axis=1)), axis=1), ((0, 0), (1, 0)))
     return np.stack([points.real, points.imag], axis=-1)
+
+
+def curly(molecules, length_nm, *, seed=0, turn_rad=0.1):
+    """Chains of every kind, sampled like simulated ones."""
+    return worm_like(molecules, length_nm, 40, step_nm=3.4, seed=seed, turn_rad=turn_rad)
 
 
 def moved(contour, angle_rad, *, mirror=False, reverse=False, shift_nm=(0.0, 0.0)):
