@@ -24,6 +24,8 @@ class Scan:
     channel: str = ""
     channels: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    scale_was_given: bool = False
+    """The file has no scale of its own, so the pixel size is the user's."""
     data_area: tuple[int, int, int, int] | None = None
     """(top, bottom, left, right) as slice bounds, where a frame or unscanned lines surround the data."""
 

@@ -10,14 +10,17 @@ _NM_PER_UNIT = {
     "μm": 1e3, "um": 1e3, "~m": 1e3, "micron": 1e3, "micrometer": 1e3, "mum": 1e3,
     "mm": 1e6, "millimeter": 1e6, "cm": 1e7, "centimeter": 1e7, "m": 1e9, "meter": 1e9,
 }  # fmt: skip
-# What µ and Å turn into when UTF-8, DOS, Japanese, Chinese or Korean text is read as Windows-1252.
-_GARBLED = {"Âµ": "µ", "Î¼": "µ", "æ": "µ", "ƒÊ": "µ", "¦Ì": "µ", "¥ì": "µ", "Ã…": "Å"}
+# What µ turns into when UTF-8, DOS, Japanese, Chinese or Korean text is read as Windows-1252.
+_GARBLED_MICRO = re.compile(r"(?:Âµ|Î¼|æ|ƒÊ|¦Ì|¥ì|\ufffd)(?=m(?![a-z]))")
+
+
+def repaired(text: str) -> str:
+    """`text` with µm and Å restored where ImageJ escaped them or a wrong code page garbled them."""
+    text = re.sub(r"\\u([0-9a-fA-F]{4})", lambda escape: chr(int(escape[1], 16)), text)
+    return unicodedata.normalize("NFKC", _GARBLED_MICRO.sub("µ", text).replace("Ã…", "Å"))
 
 
 def nm_per_unit(unit: str) -> float | None:
     """How many nm one `unit` is, or None if it is no known length."""
-    unit = re.sub(r"\\u([0-9a-fA-F]{4})", lambda escape: chr(int(escape[1], 16)), unit)  # ImageJ's
-    for garbled, meant in _GARBLED.items():
-        unit = unit.replace(garbled, meant)
-    unit = unicodedata.normalize("NFKC", unit).strip().casefold().replace("metre", "meter")
+    unit = repaired(unit).strip().casefold().replace("metre", "meter")
     return _NM_PER_UNIT.get(unit.removesuffix("s") if len(unit) > 4 else unit)

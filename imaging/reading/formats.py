@@ -7,6 +7,7 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from imaging.reading.channels import pick_channel
+from imaging.reading.matrices import read_matrix, starts_like_matrix
 from imaging.reading.recording import MissingChannelError, Recording, Unreadable
 from resources.errors import InputError
 
@@ -31,8 +32,6 @@ def could_be_scan(path: Path | str) -> bool:
         return False
     if path.suffix.lower() not in _TABLE_OR_MATRIX_SUFFIXES:
         return _SCAN_SUFFIXES.fullmatch(path.suffix.lower()) is not None
-    from imaging.reading.matrices import starts_like_matrix
-
     try:
         return path.is_file() and starts_like_matrix(_head(path))
     except OSError:
@@ -123,4 +122,7 @@ def _read_single_image(path: Path, head: bytes) -> Recording | None:
         from imaging.reading.arrays import read_npy
 
         return read_npy(path)
+    is_text_name = path.suffix.lower() in (".txt", ".asc", *_TABLE_OR_MATRIX_SUFFIXES)
+    if starts_like_matrix(head, min_cols=2 if is_text_name else 32):
+        return read_matrix(path.read_bytes())
     return None

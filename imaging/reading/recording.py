@@ -37,6 +37,7 @@ class Recording:
     heights: NDArray[np.float64]
     pixel_nm: tuple[float, float] | None = None
     """Width and height of a pixel."""
+    scale_was_given: bool = False
     height_unit: str = ""
     channel: str = "Height"
     channels: tuple[str, ...] = ("Height",)

@@ -61,6 +61,7 @@ def read_scan(
         channel=recording.channel,
         channels=recording.channels,
         warnings=recording.warnings,
+        scale_was_given=recording.scale_was_given,
         data_area=recording.data_area,
     )
 
@@ -103,4 +104,9 @@ def _scaled(path: Path, channel: str | None, scale: Scale, override: bool, timeo
     pixel_nm, doubts = settle_scale(recording, scale, override=override)
     if not recording.is_height:
         doubts += (f"'{recording.channel}' is not a height channel.",)
-    return replace(recording, pixel_nm=pixel_nm, warnings=recording.warnings + doubts)
+    return replace(
+        recording,
+        pixel_nm=pixel_nm,
+        scale_was_given=recording.pixel_nm is None,
+        warnings=recording.warnings + doubts,
+    )

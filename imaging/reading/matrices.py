@@ -1,0 +1,149 @@
+"""Heights as text, a line of the scan on each line: Gwyddion's export, WSxM's, or bare numbers."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+
+from contours.contour import Floats
+from imaging.reading.channels import NOT_A_HEIGHT, height_rank
+from imaging.reading.recording import Recording, Unreadable, check_size, in_nm, pixel_size, without_unit
+from resources.text_numbers import (
+    BadNumber,
+    find_decimal_mark,
+    is_missing,
+    is_number,
+    parse_number,
+    parse_numbers,
+)
+from resources.text_tables import find_encoding, find_separator, lines_of, split_lines
+from resources.units import nm_per_unit
+
+_MAX_HEADER_LINES = 60
+_MIN_BARE_SIDE = 8
+# Gwyddion translates its header. These are its words; in any other language their order tells them apart.
+_KEYS = {
+    "channel": "channel|kanal|canal|canale|kanál|канал|acquisition channel",
+    "width": "width|breite|largeur|larghezza|anch(o|ura)|largura|šířka|ширина|x amplitude|x ?size|x ?real",
+    "height": "height|h.{1,2}he|hauteur|altezza|alt(o|ura)|výška|высота|y amplitude|y ?size|y ?real",
+    "unit": "value units?|z ?units?|werteinheit(en)?|einheit(en)?.*|unit[éàa]s? d.*|unidad.*|jednotky.*|единицы.*",
+    "range": "z amplitude",
+}
+_QUANTITY = re.compile(r"([-+]?\d[\d.,]*(?:[eE][-+]?\d+)?)\s*(\S*)")
+
+
+@dataclass(frozen=True)
+class _Header:
+    lines: int
+    fields: dict[str, str]
+
+
+def starts_like_matrix(head: bytes, *, min_cols: int = 32) -> bool:
+    """Whether a file that starts with these bytes is a matrix, and not a table or another kind of text.
+
+    A matrix with a scale in its header may be of any width.
+    """
+    encoding = find_encoding(head)
+    header = _read_header(lines_of(head, encoding)) if encoding else None
+    if encoding is None or header is None:
+        return False
+    if "width" in header.fields:
+        return True
+    body = list(islice(lines_of(head, encoding), header.lines, header.lines + 4))
+    # Instruments' own text formats have long headers, which Gwyddion understands.
+    return header.lines <= 10 and len(next(split_lines([body[0][:20_000]], find_separator(body)))) >= min_cols
+
+
+def read_matrix(data: bytes) -> Recording:
+    encoding = find_encoding(data) or "utf-8"
+    header = _read_header(lines_of(data, encoding)) or _Header(0, {})
+    values = _read_values(data, encoding, header.lines)
+    fields, (rows, cols) = header.fields, values.shape
+    check_size(rows, cols)
+    if "width" not in fields and min(rows, cols) < _MIN_BARE_SIDE:
+        raise Unreadable(f"it is a table of {cols} columns and {rows} rows, not an image")
+    unit = fields.get("unit") or _quantity(fields.get("range", ""))[1]
+    heights, unit, warnings = (*in_nm(values, unit), ()) if unit else without_unit(values)
+    width_nm, height_nm = _length_nm(fields.get("width", "")), _length_nm(fields.get("height", ""))
+    if "range" in fields:
+        # WSxM stores a scan from its bottom right corner, in text as in its own files.
+        heights = heights[::-1, ::-1]
+    name = fields.get("channel") or "Height"
+    return Recording(
+        heights=heights,
+        pixel_nm=pixel_size(width_nm / cols, height_nm / rows),
+        height_unit=unit,
+        channel=name,
+        channels=(name,),
+        is_height=height_rank(name, unit) < NOT_A_HEIGHT,
+        warnings=warnings,
+    )
+
+
+def _read_header(lines: Iterator[str]) -> _Header | None:
+    """The lines before the first of numbers, or None if there is no such line near the top."""
+    pairs = []
+    for count, line in enumerate(islice(lines, _MAX_HEADER_LINES)):
+        if _is_numbers(line):
+            return _Header(count, _fields(pairs))
+        key, *value = re.split(r"[:=：]", line.strip(" \t\r\n,;\"#'"), maxsplit=1)
+        if value:
+            pairs.append((" ".join(key.lower().split()), value[0].strip(' \t",;')))
+    return None
+
+
+def _is_numbers(line: str) -> bool:
+    cells = [cell for cell in re.split(r'[\s,;|"]+', line[:400]) if cell]
+    cells = cells[:-1] if len(line) > 400 else cells
+    return len(cells) > 1 and all(
+        is_number(cell) or is_missing(cell) or "inf" in cell.lower() for cell in cells
+    )
+
+
+def _fields(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
+    fields = {name: value for key, value in pairs for name, keys in _KEYS.items() if re.fullmatch(keys, key)}
+    if len(pairs) == 4 and _length_nm(pairs[1][1]) and _length_nm(pairs[2][1]) and "range" not in fields:
+        in_order = zip(("channel", "width", "height", "unit"), (value for _, value in pairs), strict=True)
+        if not _QUANTITY.match(pairs[3][1]):
+            return {**dict(in_order), **fields}
+    return fields
+
+
+def _quantity(text: str) -> tuple[float, str]:
+    found = _QUANTITY.fullmatch(text.strip())
+    if found is None or not is_number(found[1]):
+        return 0.0, ""
+    # Programs write these, and put no separator between thousands.
+    return parse_number(found[1], "," if "," in found[1] else "."), found[2]
+
+
+def _length_nm(text: str) -> float:
+    number, unit = _quantity(text)
+    return number * (nm_per_unit(unit) or 0.0)
+
+
+def _read_values(data: bytes, encoding: str, skip: int) -> Floats:
+    separator = find_separator(islice(lines_of(data, encoding), skip, None))
+    numbered = enumerate(split_lines(islice(lines_of(data, encoding), skip, None), separator), skip + 1)
+    rows = ((number, cells) for number, cells in numbered if any(map(str.strip, cells)))
+    start = list(islice(rows, 8))
+    mark = find_decimal_mark((cell for _, cells in start for cell in cells[:500]), separator=separator)
+    width = max((n for _, cells in start for n, cell in enumerate(cells, 1) if cell.strip()), default=0)
+    lines: list[Floats] = []
+    for number, cells in chain(start, rows):
+        if cells[0].startswith("#"):
+            if ":" in "".join(cells):
+                raise Unreadable(f"a second image starts on line {number}. Export one channel to a file")
+            continue
+        if len(cells) < width or "".join(cells[width:]).strip():
+            raise Unreadable(
+                f"it is truncated or not a matrix: line {number} has {len(cells)} values, not {width}"
+            )
+        try:
+            lines.append(parse_numbers(cells[:width], mark))
+        except BadNumber as error:
+            raise Unreadable(f"on line {number}, {error}") from error
+        check_size(len(lines) + 1, max(width, 2))
+    return np.array(lines).reshape(len(lines), width)
