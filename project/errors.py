@@ -1,4 +1,4 @@
-"""Refusals that the window answers with more than a message."""
+"""Refusals that a caller can answer with more than a message."""
 
 from resources.errors import InputError
 
@@ -9,3 +9,7 @@ class NotWritableError(InputError):
 
 class OutdatedChangeError(InputError):
     """The molecules of a change were traced again, edited or removed after the change was made."""
+
+
+class RemovedError(InputError):
+    """The scan or condition is no longer in the project."""

@@ -1,7 +1,8 @@
 """The saved study. Every change is on disk by the time its method returns."""
 
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -54,7 +55,7 @@ class Project:
         """Carries on in a copy at `path`, replacing any file there. The present file stays as it is."""
         path = Path(path).resolve()
         if path == self.path:
-            with self._database.writing():
+            with self.transaction():  # Refused if read-only; else all is saved already.
                 return
         places = {scan.id: scan.path for scan in self.scans()}
 
@@ -80,6 +81,12 @@ class Project:
     @property
     def read_only(self) -> bool:
         return self._database.read_only
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """The changes made in this block are saved together or not at all. Other threads wait."""
+        with self._database.writing():
+            yield
 
     @property
     def trace_settings(self) -> TraceSettings:
@@ -118,6 +125,10 @@ class Project:
     def conditions(self) -> list[Condition]:
         with self._database.reading() as db:
             return conditions.read(db)
+
+    def condition(self, condition_id: int) -> Condition:
+        with self._database.reading() as db:
+            return conditions.read(db, condition_id)[0]
 
     def add_condition(self, name: str) -> Condition:
         """The condition of this name, made if there is none."""

@@ -40,7 +40,8 @@ class ReadOptions:
     """What the user said about a scan: the keywords of `read_scan`."""
 
     channel: str | None = None
-    pixel_size_nm: float | None = None
+    pixel_size_nm: float | tuple[float, float] | None = None
+    """One number, or a pixel's width and height."""
     scan_width_nm: float | None = None
     override_scale: bool = False
 
@@ -70,6 +71,8 @@ class ScanRecord:
     channels: tuple[str, ...] = ()
     rows: int | None = None
     cols: int | None = None
+    data_cols: int | None = None
+    """Without a picture's frame: the columns that a scan width spans."""
     pixel_width_nm: float | None = None
     pixel_height_nm: float | None = None
     scale_was_given: bool = False

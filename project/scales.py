@@ -1,7 +1,6 @@
 """Changing how a scan is read, and keeping its molecules in step with its scale."""
 
 import math
-import numbers
 import sqlite3
 from collections.abc import Mapping
 from dataclasses import asdict, replace
@@ -10,21 +9,16 @@ from typing import Any
 from project.measuring import rescaled
 from project.records import ReadOptions, ScanRecord, ScanStatus
 from project.storage import molecules, scans, settings
-from resources.errors import InputError
-
-_SCALES = {"pixel_size_nm": "pixel size", "scan_width_nm": "scan width"}
 
 
 def checked_changes(changes: Mapping[str, Any]) -> dict[str, Any]:
     """Changes to `ReadOptions`. Giving one form of scale takes away the other."""
-    given = {name: changes[name] for name in _SCALES if changes.get(name) is not None}
-    if len(given) > 1:
-        raise InputError("Give the pixel size or the scan width, not both.")
-    for name, value in given.items():
-        if not (isinstance(value, numbers.Real) and math.isfinite(value) and float(value) > 0):
-            raise InputError(f"The {_SCALES[name]} must be a number of nm above zero, not {value}.")
-        return {**changes, **dict.fromkeys(_SCALES), name: float(value)}
-    return dict(changes)
+    from imaging.reading.scale import Scale
+
+    pixel_nm, width_nm = changes.get("pixel_size_nm"), changes.get("scan_width_nm")
+    if pixel_nm is None and width_nm is None:
+        return dict(changes)
+    return {**changes, **asdict(Scale(tuple(pixel_nm) if isinstance(pixel_nm, list) else pixel_nm, width_nm))}
 
 
 def set_options(db: sqlite3.Connection, scan: ScanRecord, changes: Mapping[str, Any]) -> None:
@@ -43,12 +37,12 @@ def set_options(db: sqlite3.Connection, scan: ScanRecord, changes: Mapping[str, 
 
 def _pixel_nm(scan: ScanRecord, options: ReadOptions) -> tuple[float, float] | None:
     """The width and height that `read_scan` will give a traced scan's pixels, where that can be told."""
-    if not scan.cols or not scan.pixel_width_nm or not scan.pixel_height_nm:
+    if not scan.data_cols or not (options.override_scale or scan.scale_was_given):
         return None
-    width_nm = options.pixel_size_nm or (options.scan_width_nm or 0) / scan.cols
-    if width_nm and (options.override_scale or scan.scale_was_given):
-        return width_nm, width_nm
-    return None
+    pixel_nm = options.pixel_size_nm or (options.scan_width_nm or 0) / scan.data_cols
+    if isinstance(pixel_nm, tuple):
+        return pixel_nm
+    return (pixel_nm, pixel_nm) if pixel_nm else None
 
 
 def resize(db: sqlite3.Connection, scan: ScanRecord, size_nm: tuple[float, float]) -> None:

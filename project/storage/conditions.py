@@ -3,6 +3,7 @@
 import numbers
 import sqlite3
 
+from project.errors import RemovedError
 from project.records import Condition
 from project.storage.paths import printable
 from resources.errors import InputError
@@ -18,7 +19,7 @@ def read(db: sqlite3.Connection, condition_id: int | None = None) -> list[Condit
     )
     found = [Condition(**row) for row in rows]
     if condition_id is not None and not found:
-        raise InputError("This condition is no longer in the project.")
+        raise RemovedError("This condition is no longer in the project.")
     return found
 
 

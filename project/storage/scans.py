@@ -9,10 +9,10 @@ from typing import Any
 
 from contours.contour import NM_PER_BP
 from imaging.settings import TraceSettings
+from project.errors import RemovedError
 from project.records import ReadOptions, ScanRecord, ScanStatus
 from project.storage import paths, settings
 from project.storage.molecule_rows import json_text
-from resources.errors import InputError
 from resources.settings import as_dict
 
 _SELECT = """
@@ -39,7 +39,7 @@ def rows(db: sqlite3.Connection, scan_id: int | None = None) -> list[sqlite3.Row
         return sorted(db.execute(_SELECT), key=lambda row: natural_order(row["image"]))
     if found := db.execute(_SELECT + "WHERE scans.id = ?", (scan_id,)).fetchall():
         return found
-    raise InputError("This scan is no longer in the project.")
+    raise RemovedError("This scan is no longer in the project.")
 
 
 def ids(db: sqlite3.Connection, condition_id: int | None = None) -> list[int]:
@@ -52,11 +52,10 @@ def ids(db: sqlite3.Connection, condition_id: int | None = None) -> list[int]:
 def record(row: sqlite3.Row, folder: Path, tracing: TraceSettings) -> ScanRecord:
     """Looks for the file, which can be slow on a network drive."""
     path, is_there = paths.locate(row["relative_path"], row["absolute_path"], folder)
-    options = ReadOptions(**json.loads(row["options"]))
-    found = json.loads(row["found"])
+    options = ReadOptions(**_loaded(row["options"]))
     wanted = recipe(options, tracing, row["length_bp"] and row["length_bp"] * NM_PER_BP)
     # A setting that an earlier release did not have counts as its default.
-    used = row["traced_with"] and as_dict(TraceSettings()) | json.loads(row["traced_with"])
+    used = row["traced_with"] and as_dict(TraceSettings()) | _loaded(row["traced_with"])
     return ScanRecord(
         id=row["id"],
         image=row["image"],
@@ -70,8 +69,14 @@ def record(row: sqlite3.Row, folder: Path, tracing: TraceSettings) -> ScanRecord
         molecules=row["molecules"],
         deleted_molecules=row["deleted"],
         content_hash=row["content_hash"],
-        **{name: tuple(value) if isinstance(value, list) else value for name, value in found.items()},
+        **_loaded(row["found"]),
     )
+
+
+def _loaded(text: str) -> dict[str, Any]:
+    return {
+        name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(text).items()
+    }
 
 
 def read_one(db: sqlite3.Connection, folder: Path, scan_id: int) -> ScanRecord:

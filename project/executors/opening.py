@@ -1,0 +1,58 @@
+"""Choosing workers, and feeding them."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from itertools import islice
+from threading import Event
+from typing import Any, TypeVar
+
+from project.executors.cluster import ClusterWorkers
+from project.executors.process import ProcessRunner
+from project.executors.workers import LocalWorkers, ThreadRunner, Workers
+from resources.errors import InputError
+from resources.progress import raise_if_cancelled
+
+T = TypeVar("T")
+_POLL_S = 0.05
+
+
+def open_executor(
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    *,
+    timeout_s: float | None = None,
+    calls: int | None = None,
+) -> Workers:
+    """`jobs` processes (default: one a core), or the Dask cluster at `scheduler`. Use it in a `with` block.
+
+    Functions must be importable, and arguments must pickle. A call that crashes or outlasts `timeout_s`
+    raises WorkerLost. If the number of `calls` is given, no more processes start, and none for one call.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
+    if scheduler:
+        return ClusterWorkers(scheduler, timeout_s)
+    if calls is not None and calls <= 1:
+        return LocalWorkers([ThreadRunner()], timeout_s)
+    count = jobs or _cores()
+    return LocalWorkers([ProcessRunner() for _ in range(min(count, calls or count))], timeout_s)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def completed(
+    workers: Workers, function: Callable[[T], Any], items: Iterable[T], cancel: Event | None = None
+) -> Iterator[tuple[T, Future[Any]]]:
+    """Each item with the finished future of `function(item)`. Few are under way, so memory stays flat."""
+    waiting, running = iter(items), dict[Future[Any], T]()
+    while True:
+        raise_if_cancelled(cancel)
+        for item in islice(waiting, 2 * workers.count - len(running)):
+            running[workers.submit(function, item)] = item
+        if not running:
+            return
+        for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
+            yield running.pop(future), future

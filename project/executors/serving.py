@@ -1,0 +1,79 @@
+"""The inside of a worker process, and the little that both ends of its pipes share."""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from contextlib import suppress
+from typing import IO
+
+_SIZE_BYTES = 8
+
+
+def send(pipe: IO[bytes], message: bytes) -> None:
+    pipe.write(len(message).to_bytes(_SIZE_BYTES))
+    pipe.write(message)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> bytes | None:
+    """None once the other end has gone."""
+    header = pipe.read(_SIZE_BYTES)
+    message = pipe.read(size := int.from_bytes(header))
+    return message if len(header) == _SIZE_BYTES and len(message) == size else None
+
+
+def kill_tree(pid: int) -> None:
+    """Ends a worker and whatever it started, such as the file converter."""
+    with suppress(OSError):
+        if sys.platform == "win32":
+            subprocess.run(
+                ["taskkill", "/F", "/T", "/PID", str(pid)],
+                stdin=subprocess.DEVNULL, capture_output=True, creationflags=subprocess.CREATE_NO_WINDOW,
+            )  # fmt: skip
+        else:
+            os.killpg(pid, signal.SIGKILL)
+
+
+def serve() -> None:
+    # The pipes move off the standard streams, where a library's printing or reading would disturb them.
+    calls_pipe, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(calls_pipe, calls), daemon=True).start()
+    with suppress(OSError):  # The parent has gone.
+        while True:
+            send(answers, _answer(calls.get(), answers))
+
+
+def _listen(pipe: IO[bytes], calls: queue.SimpleQueue[bytes]) -> None:
+    """The pipe closes however the parent ends, and the worker must not outlive it."""
+    while (message := receive(pipe)) is not None:
+        calls.put(message)
+    kill_tree(os.getpid())
+    os._exit(0)
+
+
+def _answer(message: bytes, answers: IO[bytes]) -> bytes:
+    try:
+        function = pickle.loads(message)
+        send(answers, b"")  # Its imports are done, so its time starts now.
+        return pickle.dumps((function(), None))
+    except Exception as error:  # noqa: BLE001 (raised again in the parent)
+        return _failure(error)
+
+
+def _failure(error: Exception) -> bytes:
+    error.add_note("In the worker:\n" + "".join(traceback.format_tb(error.__traceback__)))
+    try:
+        message = pickle.dumps((None, error))
+        pickle.loads(message)
+    except (pickle.PickleError, TypeError, AttributeError):
+        return pickle.dumps((None, RuntimeError(f"{type(error).__name__}: {error}")))
+    return message

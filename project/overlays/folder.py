@@ -1,0 +1,91 @@
+"""A folder of overlays that shows the project as it stands, edits included."""
+
+import io
+import zlib
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from threading import Event
+
+from imaging.settings import TraceSettings
+from project.executors import completed, open_executor
+from project.overlays.drawing import Overlay, digest_in, draw
+from project.project import Project
+from project.records import ScanRecord, ScanStatus
+from project.storage.paths import content_hash
+from resources.errors import InputError
+from resources.progress import Progress, raise_if_cancelled
+from resources.writing import whole_file
+
+_TIMEOUT_S = 300.0
+_LONGEST_NAME_BYTES = 240
+
+
+def overlay_path(folder: Path, image: str) -> Path:
+    """The scan's own suffix stays in the name, so that scan.001 and scan.002 get a picture each."""
+    parts = [part for part in image.replace("\\", "_").replace(":", "_").split("/") if part not in ("", "..")]
+    name = parts[-1].encode()
+    if len(name) > _LONGEST_NAME_BYTES:
+        parts[-1] = f"{name[: _LONGEST_NAME_BYTES - 9].decode(errors='ignore')}~{zlib.crc32(name):08x}"
+    return folder.joinpath(*parts[:-1], parts[-1] + ".png")
+
+
+def _overlay(project: Project, scan: ScanRecord) -> Overlay:
+    return Overlay(
+        scan.image, scan.content_hash, tuple(project.molecules(scan_id=scan.id)), scan.strand_height
+    )
+
+
+def _write(path: Path, png: bytes) -> None:
+    with whole_file(path) as scratch:
+        scratch.write_bytes(png)
+
+
+def keep_if_current(project: Project, scan_id: int, png: bytes, folder: Path) -> None:
+    """Saves a picture drawn while tracing, unless edits have made it untrue. An older one goes either way."""
+    scan = project.scan(scan_id)
+    path = overlay_path(folder, scan.image)
+    if png and digest_in(io.BytesIO(png)) == _overlay(project, scan).digest:
+        _write(path, png)
+    else:
+        with suppress(OSError):
+            path.unlink()
+
+
+def write_overlays(
+    project: Project,
+    folder: Path,
+    *,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+) -> list[str]:
+    """Draws the overlays that are absent or out of date. Gives a warning for each that cannot be drawn."""
+    due, warnings = [], []
+    for scan in project.scans():
+        raise_if_cancelled(cancel)
+        is_drawable = scan.status is ScanStatus.OK and not scan.missing
+        if is_drawable and digest_in(overlay_path(folder, scan.image)) != _overlay(project, scan).digest:
+            due.append(scan)
+    work = ((scan, project.trace_settings, _overlay(project, scan)) for scan in due)
+    with open_executor(jobs, timeout_s=_TIMEOUT_S, calls=len(due)) as workers:
+        for done, ((scan, _, _), future) in enumerate(completed(workers, _drawn, work, cancel), 1):
+            try:
+                png = future.result()
+            except InputError as error:
+                warnings.append(f"{scan.image}: its overlay could not be drawn. {error}")
+            else:
+                _write(overlay_path(folder, scan.image), png)
+            if progress:
+                progress(done, len(due))
+    return warnings
+
+
+def _drawn(work: tuple[ScanRecord, TraceSettings, Overlay]) -> bytes:
+    from imaging.levelling import level
+    from imaging.reading import read_scan
+
+    scan, settings, overlay = work
+    if content_hash(scan.path) != scan.content_hash:
+        raise InputError("The file has changed since it was traced.")
+    return draw(level(read_scan(scan.path, **asdict(scan.options)), settings=settings), overlay)

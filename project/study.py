@@ -1,0 +1,86 @@
+"""From files and folders to an output folder: all of `bindbend trace`."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+
+from project.batch import TIMEOUT_S, Summary, trace_project
+from project.choices import Choices, apply_choices
+from project.export import scan_notes, write_tables
+from project.finding import OVERLAYS, expanded, find_scans
+from project.overlays.folder import write_overlays
+from project.project import FILE_NAME, Project
+from project.records import ScanStatus
+from resources.errors import InputError
+from resources.progress import Progress
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    summary: Summary
+    absent: tuple[Path, ...]
+    """Paths that were named and do not exist."""
+    warnings: tuple[str, ...]
+
+
+def trace_files(
+    paths: Iterable[Path | str] | Path | str,
+    out: Path | str,
+    *,
+    choices: Choices | None = None,
+    force: bool = False,
+    xlsx: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout_s: float = TIMEOUT_S,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+) -> Report:
+    """Traces scans and folders into the project in `out`, and writes its tables and overlays there."""
+    out, named = Path(out), expanded([paths] if isinstance(paths, Path | str) else paths)
+    present = [path for path in named if os.path.lexists(path)]
+    absent = tuple(path for path in named if path not in present)
+    if not present:
+        raise InputError(f"{', '.join(map(str, absent)) or 'No scan was named'}: no such file or folder.")
+    skip = [out, out / OVERLAYS]
+    if not find_scans(present, skip=skip):
+        raise InputError(f"{', '.join(map(str, present))}: no scans were found here or in any subfolder.")
+    path = out / FILE_NAME
+    with Project.open(path) if path.exists() else Project.create(path) as project:
+        scans = project.add_scans(present, skip=skip)
+        _forget_vanished_failures(project, keep={scan.id for scan in scans})
+        warnings = apply_choices(project, scans, choices or Choices())
+        summary = trace_project(
+            project, scan_ids=[scan.id for scan in scans], force=force, jobs=jobs, scheduler=scheduler,
+            overlays=out / OVERLAYS, timeout_s=timeout_s, progress=progress, cancel=cancel,
+        )  # fmt: skip
+        write_tables(project, out, xlsx=xlsx or (out / "tables.xlsx").exists(), cancel=cancel)
+        warnings += write_overlays(project, out / OVERLAYS, jobs=jobs, cancel=cancel)
+        return Report(summary=summary, absent=absent, warnings=(*warnings, *_scan_warnings(project)))
+
+
+def _forget_vanished_failures(project: Project, keep: set[int]) -> None:
+    """Taking a bad file out of the folder is how a user deals with it."""
+    project.remove_scans(
+        scan.id
+        for scan in project.scans()
+        if scan.id not in keep
+        and scan.status is not ScanStatus.OK
+        and not (scan.molecules or scan.deleted_molecules)
+        and (scan.missing or os.path.isdir(scan.path))  # noqa: PTH112
+    )
+
+
+def _scan_warnings(project: Project) -> list[str]:
+    """Each warning once, with the scans that it is about."""
+    scans, images = project.scans(), dict[str, list[str]]()
+    notes = scan_notes(scans)
+    for scan in scans:
+        for note in notes[scan.id]:
+            images.setdefault(note, []).append(scan.image)
+    return [
+        f"{names[0]}{f' and {len(names) - 1} more' if len(names) > 1 else ''}: {note}"
+        for note, names in images.items()
+    ]
