@@ -1,5 +1,6 @@
 """Flags, progress bars and messages that the subcommands share."""
 
+import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -56,7 +57,8 @@ def given(settings_class: type, flags: Mapping[str, Any]) -> dict[str, Any]:
 
 @contextmanager
 def progress_bar(description: str, unit: str) -> Iterator[Progress]:
-    with tqdm(desc=description, unit=f" {unit}", delay=0.5, mininterval=0.25, leave=False) as bar:
+    interval_s = 0.25 if sys.stderr.isatty() else 5  # A log file wants few lines.
+    with tqdm(desc=description, unit=f" {unit}", delay=0.5, mininterval=interval_s, leave=False) as bar:
 
         def advance(done: int, total: int) -> None:
             bar.total = total

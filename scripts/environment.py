@@ -1,0 +1,87 @@
+"""Makes a checkout runnable on a machine that has only Python. It uses the standard library alone."""
+
+import ctypes
+import hashlib
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# What Qt's wheels load from the system, and the Debian package of each.
+_QT_LIBRARIES = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libxkbcommon.so.0": "libxkbcommon0",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+}
+
+
+def prepare(name: str, *, extras: str = "") -> Path:
+    """Installs the checkout into the environment `name` inside it, and gives that environment's programs."""
+    if sys.version_info < (3, 11):  # noqa: UP036 - this runs before pip can say so
+        sys.exit("bindbend needs Python 3.11 or later.")
+    if sys.platform == "linux":
+        _install_system_packages(_missing_system_packages())
+
+    folder = ROOT / name
+    programs, stamp = folder / ("Scripts" if os.name == "nt" else "bin"), folder / "installed.txt"
+    recipe = (ROOT / "pyproject.toml").read_bytes() + f"{extras}{ROOT}{sys.version}".encode()
+    wanted = hashlib.sha256(recipe).hexdigest()
+    if not stamp.is_file() or stamp.read_text(encoding="ascii") != wanted:
+        print(f"Installing bindbend and its libraries into {folder}. This happens once.", file=sys.stderr)
+        venv.create(folder, clear=True, with_pip=True, symlinks=os.name != "nt")
+        pip = [str(programs / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT):
+            sys.exit("The installation failed; pip gives the cause above.")
+        stamp.write_text(wanted, encoding="ascii")
+    return programs
+
+
+def _missing_system_packages() -> list[str]:
+    missing = [package for library, package in _QT_LIBRARIES.items() if not _loads(library)]
+    if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+        missing.append("fonts-dejavu-core")
+    if importlib.util.find_spec("ensurepip") is None:
+        missing.append(f"python3.{sys.version_info.minor}-venv")
+    return missing
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def _install_system_packages(packages: list[str]) -> None:
+    """A failure is only a warning, as the command line works without Qt."""
+    if not packages:
+        return
+    as_root = [] if os.geteuid() == 0 else ["sudo"]
+    apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    if all(map(shutil.which, [*as_root, "apt-get"])):
+        print(f"Installing system packages that Qt needs: {' '.join(packages)}", file=sys.stderr)
+        subprocess.call([*apt, "update"])
+        if subprocess.call([*apt, "install", "--yes", "--no-install-recommends", *packages]) == 0:
+            return
+    print(f"Warning: the window needs these packages (Debian's names): {' '.join(packages)}", file=sys.stderr)
