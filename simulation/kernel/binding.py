@@ -19,18 +19,21 @@ from simulation.kernel.functions import exp, inlined, smaller
 from simulation.kernel.lanes import (
     WIDTH,
     Lanes,
-    any_lane,
+    count,
     double,
     first_lanes,
     least,
     load,
+    running_sum,
     single,
     sqrt,
     store,
     total,
     where,
 )
-from simulation.kernel.shape import turn_beyond, turn_of
+
+Arm = tuple[int, int]
+"""The first site and the number of sites."""
 
 _BULK_BJERRUM_NM = VACUUM_BJERRUM_NM / WATER_DIELECTRIC
 _BULK_BEYOND_NM = 5.0
@@ -46,14 +49,22 @@ def _relative_dielectric(x: Lanes, decay: Lanes) -> Lanes:
 
 
 @inlined
+def _any_near(squared_nm2: Lanes, floor_nm: float) -> bool:
+    return count(squared_nm2 < max(_BULK_BEYOND_NM, floor_nm) ** 2) > 0
+
+
+@inlined
+def _screened(r_nm: Lanes, floor_nm: float) -> Lanes:
+    """r K(r) / K(∞), with r at least `floor_nm`."""
+    r_nm = where(r_nm < floor_nm, floor_nm, r_nm)
+    x = SATURATION_PER_NM * r_nm
+    return r_nm * _relative_dielectric(x, exp(-SATURATION_PER_NM * r_nm))
+
+
+@inlined
 def _screened_distance(squared_nm2: Lanes, floor_nm: float) -> Lanes:
-    """r K(r) / K(∞), with r at least `floor_nm`. Few blocks hold a pair near enough to need K."""
     r_nm = sqrt(squared_nm2)
-    if any_lane(squared_nm2 < max(_BULK_BEYOND_NM, floor_nm) ** 2):
-        r_nm = where(r_nm < floor_nm, floor_nm, r_nm)
-        x = SATURATION_PER_NM * r_nm
-        r_nm = r_nm * _relative_dielectric(x, exp(0 - x))
-    return r_nm
+    return _screened(r_nm, floor_nm) if _any_near(squared_nm2, floor_nm) else r_nm
 
 
 @inlined
@@ -68,8 +79,6 @@ def _offsets(chain: Chain, first_site: int, from_site: int) -> tuple[Lanes, Lane
 def start_field(chain: Chain, model: Model, spacing_nm: float) -> None:
     """The field of bare DNA. Each site's own charge is included: it adds the same to all."""
     charge = _BULK_BJERRUM_NM * model.backbone_charge_per_nm * spacing_nm
-    chain.charge[:] = charge
-    chain.field[:] = _PROHIBITIVE
     for block in range(0, chain.sites, WIDTH):
         summed = single(0)
         for other in range(chain.sites):
@@ -77,6 +86,7 @@ def start_field(chain: Chain, model: Model, spacing_nm: float) -> None:
             summed = summed + 1 / _screened_distance(x * x + y * y, spacing_nm / 2)
         field = where(first_lanes(chain.sites - block), double(summed) * charge, _PROHIBITIVE)
         store(chain.field, block, field)
+        store(chain.charge, block, charge)
 
 
 @inlined
@@ -105,38 +115,39 @@ def set_local_energies(chain: Chain, model: Model, spacing_nm: float, bend_rad: 
 
 @inlined
 def weigh_sites(chain: Chain) -> float:
-    """Sets each site's Boltzmann weight, and returns their sum."""
+    """Sets each site's Boltzmann weight and their running sums, and returns the whole sum."""
     lowest = double(_PROHIBITIVE)
     for block in range(0, chain.sites, WIDTH):
         lowest = smaller(load(chain.field, block) + load(chain.local, block), lowest)
     ground = least(lowest)
-    summed = single(0)
+    summed = 0.0
     for block in range(0, chain.sites, WIDTH):
         weights = exp(single(ground - (load(chain.field, block) + load(chain.local, block))))
         store(chain.weights, block, weights)
-        summed = summed + weights
-    return total(summed)
+        store(chain.running, block, running_sum(weights) + summed)
+        summed = chain.running[block + WIDTH - 1]
+    return summed
 
 
 @inlined
-def site_at(chain: Chain, cumulative_weight: float) -> int:
+def site_at(chain: Chain, running_weight: float) -> int:
     """The site at which the running sum of weights passes this value."""
-    for site in range(chain.sites):
-        cumulative_weight -= chain.weights[site]
-        if cumulative_weight < 0:
-            return site
-    return int(np.argmax(chain.weights[: chain.sites]))  # Rounding left the sum a hair short.
+    site = 0
+    for block in range(0, chain.sites, WIDTH):
+        site += count(load(chain.running, block) < running_weight)
+    site = min(site, chain.sites - 1)
+    while chain.weights[site] == 0:  # Only rounding leads to a site with no weight.
+        site = (site + 1) % chain.sites
+    return site
 
 
 @inlined
-def bind(chain: Chain, model: Model, spacing_nm: float, site: int, bend_rad: float) -> None:
-    """One agent takes the site and bends it. Only pairs across the site change their distance."""
-    cos, sin = turn_of(chain, site, bend_rad)
-    beyond = chain.sites - site - 1
-    if site < beyond:
-        _swing(chain, site, (0, site), (site + 1, chain.sites), cos, -sin, spacing_nm / 2)
-    else:
-        _swing(chain, site, (site + 1, chain.sites), (0, site), cos, sin, spacing_nm / 2)
+def update_field(chain: Chain, model: Model, spacing_nm: float, site: int) -> None:
+    """For an agent that takes the site, before the turn. Only pairs across the site change their distance."""
+    before, beyond = (0, site), (site + 1, chain.sites - site - 1)
+    short, long, sense = (before, beyond, -1) if before[1] < beyond[1] else (beyond, before, 1)
+    _lay_out_arms(chain, site, short, long, chain.turn_cos[site], sense * chain.turn_sin[site])
+    _swing(chain, short, long, spacing_nm / 2)
 
     added = _BULK_BJERRUM_NM * model.bound_charge
     for block in range(0, chain.sites, WIDTH):
@@ -145,46 +156,48 @@ def bind(chain: Chain, model: Model, spacing_nm: float, site: int, bend_rad: flo
         store(chain.field, block, load(chain.field, block) + double(repulsion))
     chain.charge[site] += added
     chain.field[site] = _PROHIBITIVE
-    turn_beyond(chain, site, cos, sin)
 
 
 @inlined
-def _swing(
-    chain: Chain,
-    pivot: int,
-    short: tuple[int, int],
-    long: tuple[int, int],
-    cos: float,
-    sin: float,
-    floor_nm: float,
-) -> None:
-    """Changes the field on both arms (ranges of sites) as the short one turns against the long one."""
-    start, count = long[0], long[1] - long[0]
-    for block in range(0, count, WIDTH):
-        x, y = _offsets(chain, start + block, pivot)
-        store(chain.arm_x_nm, block, where(first_lanes(count - block), x, _NOWHERE_NM))
-        store(chain.arm_y_nm, block, y)
-        store(chain.arm_change, block, 0)
+def _lay_out_arms(chain: Chain, pivot: int, short: Arm, long: Arm, cos: float, sin: float) -> None:
+    """Both arms as seen from the pivot: the long one held still, the short one before and after its turn."""
+    for block in range(0, long[1], WIDTH):
+        x, y = _offsets(chain, long[0] + block, pivot)
+        store(chain.long_x_nm, block, where(first_lanes(long[1] - block), x, _NOWHERE_NM))
+        store(chain.long_y_nm, block, y)
+        store(chain.long_change, block, 0)
+    for block in range(0, short[1], WIDTH):
+        x, y = _offsets(chain, short[0] + block, pivot)
+        store(chain.old_x_nm, block, x)
+        store(chain.old_y_nm, block, y)
+        store(chain.new_x_nm, block, cos * x - sin * y)
+        store(chain.new_y_nm, block, sin * x + cos * y)
 
-    for site in range(short[0], short[1]):
-        old_x, old_y = (
-            chain.x_nm[site + 1] - chain.x_nm[pivot + 1],
-            chain.y_nm[site + 1] - chain.y_nm[pivot + 1],
+
+@inlined
+def _swing(chain: Chain, short: Arm, long: Arm, floor_nm: float) -> None:
+    """Changes the field on both arms, pair by pair. This loop is half of the simulator's time."""
+    for place in range(short[1]):
+        site = np.uintp(short[0] + place)
+        old_x, old_y, new_x, new_y = (
+            chain.old_x_nm[place],
+            chain.old_y_nm[place],
+            chain.new_x_nm[place],
+            chain.new_y_nm[place],
         )
-        new_x, new_y = cos * old_x - sin * old_y, sin * old_x + cos * old_y
         felt, charge = single(0), chain.charge[site]
-        for block in range(0, count, WIDTH):
-            x, y = load(chain.arm_x_nm, block), load(chain.arm_y_nm, block)
-            old = _screened_distance((x - old_x) * (x - old_x) + (y - old_y) * (y - old_y), floor_nm)
-            new = _screened_distance((x - new_x) * (x - new_x) + (y - new_y) * (y - new_y), floor_nm)
+        for block in range(0, long[1], WIDTH):
+            x, y = load(chain.long_x_nm, block), load(chain.long_y_nm, block)
+            old2 = (x - old_x) * (x - old_x) + (y - old_y) * (y - old_y)
+            new2 = (x - new_x) * (x - new_x) + (y - new_y) * (y - new_y)
+            old, new = sqrt(old2), sqrt(new2)
+            if _any_near(smaller(old2, new2), floor_nm):
+                old, new = _screened(old, floor_nm), _screened(new, floor_nm)
             change = (old - new) / (old * new)
-            felt = felt + change * load(chain.charge, start + block)
-            store(chain.arm_change, block, load(chain.arm_change, block) + change * charge)
+            felt = felt + change * load(chain.charge, long[0] + block)
+            store(chain.long_change, block, load(chain.long_change, block) + change * charge)
         chain.field[site] += total(felt)
 
-    for block in range(0, count, WIDTH):
-        store(
-            chain.field,
-            start + block,
-            load(chain.field, start + block) + double(load(chain.arm_change, block)),
-        )
+    for block in range(0, long[1], WIDTH):
+        change = double(load(chain.long_change, block))
+        store(chain.field, long[0] + block, load(chain.field, long[0] + block) + change)

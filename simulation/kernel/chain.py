@@ -57,20 +57,28 @@ class Chain(NamedTuple):
     """Energy of an agent at each site due to all the others; prohibitive where it cannot bind."""
     local: Floats
     """Energy of bending the site and sitting in it."""
+    turn_cos: Floats
+    turn_sin: Floats
     bends_rad: Floats
     """The signed bend of each agent, in order of binding."""
     bound_sites: NDArray[np.int64]
     charge: Singles
     weights: Singles
-    arm_x_nm: Singles
-    arm_y_nm: Singles
-    arm_change: Singles
-    """With arm_x_nm and arm_y_nm, scratch for the longer arm during one binding."""
+    running: Singles
+    """Running sums of the weights."""
+    long_x_nm: Singles
+    """This row and the rest are scratch for the two arms during one binding."""
+    long_y_nm: Singles
+    long_change: Singles
+    old_x_nm: Singles
+    old_y_nm: Singles
+    new_x_nm: Singles
+    new_y_nm: Singles
 
     @classmethod
     def empty(cls, sites: int) -> "Chain":
         size = (sites // WIDTH + 3) * WIDTH
-        doubles, singles = _aligned_rows(7, size, np.float64), _aligned_rows(5, size, np.float32)
+        doubles, singles = _aligned_rows(9, size, np.float64), _aligned_rows(10, size, np.float32)
         return cls(sites, *doubles, np.zeros(size, np.int64), *singles)  # type: ignore[call-arg]
 
 

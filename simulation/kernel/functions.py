@@ -5,7 +5,8 @@ import math
 from resources.compiling import compiled
 from simulation.kernel.lanes import Lanes, power_of_two, sqrt, where
 
-inlined = compiled(forceinline=True)
+inlined = compiled(forceinline=True, _nrt=False)
+"""For functions that allocate nothing. Counting references to their arrays would cost a fifth of the time."""
 
 _ROUNDS_SINGLE = 1.5 * 2.0**23
 _ROUNDS_DOUBLE = 1.5 * 2.0**52

@@ -10,7 +10,7 @@ from contours.crossings import count_and_sense
 from contours.kernel.spline import factor, smooth
 from contours.smoothing import LAMBDA_NM3
 from resources.compiling import compiled
-from simulation.kernel.binding import bind, set_local_energies, site_at, start_field, weigh_sites
+from simulation.kernel.binding import set_local_energies, site_at, start_field, update_field, weigh_sites
 from simulation.kernel.chain import Chain, Model
 from simulation.kernel.draws import (
     HALF_LOAD,
@@ -25,7 +25,14 @@ from simulation.kernel.draws import (
     uniform,
 )
 from simulation.kernel.functions import inlined
-from simulation.kernel.shape import draw_thermal_angles, read_vertices, walk, write_vertices
+from simulation.kernel.shape import (
+    draw_thermal_angles,
+    read_vertices,
+    set_turns,
+    turn_beyond,
+    walk,
+    write_vertices,
+)
 from simulation.workers import StopFlag
 
 _SHARPEST_BEND_RAD = 3.0
@@ -52,12 +59,15 @@ def _agents(chain: Chain, model: Model, load_thresholds: Floats, key: np.uint64)
 
 @inlined
 def _bend_of(model: Model, key: np.uint64, agent: int) -> float:
-    """One agent's own threshold angle: normal about the model's, folded at zero."""
-    normal = normal_radius(key, SPREAD, agent) * math.cos(normal_phase(key, SPREAD, agent))
-    return min(abs(model.bend_rad + model.bend_spread_rad * normal), _SHARPEST_BEND_RAD)
+    """One agent's threshold angle: normal about the model's, folded at zero, and negative if reversed."""
+    bend_rad = model.bend_rad
+    if model.bend_spread_rad > 0:
+        normal = normal_radius(key, SPREAD, agent) * math.cos(normal_phase(key, SPREAD, agent))
+        bend_rad = min(abs(bend_rad + model.bend_spread_rad * normal), _SHARPEST_BEND_RAD)
+    return -bend_rad if uniform(key, REVERSAL, agent) < model.reverse_probability else bend_rad
 
 
-@inlined
+@compiled(forceinline=True)
 def _bind_agents(
     chain: Chain, model: Model, spacing_nm: float, agents: int, key: np.uint64, xy_nm: Floats, stop: StopFlag
 ) -> int:
@@ -67,17 +77,18 @@ def _bind_agents(
         orientation = 1 if uniform(key, ORIENTATION, 0) < 0.5 else -1
     read_vertices(chain, xy_nm)
     start_field(chain, model, spacing_nm)
-    bound, bend_rad = 0, model.bend_rad
+    bound, last_bend_rad = 0, math.nan
     while bound < agents and not stop[0] and not (model.stop_at_first_crossing and crossings > 0):
-        if model.bend_spread_rad > 0:
-            bend_rad = _bend_of(model, key, bound)
-        if model.bend_spread_rad > 0 or bound == 0:
-            set_local_energies(chain, model, spacing_nm, bend_rad)
+        bend_rad = orientation * _bend_of(model, key, bound)
+        if bend_rad != last_bend_rad:
+            set_local_energies(chain, model, spacing_nm, abs(bend_rad))
+            set_turns(chain, bend_rad)
         site = site_at(chain, uniform(key, SITE, bound) * weigh_sites(chain))
-        sense = -orientation if uniform(key, REVERSAL, bound) < model.reverse_probability else orientation
-        bind(chain, model, spacing_nm, site, sense * bend_rad)
-        chain.bound_sites[bound], chain.bends_rad[bound] = site, sense * bend_rad
+        chain.bound_sites[bound], chain.bends_rad[bound], last_bend_rad = site, bend_rad, bend_rad
         bound += 1
+        if bound < agents:
+            update_field(chain, model, spacing_nm, site)
+        turn_beyond(chain, site)
         if model.stop_at_first_crossing:
             write_vertices(chain, xy_nm)
             crossings, _ = count_and_sense(xy_nm)

@@ -154,12 +154,23 @@ def where(_typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 
 @intrinsic
-def any_lane(_typing: Any, mask: Any) -> Any:
+def count(_typing: Any, mask: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        bits = ir.IntType(WIDTH)
-        return builder.icmp_unsigned("!=", builder.bitcast(values[0], bits), bits(0))
+        return builder.zext(builder.ctpop(builder.bitcast(values[0], ir.IntType(WIDTH))), ir.IntType(64))
 
-    return types.boolean(mask), emit
+    return types.int64(mask), emit
+
+
+@intrinsic
+def running_sum(_typing: Any, lanes: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        summed, zeros = values[0], values[0].type(None)
+        for shift in (1, 2, 4, 8):
+            shifted = _INDICES(list(range(WIDTH - shift, 2 * WIDTH - shift)))
+            summed = builder.fadd(summed, builder.shuffle_vector(zeros, summed, shifted))
+        return summed
+
+    return lanes(lanes), emit
 
 
 @intrinsic

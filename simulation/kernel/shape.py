@@ -1,14 +1,12 @@
 """A chain's geometry: its thermal shape, its angles, and the turn of one arm."""
 
-import math
-
 import numpy as np
 
 from contours.contour import Floats
 from simulation.kernel.chain import Chain
 from simulation.kernel.draws import THERMAL, normal_phase, normal_radius
-from simulation.kernel.functions import angle, cos_sin, inlined
-from simulation.kernel.lanes import WIDTH, load, store
+from simulation.kernel.functions import angle, cos_sin, inlined, smaller
+from simulation.kernel.lanes import WIDTH, load, store, where
 
 
 @inlined
@@ -68,14 +66,18 @@ def write_vertices(chain: Chain, xy_nm: Floats) -> None:
 
 
 @inlined
-def turn_of(chain: Chain, site: int, bend_rad: float) -> tuple[float, float]:
-    """Cosine and sine of the turn that an agent of this signed bend adds at the site."""
-    turn_rad = bend_rad - min(max(chain.angles_rad[site], -abs(bend_rad)), abs(bend_rad))
-    return math.cos(turn_rad), math.sin(turn_rad)
+def set_turns(chain: Chain, bend_rad: float) -> None:
+    """The turn that an agent of this signed bend would add at each site."""
+    for block in range(0, chain.sites, WIDTH):
+        clipped = smaller(load(chain.angles_rad, block), abs(bend_rad))
+        cos, sin = cos_sin(bend_rad - where(clipped < -abs(bend_rad), -abs(bend_rad), clipped))
+        store(chain.turn_cos, block, cos)
+        store(chain.turn_sin, block, sin)
 
 
 @inlined
-def turn_beyond(chain: Chain, site: int, cos: float, sin: float) -> None:
+def turn_beyond(chain: Chain, site: int) -> None:
+    cos, sin = chain.turn_cos[site], chain.turn_sin[site]
     pivot_x, pivot_y = chain.x_nm[site + 1], chain.y_nm[site + 1]
     for block in range(site + 2, chain.sites + 2, WIDTH):
         x, y = load(chain.x_nm, block) - pivot_x, load(chain.y_nm, block) - pivot_y

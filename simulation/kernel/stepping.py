@@ -3,10 +3,10 @@
 from contours.contour import Floats
 from contours.kernel.spline import smooth
 from resources.compiling import compiled
-from simulation.kernel.binding import bind, set_local_energies, start_field, weigh_sites
+from simulation.kernel.binding import set_local_energies, start_field, update_field, weigh_sites
 from simulation.kernel.chain import Chain, Model
 from simulation.kernel.growth import smoothing_bands
-from simulation.kernel.shape import read_vertices, walk, write_vertices
+from simulation.kernel.shape import read_vertices, set_turns, turn_beyond, walk, write_vertices
 
 
 @compiled()
@@ -26,5 +26,7 @@ def next_weights(chain: Chain, model: Model, spacing_nm: float, bend_rad: float)
 
 @compiled()
 def advance(chain: Chain, model: Model, spacing_nm: float, site: int, bend_rad: float, xy_nm: Floats) -> None:
-    bind(chain, model, spacing_nm, site, bend_rad)
+    set_turns(chain, bend_rad)
+    update_field(chain, model, spacing_nm, site)
+    turn_beyond(chain, site)
     write_vertices(chain, xy_nm)
