@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from imaging.grids import Image, sample
+from imaging.grids import Image, Mask, sample
 from imaging.refine import Fitter, Line, Optics, Route
 from imaging.route import Router, Walk, has_hairpin
 from imaging.segment import Field, Patch, patches
@@ -15,7 +15,7 @@ from imaging.skeleton import Edge, skeleton_graphs
 _PERSISTENCE_NM = 35.0
 """Softer than bare DNA's 50 nm, because condensing agents bend it."""
 _USUAL_STACKING = 0.35
-_MOST_ROUTES = 40
+_MOST_ROUTES = 8
 _CALIBRATION_GROUPS = 40
 
 
@@ -26,8 +26,21 @@ class Group:
     corner: np.ndarray
     heights: Image
     trust: Image
-    routes: list[tuple[float, Route]]
-    """Unrefined, with their costs, the cheapest first."""
+    particles: Mask
+    clearance: Image
+    """Distance to the edge of the scan, or to missing data."""
+    routes: list[Route]
+    """Unrefined, the likeliest first."""
+
+    def is_cut(self, line: Line, width: float) -> bool:
+        """Whether the molecule may go on beyond the edge of the scan."""
+        if self.clearance.min() > width:
+            return False
+        clearance = sample(self.clearance, line.points)
+        return bool(
+            clearance.min() < 0.3 * width + 0.5
+            or (not line.closed and clearance[[0, -1]].min() < width + 0.5)
+        )
 
 
 def find_groups(
@@ -77,12 +90,27 @@ def _group(field: Field, patch: Patch, edges: list[Edge], lone_height: float, lo
 
     found = router.routes(_MOST_ROUTES)
     routes = [
-        (cost - found[0][0], tuple(line(walk, side) for walk in walks))
+        tuple(line(walk, side) for walk in walks)
         for cost, walks in found
         if cost < found[0][0] + 12
         for side in ((1, -1) if any(map(has_hairpin, walks)) else (1,))
     ]
-    return Group(patch.corner + low, patch.heights[box], patch.trust[box], routes)
+    corner, heights = patch.corner + low, patch.heights[box]
+    rows, cols = (slice(first, first + size) for first, size in zip(corner, heights.shape, strict=True))
+    clearance = _clearance(field, rows, cols)
+    return Group(corner, heights, patch.trust[box], field.particles[rows, cols], clearance, routes)
+
+
+def _clearance(field: Field, rows: slice, cols: slice) -> Image:
+    down, along = (
+        np.minimum(np.arange(span.start, span.stop) + 0.5, size - 0.5 - np.arange(span.start, span.stop))
+        for span, size in zip((rows, cols), field.valid.shape, strict=True)
+    )
+    clearance = np.minimum(down[:, None], along)
+    valid = field.valid[rows, cols]
+    return (
+        clearance if valid.all() else np.minimum(clearance, ndimage.distance_transform_edt(valid))
+    ).astype(np.float32)
 
 
 def calibrate(field: Field, groups: list[Group]) -> tuple[Optics, float]:
@@ -90,11 +118,11 @@ def calibrate(field: Field, groups: list[Group]) -> tuple[Optics, float]:
     optics = Optics(
         field.width, _PERSISTENCE_NM / field.step_nm, _weight(field, field.noise), _USUAL_STACKING
     )
-    longest = sorted(groups, key=lambda group: -sum(line.length for line in group.routes[0][1]))
+    longest = sorted(groups, key=lambda group: -sum(line.length for line in group.routes[0]))
     terms, heights, crests = [], [], []
     for group in longest[:_CALIBRATION_GROUPS]:
         fitter = Fitter(group.heights, group.trust, optics)
-        route = fitter.fit(group.routes[0][1], 4).route
+        route = fitter.fit(group.routes[0], 4).route
         felt, extra = fitter.drawn(route)
         near = (felt > 0.1) & (group.trust > 0)
         terms.append(np.column_stack([felt[near], -felt[near] * np.log(felt[near]), extra[near]]))

@@ -35,6 +35,17 @@ def level(scan: Scan, *, settings: TraceSettings | None = None) -> Scan:
 
 
 def level_and_measure(scan: Scan, settings: TraceSettings) -> Levelled:
+    top, bottom, left, right = scan.data_area or (0, None, 0, None)
+    area = slice(top, bottom), slice(left, right)
+    inner = _levelled(dataclasses.replace(scan, heights=scan.heights[area]), settings)
+    heights, valid = inner.scan.heights, inner.valid
+    if scan.data_area is not None:
+        heights, valid = np.zeros(scan.heights.shape, np.float32), np.zeros(scan.heights.shape, bool)
+        heights[area], valid[area] = inner.scan.heights, inner.valid
+    return dataclasses.replace(inner, scan=dataclasses.replace(scan, heights=heights), valid=valid)
+
+
+def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
     valid = np.isfinite(scan.heights)
     pixel_nm = np.array([scan.pixel_height_nm, scan.pixel_width_nm])
     heights, unit = _normalised(scan.heights, valid)

@@ -12,6 +12,7 @@ STEP_WIDTHS = 0.33
 _KINK_ENERGY = 1.5
 _OUTLIER = 0.35
 _DAMPING = 0.15
+_FRACTIONS = np.linspace(0, 1, 129)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,26 @@ class Line:
     def length(self) -> float:
         segments = self.segments()
         return float(np.hypot(*(segments[:, 2:] - segments[:, :2]).T).sum())
+
+    @cached_property
+    def _stations(self) -> np.ndarray:
+        """Points at fixed fractions of the length, as complex numbers."""
+        path = self.points[:, 0] + 1j * self.points[:, 1]
+        path = np.append(path, path[0]) if self.closed else path
+        arcs = np.concatenate([[0], np.cumsum(np.abs(np.diff(path)))])
+        return np.interp(_FRACTIONS * arcs[-1], arcs, path)
+
+    def follows(self, other: "Line", tolerance: float) -> bool:
+        """Whether the two run together from end to end, in either direction."""
+        if self.closed != other.closed or abs(self.length - other.length) > 2 * tolerance:
+            return False
+        ours, theirs = self._stations, other._stations
+        if self.closed:
+            starts = np.argsort(np.abs(theirs[:-1] - ours[0]))[:4]
+            ways = theirs[(starts[:, None] + np.arange(len(ours))) % (len(ours) - 1)]
+            tolerance += self.length / len(ours) / 2
+            return bool(min(np.abs(ways - way).max(axis=1).min() for way in (ours, ours[::-1])) < tolerance)
+        return bool(np.abs(theirs - ours).max() < tolerance or np.abs(theirs - ours[::-1]).max() < tolerance)
 
     def segments(self) -> np.ndarray:
         """(n, 4): both ends of each."""

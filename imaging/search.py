@@ -1,20 +1,99 @@
-"""Choosing among a group's routes by fitting each to the heights."""
+"""Choosing among a group's routes by fitting each to the heights, then trying the winner's close rivals."""
+
+from collections.abc import Iterator
 
 import numpy as np
+from scipy import ndimage
 
+from imaging import moves
+from imaging.grids import sample
 from imaging.groups import Group
-from imaging.refine import Fit, Fitter, Optics
+from imaging.lengths import UsualLength
+from imaging.refine import Fit, Fitter, Line, Optics, Route
 
 _MOLECULE = 12.0
+"""The cost of explaining a group with one more molecule."""
+_SAME_WIDTHS = 1.3
+_ROUNDS = 3
+_MOST_FROM_SKELETON = 8
+_MOST_RIVALS = 12
+_EFFORT_WIDTHS = 2500
+"""Strand fitted in one round, at most: a large network gets few tries, so that time stays linear."""
+_FIRST_STEPS, _MORE_STEPS = 4, 7
+_IN_THE_RUNNING = 14.0
 
 
-def score(fit: Fit) -> float:
-    return fit.energy + _MOLECULE * len(fit.route)
+class Search:
+    """The routes tried for one group. `fits` are distinct, and the best is first."""
 
+    def __init__(self, group: Group, optics: Optics, height: float) -> None:
+        self.group, self.width = group, optics.width
+        self.fitter = Fitter(group.heights / height, group.trust, optics)
+        self.usual: UsualLength | None = None
+        self.fits: list[Fit] = []
+        size = sum(line.length for line in group.routes[0]) / optics.width
+        self._tries = max(1, int(_EFFORT_WIDTHS / size))
+        self._consider(group.routes[: min(self._tries, _MOST_FROM_SKELETON)])
 
-def ranked_fits(group: Group, optics: Optics, height: float) -> list[Fit]:
-    fitter = Fitter(group.heights / height, group.trust, optics)
-    size = sum(line.length for line in group.routes[0][1]) / optics.width
-    most = int(np.clip(1500 / size, 1, 16))
-    fits = sorted((fitter.fit(route, 6) for _, route in group.routes[:most]), key=score)
-    return sorted((fitter.fit(fit.route, 10) for fit in fits[:4]), key=score)
+    def score(self, fit: Fit) -> float:
+        cost = fit.energy + _MOLECULE * len(fit.route)
+        if self.usual is not None:
+            cost += sum(
+                self.usual.cost(line.length) for line in fit.route if not self.group.is_cut(line, self.width)
+            )
+        return cost
+
+    def improve(self, usual: UsualLength | None) -> None:
+        self.usual = usual
+        self.fits.sort(key=self.score)
+        for _ in range(_ROUNDS if self._tries > 2 else 0):
+            best = self.fits[0]
+            rivals = [route for route in self._rivals(best.route) if not self._tried(route)]
+            self._consider(rivals[: min(self._tries, _MOST_RIVALS)])
+            if self.same(self.fits[0].route, best.route):
+                break
+
+    def _consider(self, routes: list[Route]) -> None:
+        rough = sorted((self.fitter.fit(route, _FIRST_STEPS) for route in routes), key=self.score)
+        for fit in rough:
+            if not self.fits or (self.score(fit) < self.score(self.fits[0]) + _IN_THE_RUNNING + 10):
+                fit = self.fitter.fit(fit.route, _MORE_STEPS)
+            twin = next((other for other in self.fits if self.same(other.route, fit.route)), None)
+            if twin is None or self.score(fit) < self.score(twin):
+                self.fits = sorted(
+                    [*(other for other in self.fits if other is not twin), fit], key=self.score
+                )
+
+    def _tried(self, route: Route) -> bool:
+        return any(self.same(route, fit.route, 0.7) for fit in self.fits)
+
+    def same(self, one: Route, other: Route, widths: float = _SAME_WIDTHS) -> bool:
+        return len(one) == len(other) and all(self.holds(other, line, widths) for line in one)
+
+    def holds(self, route: Route, line: Line, widths: float = _SAME_WIDTHS) -> bool:
+        return any(line.follows(other, widths * self.width) for other in route)
+
+    def _rivals(self, route: Route) -> Iterator[Route]:
+        missing = 0.0
+        if self.usual is not None and len(route) == 1 and not self.group.is_cut(route[0], self.width):
+            missing = self.usual.length - route[0].length
+        yield from moves.with_ends_moved(route, self.width, missing)
+        places = [(number, at) for number, line in enumerate(route) for at in range(len(line.points))]
+        excess = self.excess(route)
+        if excess.max() > 0.12 and 1.2 * self.width < missing < 6 * self.width:
+            yield from moves.with_curl(route, places[int(np.argmax(excess))], self.width)
+        weakest = places[int(np.argmin(excess))]
+        if route[weakest[0]].closed and excess.min() < -0.3:
+            yield moves.opened(route, weakest)
+        for contact in moves.contacts(route, self.width):
+            yield from moves.rewired(route, contact)
+
+    def residual(self, route: Route) -> np.ndarray:
+        """The heights that a route leaves unexplained, smoothed to the strand's scale."""
+        felt, extra = self.fitter.drawn(route)
+        left = (self.fitter.heights - felt - self.fitter.optics.stacking * extra) * self.group.trust
+        return ndimage.gaussian_filter(left, 0.35 * self.width, truncate=2.5)
+
+    def excess(self, route: Route) -> np.ndarray:
+        """The residual at each point of the route."""
+        return sample(self.residual(route), np.concatenate([line.points for line in route]))

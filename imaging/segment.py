@@ -15,6 +15,7 @@ _COARSE_PX_PER_WIDTH = 3.0
 _SMOOTHING_WIDTHS = 0.25
 _JOINING_WIDTHS = 2.0
 _MARGIN_WIDTHS = 2.0
+_TALLEST_DNA = 2.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,8 @@ class Field:
     heights: Image
     smooth: Image
     valid: Mask
+    particles: Mask
+    """Too tall to be DNA: proteins, aggregates and debris, down to their feet."""
     step_nm: float
     width: float
     """Of a strand, in these pixels."""
@@ -61,7 +64,15 @@ def make_field(levelled: Levelled, strand: Strand) -> Field:
     valid = square_pixels(levelled.valid.astype(np.float32), pixel_nm, step_nm) > 0.5
     width = max(strand.width_nm / step_nm, 1.2)
     smooth = ndimage.gaussian_filter(heights, _SMOOTHING_WIDTHS * width, truncate=3)
-    return Field(heights, smooth, valid, step_nm, width, spread(smooth[valid]))
+    return Field(heights, smooth, valid, _particles(smooth, width), step_nm, width, spread(smooth[valid]))
+
+
+def _particles(smooth: Image, width: float) -> Mask:
+    cores = smooth > _TALLEST_DNA
+    if not cores.any():
+        return cores
+    body = ndimage.binary_dilation(cores, NEIGHBOURS, round(width), mask=smooth > 1.2)
+    return ndimage.binary_dilation(body, iterations=max(1, round(0.4 * width)))
 
 
 def patches(field: Field, *, threshold: float, min_length_nm: float) -> Iterator[Patch]:
@@ -75,7 +86,7 @@ def patches(field: Field, *, threshold: float, min_length_nm: float) -> Iterator
     raised = solid[pieces]
     joined = ndimage.maximum_filter(raised, int(_JOINING_WIDTHS * field.width))
     groups, count = ndimage.label(joined, NEIGHBOURS)
-    area = np.bincount(groups[raised], minlength=count + 1)
+    area = np.bincount(groups[raised & ~field.particles], minlength=count + 1)
     margin = int(_MARGIN_WIDTHS * field.width) // 2 + 1
     for label, box in enumerate(ndimage.find_objects(groups), 1):
         if area[label] >= 0.6 * field.width * max(min_length_nm / field.step_nm, 3 * field.width):
@@ -93,6 +104,6 @@ def _patch(field: Field, box: tuple[slice, ...], group: Mask, raised: Mask, low:
     down, along, mixed = curvatures(fine)
     # In units of a lone strand's curvature. It parts strands that lie side by side, and opens small loops.
     ridge = ridge_strength(down, along, mixed) * (0.5 * FINE_PX_PER_WIDTH) ** 2 / 0.8
-    mask = own & (fine > 0.9 * low) & (ridge > 0.22)
-    trust = field.valid[box] & (group | ~raised)
+    mask = own & (fine > 0.9 * low) & ((ridge > 0.22) | (fine > _TALLEST_DNA))
+    trust = field.valid[box] & (group | ~raised) & ~field.particles[box]
     return Patch(np.array([span.start for span in box]), heights, trust.astype(np.float32), fine, mask, zoom)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from contours.contour import Contour
 from imaging.groups import calibrate, find_groups
 from imaging.levelling import level_and_measure
 from imaging.scan import Scan
-from imaging.search import ranked_fits
+from imaging.search import Search
+from imaging.lengths import usual_length
+from imaging.status import traces
 from imaging.segment import make_field
 from imaging.settings import TraceSettings
 from imaging.traces import Trace, Tracing
@@ -30,11 +31,18 @@ def trace_scan(
         )
         if groups:
             optics, height = calibrate(field, groups)
-        for group in groups:
-            for line in ranked_fits(group, optics, height)[0].route:
-                contour = Contour((line.points + group.corner + 0.5)[:, ::-1] * field.step_nm, line.closed)
-                if contour.length_nm >= settings.min_length_nm:
-                    molecules.append(Trace(contour=contour))
+            searches = [Search(group, optics, height) for group in groups]
+            whole = [
+                line.length for search in searches for line in search.fits[0].route
+                if not search.group.is_cut(line, optics.width)
+            ]  # fmt: skip
+            usual = usual_length(whole, expected_length_nm and expected_length_nm / field.step_nm)
+            for search in searches:
+                search.improve(usual)
+                molecules += traces(
+                    search, step_nm=field.step_nm, min_length_nm=settings.min_length_nm,
+                    expected_length_nm=expected_length_nm,
+                )  # fmt: skip
     return Tracing(
         levelled=levelled.scan, mask=mask, skeleton=skeleton, molecules=tuple(molecules),
         strand_width_nm=strand and strand.width_nm, strand_height=strand and strand.height, noise=levelled.noise,

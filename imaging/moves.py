@@ -1,0 +1,140 @@
+"""Small changes to a fitted route that give its plausible rivals.
+
+The skeleton cannot show what happens where strands merge: whether they cross or only touch, and how far an
+end runs on under another strand. Fitted lines are evenly spaced, so distances along them are counted in points.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from imaging.refine import STEP_WIDTHS, Line, Route
+
+Place = tuple[int, int]
+"""A line of a route, and a point of that line."""
+
+_PER_WIDTH = round(1 / STEP_WIDTHS)
+_CONTACT_WIDTHS = 1.15
+_SHARPEST_RAD = 1.75
+
+
+def contacts(route: Route, width: float) -> list[tuple[Place, Place]]:
+    """Where two passes come closest, the closest first. A long contact gives several."""
+    points = np.concatenate([line.points for line in route])
+    sizes = np.array([len(line.points) for line in route])
+    owner = np.repeat(np.arange(len(route)), sizes)
+    index = np.arange(len(points)) - (np.cumsum(sizes) - sizes)[owner]
+    first, second = KDTree(points).query_pairs(_CONTACT_WIDTHS * width, output_type="ndarray").T
+    apart = second - first
+    closed = np.array([line.closed for line in route])[owner[first]]
+    apart = np.where(closed, np.minimum(apart, sizes[owner[first]] - apart), apart)
+    distinct = (owner[first] != owner[second]) | (apart > 2.4 * _PER_WIDTH)
+    first, second = first[distinct], second[distinct]
+    order = np.argsort(np.hypot(*(points[first] - points[second]).T), kind="stable")
+    found, taken = [], set()
+    span = range(-2 * _PER_WIDTH, 2 * _PER_WIDTH + 1)
+    for a, b in zip(first[order].tolist(), second[order].tolist(), strict=True):
+        if (a, b) not in taken:
+            taken.update((a + i, b + j) for i in span for j in span)
+            found.append(((int(owner[a]), int(index[a])), (int(owner[b]), int(index[b]))))
+    return found
+
+
+def rewired(route: Route, contact: tuple[Place, Place]) -> Iterator[Route]:
+    """The other ways of joining the four arms that meet at a contact."""
+    (a, i), (b, j) = contact
+    one, other = route[a], route[b]
+    rest = tuple(line for number, line in enumerate(route) if number not in (a, b))
+    if a == b:
+        points = one.points
+        ways = [[([points[:i], points[j - 1 : i : -1], points[j + 1 :]], one.closed)]]
+    elif one.closed or other.closed:
+        (ring, at), (host, cut) = ((one, i), (other, j)) if one.closed else ((other, j), (one, i))
+        around = np.roll(ring.points, -at, axis=0)[1:]
+        ways = [
+            [([host.points[:cut], way, host.points[cut + 1 :]], host.closed)]
+            for way in (around, around[::-1])
+        ]
+    else:
+        arms = other.points[:j][::-1], other.points[j + 1 :]
+        ways = [
+            [([one.points[:i], onward], False), ([back[::-1], one.points[i + 1 :]], False)]
+            for onward, back in (arms, arms[::-1])
+        ]
+    for way in ways:
+        if all(_joins_smoothly(pieces) for pieces, _ in way):
+            lines = [Line(np.concatenate(pieces), closed) for pieces, closed in way]
+            kept = tuple(line for line in lines if len(line.points) > 1.5 * _PER_WIDTH)
+            if kept:
+                yield rest + kept
+
+
+def _joins_smoothly(pieces: list[np.ndarray]) -> bool:
+    for before, after in zip(pieces, pieces[1:], strict=False):
+        if min(len(before), len(after)) > _PER_WIDTH:
+            arriving, leaving = before[-1] - before[-_PER_WIDTH], after[_PER_WIDTH - 1] - after[0]
+            if arriving @ leaving < np.cos(_SHARPEST_RAD) * np.hypot(*arriving) * np.hypot(*leaving):
+                return False
+    return True
+
+
+def with_ends_moved(route: Route, width: float, missing: float) -> Iterator[Route]:
+    """Each end that lies on a strand, drawn back or run on along it. `missing` is the length yet unexplained."""
+    for number, line in enumerate(route):
+        rest = route[:number] + route[number + 1 :]
+        for points in () if line.closed else (line.points, line.points[::-1]):
+            hosts = [points[: -2 * _PER_WIDTH - 1], *(other.points for other in rest)]
+            for changed in _other_endings(points, [host for host in hosts if len(host)], width, missing):
+                yield (*rest, Line(changed))
+
+
+def _other_endings(
+    points: np.ndarray, hosts: list[np.ndarray], width: float, missing: float
+) -> Iterator[np.ndarray]:
+    gaps = [np.hypot(*(host - points[-1]).T) for host in hosts]
+    if not gaps or min(gap.min() for gap in gaps) > 1.2 * width:
+        return
+    nearest = int(np.argmin([gap.min() for gap in gaps]))
+    host, at = hosts[nearest], int(np.argmin(gaps[nearest]))
+    heading = points[-1] - points[-3]
+    for onward in (host[at + 1 :], host[:at][::-1]):
+        if len(onward) > 2 and heading @ (onward[2] - onward[0]) > -0.3 * heading @ heading:
+            beside = 0.5 * (points[-1] - host[at])
+            for length in {2.0, max(2.0, round(missing / width))}:
+                yield np.concatenate([points, onward[: int(length * _PER_WIDTH)] + beside])
+    hidden = 0
+    while hidden < len(points) // 3 and _lies_on(
+        points[-hidden - 1], points[: -hidden - 2 * _PER_WIDTH], width
+    ):
+        hidden += 1
+    for cut in {hidden - 1, min(hidden - 1, max(2 * _PER_WIDTH, int(-missing / width * _PER_WIDTH)))}:
+        if cut > _PER_WIDTH:
+            yield points[:-cut]
+
+
+def _lies_on(point: np.ndarray, host: np.ndarray, width: float) -> bool:
+    return bool((((host - point) ** 2).sum(axis=1) < (0.8 * width) ** 2).any())
+
+
+def with_curl(route: Route, place: Place, width: float) -> Iterator[Route]:
+    """A loop too small to show its hole, on either side of the strand."""
+    number, at = place
+    line = route[number]
+    points = line.points[:, 0] + 1j * line.points[:, 1]
+    heading = points[min(at + 2, len(points) - 1)] - points[max(at - 2, 0)]
+    for side in (1j, -1j):
+        radius = 0.5 * width * side * heading / max(abs(heading), 1e-9)
+        curl = points[at] + radius * (0.7 - np.exp(side * np.linspace(0.8, 5.5, 8)))
+        curled = np.concatenate([points[:at], curl, points[at + 1 :]])
+        yield (
+            *route[:number],
+            Line(np.column_stack([curled.real, curled.imag]), line.closed),
+            *route[number + 1 :],
+        )
+
+
+def opened(route: Route, place: Place) -> Route:
+    """A circle cut at this place."""
+    number, at = place
+    return (*route[:number], Line(np.roll(route[number].points, -at, axis=0)[1:]), *route[number + 1 :])
