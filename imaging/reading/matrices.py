@@ -67,9 +67,6 @@ def read_matrix(data: bytes) -> Recording:
     unit = fields.get("unit") or _quantity(fields.get("range", ""))[1]
     heights, unit, warnings = (*in_nm(values, unit), ()) if unit else without_unit(values)
     width_nm, height_nm = _length_nm(fields.get("width", "")), _length_nm(fields.get("height", ""))
-    if "range" in fields:
-        # WSxM stores a scan from its bottom right corner, in text as in its own files.
-        heights = heights[::-1, ::-1]
     name = fields.get("channel") or "Height"
     return Recording(
         heights=heights,

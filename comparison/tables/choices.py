@@ -1,0 +1,70 @@
+"""A user's say in how a table is read, as the command line gives it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from comparison.tables.guessing import column_of, first_cells, guess_mapping, with_conditions
+from comparison.tables.mapping import MEASURED_ROLES, POINT_ROLES, Column, ColumnMapping, flag_of
+from comparison.tables.meanings import meaning_of
+from resources.tables.table import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableChoices:
+    """Whatever is left out is guessed. Once a measured column is named, only the named ones are compared."""
+
+    sheet: str | None = None
+    header_row: int | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Role -> a column's header or number, or "none" to read no column in that role."""
+    unit: str | None = None
+    """Of lengths, sizes and coordinates."""
+    start_site_unit: str | None = None
+
+
+def chosen_mapping(table: Table, choices: TableChoices) -> ColumnMapping:
+    cells = first_cells(table)
+    headers = {role: _header(table, name, role) for role, name in choices.columns.items()}
+    named = [column_of(header, role, cells[header]) for role, header in headers.items() if header]
+    replaced = set(headers)
+    if any(column.role in MEASURED_ROLES for column in named):
+        replaced |= {*MEASURED_ROLES, *POINT_ROLES}
+    guessed = list(guess_mapping(table).columns)
+    if any(column.role in POINT_ROLES for column in named):
+        replaced |= MEASURED_ROLES.keys()
+        guessed += _contour_columns(table, {column.header for column in guessed})
+    kept = [one for one in guessed if one.role not in replaced and one.header not in headers.values()]
+    columns = with_conditions([*kept, *named], table.headers)
+    return ColumnMapping(tuple(_with_unit(column, choices) for column in columns))
+
+
+def _contour_columns(table: Table, taken: set[str]) -> list[Column]:
+    """The guess leaves these out of a table that it does not take for one of contours."""
+    roles = {header: meaning_of(header).role for header in table.headers if header not in taken}
+    return [
+        column_of(one, role, ()) for one, role in roles.items() if role in ("molecule", "image", "x", "y")
+    ]
+
+
+def _header(table: Table, name: str, role: str) -> str | None:
+    if name in table.headers:
+        return name
+    key = " ".join(name.split()).casefold()
+    for header in table.headers:
+        if header.casefold() == key:
+            return header
+    if key.isdecimal() and 1 <= int(key) <= len(table.headers):
+        return table.headers[int(key) - 1]
+    if key == "none":
+        return None
+    raise table.error(f"it has no column '{name}' for {flag_of(role)}. {table.listed_headers()}")
+
+
+def _with_unit(column: Column, choices: TableChoices) -> Column:
+    if column.role.endswith("start_site"):
+        unit = choices.start_site_unit or (None if column.is_share else choices.unit)
+    else:
+        unit = choices.unit if column.role in MEASURED_ROLES or column.role in POINT_ROLES else None
+    # One flag does not overrule the several units that headers may state.
+    states_its_own = meaning_of(column.header).unit is not None and column.factor is not None
+    return column if unit is None or states_its_own else replace(column, unit=unit)

@@ -1,0 +1,119 @@
+"""Sorts a table's rows into conditions, and leaves out those that their status excludes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comparison.sample import AWAITING_REVIEW
+from comparison.tables.mapping import Column, ColumnMapping, flag_of
+from comparison.tables.meanings import meaning_of
+from contours.measures import Status
+from resources.tables.table import Columns, Labels, Table
+from resources.text_numbers import is_missing, is_number, parse_number
+
+Rows = NDArray[np.intp]
+
+GROUPING_ROLES = ("group", "nominal_length", "status")
+_MOST_GROUPS = 200
+_STATUS_WORDS = {
+    Status.ACCEPTED: ("accepted", "accept", "ok", "good", "keep", "yes", "true", "1"),
+    Status.REVIEW: ("review", "unsure", "?"),
+    Status.REJECTED: ("rejected", "reject", "bad", "excluded", "exclude", "no", "false", "0"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The rows (indices into the columns read) of one condition and one nominal length."""
+
+    name: str
+    rows: Rows
+    nominal_length_nm: float | None
+
+
+def sample_name(table: Table, *parts: str) -> str:
+    return (
+        ", ".join(filter(None, parts))
+        or (table.sheet if len(table.sheets) > 1 else "")
+        or PurePath(table.name).stem
+    )
+
+
+def groups_of(table: Table, mapping: ColumnMapping, columns: Columns) -> Iterator[Group]:
+    """In order of appearance. A name says only what tells its group from the others."""
+    grouping = mapping.with_role("group", "nominal_length")
+    labels = [columns.labels[column.header] for column in grouping]
+    key = np.zeros(len(columns.row_numbers), np.intp)
+    for column, one in zip(grouping, labels, strict=True):
+        _, key = np.unique(key * len(one.names) + one.codes, return_inverse=True)
+        if key.max(initial=0) >= _MOST_GROUPS:
+            raise table.error(
+                f"it splits the table into over {_MOST_GROUPS} conditions. To ignore it, give "
+                f"{flag_of(column.role)} none.",
+                header=column.header,
+            )
+    for first in np.sort(np.unique(key, return_index=True)[1]):
+        cells = {column: one.names[one.codes[first]] for column, one in zip(grouping, labels, strict=True)}
+        varies = {column: len(np.unique(one.codes)) > 1 for column, one in zip(grouping, labels, strict=True)}
+        names = [
+            _shown(one, cell) for one, cell in cells.items() if varies[one] or (one.role == "group" and cell)
+        ]
+        yield Group(", ".join(names), np.flatnonzero(key == key[first]), _nominal_length_nm(table, cells))
+
+
+def _shown(column: Column, cell: str) -> str:
+    if not cell:
+        return f"no {column.header}"
+    if column.role == "nominal_length" and is_number(cell):
+        return f"{cell} {column.unit}".strip()
+    return f"{column.header} {cell}" if is_number(cell) and column.header.lower() != "condition" else cell
+
+
+def _nominal_length_nm(table: Table, cells: Mapping[Column, str]) -> float | None:
+    """From a column of lengths that states its unit, or else from a label such as "398 nm"."""
+    for column, cell in cells.items():
+        if column.role == "nominal_length" and column.factor and is_number(cell):
+            # No DNA is about 1 bp or 1 nm long, so here "1,631" has a separator of thousands.
+            number = re.sub(r"^(\d)[.,](\d{3})$", r"\1\2", cell) if column.factor <= 1 else cell
+            length_nm = parse_number(number, max(".,", key=number.rfind)) * column.factor
+            if length_nm <= 0:
+                raise table.error(f"a DNA length cannot be {cell}.", header=column.header)
+            return length_nm
+    return next(filter(None, (meaning_of(cell).dna_length_nm for cell in cells.values())), None)
+
+
+def exclusions(table: Table, mapping: ColumnMapping, columns: Columns, *, include_review: bool) -> Labels:
+    """For each row, why it is left out, or "" if it is not."""
+    headers = mapping.headers("status")
+    if not headers:
+        return Labels(np.zeros(len(columns.row_numbers), np.intp), ("",))
+    labels = columns.labels[headers[0]]
+    reasons = {
+        Status.ACCEPTED: "",
+        Status.REVIEW: "" if include_review else AWAITING_REVIEW,
+        Status.REJECTED: "rejected",
+    }
+    names = []
+    for code, word in enumerate(labels.names):
+        status = next((status for status, words in _STATUS_WORDS.items() if word.lower() in words), None)
+        if status is None and not is_missing(word):
+            raise table.error(
+                f"'{word}' is not accepted, review or rejected. To ignore the column, give --status-column none.",
+                row=columns.row_numbers[np.argmax(labels.codes == code)], header=headers[0],
+            )  # fmt: skip
+        names.append("no status" if status is None else reasons[status])
+    return Labels(labels.codes, tuple(names))
+
+
+def sifted(rows: Rows, reasons: Labels) -> tuple[Rows, Counter[str]]:
+    """The rows that stay, and how many went for each reason."""
+    left_out: Counter[str] = Counter()
+    for reason, count in zip(reasons.names, np.bincount(reasons.codes[rows]).tolist(), strict=False):
+        if reason and count:
+            left_out[reason] += count
+    return rows[np.array([not reason for reason in reasons.names], bool)[reasons.codes[rows]]], left_out

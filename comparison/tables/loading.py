@@ -1,0 +1,57 @@
+"""From a table to samples, one for each condition and DNA length."""
+
+from pathlib import Path
+
+from comparison.sample import Sample
+from comparison.tables.checking import check_mapping
+from comparison.tables.choices import TableChoices, chosen_mapping
+from comparison.tables.guessing import guess_mapping
+from comparison.tables.mapping import MEASURED_ROLES, POINT_ROLES, ColumnMapping
+from comparison.tables.measurements import measured_samples
+from comparison.tables.midlines import contour_samples
+from comparison.tables.molecules import is_molecule_table, molecule_samples
+from resources.errors import InputError
+from resources.tables.files import read_table
+from resources.tables.table import Table
+
+
+def samples_from(
+    table: Table, mapping: ColumnMapping | None = None, *, include_review: bool = False
+) -> list[Sample]:
+    """The table's samples, by `mapping` or by its headers. Different DNA lengths are never pooled."""
+    mapping = guess_mapping(table) if mapping is None else mapping
+    check_mapping(table, mapping)
+    if mapping.with_role(*POINT_ROLES):
+        build = contour_samples
+    else:
+        build = molecule_samples if is_molecule_table(table, mapping) else measured_samples
+    samples = build(table, mapping, include_review=include_review)
+    if not samples:
+        raise table.error("it has no values to compare.")
+    return samples
+
+
+def load_table(
+    path: Path | str, *, choices: TableChoices | None = None, include_review: bool = False
+) -> list[Sample]:
+    """The samples in a CSV, TSV or xlsx file of measurements, contours or molecules."""
+    choices = choices or TableChoices()
+    table = read_table(path, sheet=choices.sheet, header_row=choices.header_row)
+    if choices.sheet is None and len(table.sheets) > 1 and str(table.sheet).lower() != "molecules":
+        table = _only_sheet_with_data(Path(path), table.sheets, choices)
+    return samples_from(table, chosen_mapping(table, choices), include_review=include_review)
+
+
+def _only_sheet_with_data(path: Path, sheets: tuple[str, ...], choices: TableChoices) -> Table:
+    usable = []
+    for sheet in sheets:
+        try:
+            table = read_table(path, sheet=sheet, header_row=choices.header_row)
+            if chosen_mapping(table, choices).with_role(*MEASURED_ROLES, *POINT_ROLES):
+                usable.append(table)
+        except InputError:  # This sheet lacks the columns named; another may have them.
+            continue
+    if len(usable) != 1:
+        flags = " or ".join(f'--sheet "{name}"' for name in [table.sheet for table in usable] or sheets)
+        raise InputError(f"{path}: cannot tell which sheet to read. Choose with {flags}.")
+    return usable[0]

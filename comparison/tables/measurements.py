@@ -1,0 +1,167 @@
+"""Hand measurements. Each column is a list of its own, unless a value needs its row's length or kind."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+
+import numpy as np
+
+from comparison.sample import Sample
+from comparison.tables.grouping import GROUPING_ROLES, Rows, exclusions, groups_of, sample_name, sifted
+from comparison.tables.mapping import MEASURED_ROLES, Column, ColumnMapping
+from comparison.tables.meanings import meaning_of
+from contours.contour import Floats
+from resources.tables.table import Columns, Table
+
+_LOOP_ROLES = ("diameter", "second_diameter", "circumference", "start_site")
+_NOT_ONE_LOOP = re.compile(
+    r"unloop|no.?loop|^none|linear|flower|multi|circ|double|triple|[2-9]|two|three|petal", re.I
+)
+_PLAUSIBLE_NM = (1.0, 1e5)
+
+
+def measured_samples(table: Table, mapping: ColumnMapping, *, include_review: bool) -> list[Sample]:
+    measured = mapping.with_role(*MEASURED_ROLES)
+    columns = table.read(
+        numbers=mapping.headers(*MEASURED_ROLES), labels=mapping.headers(*GROUPING_ROLES, "kind")
+    )
+    reasons = exclusions(table, mapping, columns, include_review=include_review)
+    kept, _ = sifted(np.arange(len(columns.row_numbers)), reasons)
+    values = {column: _converted(table, column, columns, kept) for column in measured}
+    _keep_single_loops(values, mapping, columns)
+    samples = []
+    for condition in dict.fromkeys(column.condition for column in measured):
+        own = [column for column in measured if column.condition == condition]
+        for group in groups_of(table, mapping, columns):
+            rows, left_out = sifted(group.rows, reasons)
+            nominal_nm = group.nominal_length_nm or next(filter(None, (one.length_nm for one in own)), None)
+            warnings = [*columns.warnings, *_notes(table, mapping, own)]
+            found = _observables(
+                table, {one: values[one][rows] for one in own}, nominal_nm, left_out, warnings
+            )
+            sample = Sample(
+                name=sample_name(table, condition, group.name), columns=found, nominal_length_nm=nominal_nm,
+                complete=False, left_out=dict(left_out), warnings=tuple(warnings), source=PurePath(table.name).name,
+            )  # fmt: skip
+            if found or left_out:
+                samples.append(sample)
+    return samples
+
+
+def _converted(table: Table, column: Column, columns: Columns, kept: Rows) -> Floats:
+    """The column in nm or as fractions, after a check that the rows kept make sense in its unit."""
+    written = columns.numbers[column.header]
+    values = written * (column.factor or 1.0)
+    flag = "--start-site-unit" if column.role.endswith("start_site") else "--table-unit"
+    faults = {"is negative": values[kept] < 0}
+    if column.is_share:
+        faults[f"is too large for a {column.unit}. If that is not its unit, give {flag}"] = values[kept] > 1
+    for cause, wrong in faults.items():
+        if wrong.any():
+            row = kept[wrong.argmax()]
+            raise table.error(
+                f"{written[row]:g} {cause}.", row=columns.row_numbers[row], header=column.header
+            )
+    positive = values[kept][values[kept] > 0]
+    if (
+        len(positive)
+        and not column.is_share
+        and not _PLAUSIBLE_NM[0] <= np.median(positive) <= _PLAUSIBLE_NM[1]
+    ):
+        raise table.error(
+            f"a typical value of {np.median(positive):.3g} nm is implausible. Give the column's unit in its header, "
+            f"or with {flag}.",
+            header=column.header,
+        )
+    return values
+
+
+def _keep_single_loops(values: Mapping[Column, Floats], mapping: ColumnMapping, columns: Columns) -> None:
+    """Where rows say that they are flowers or unlooped, their values are not those of single loops."""
+    for kinds in (columns.labels[header] for header in mapping.headers("kind")):
+        other = np.array([bool(_NOT_ONE_LOOP.search(name)) for name in kinds.names], bool)[kinds.codes]
+        for column in values:
+            if column.role in _LOOP_ROLES:
+                values[column][other] = np.nan
+
+
+def _notes(table: Table, mapping: ColumnMapping, own: Sequence[Column]) -> list[str]:
+    notes = []
+    if bare := [one.header for one in own if one.unit == "nm" and meaning_of(one.header).unit is None]:
+        notes.append(f"With no unit in the header, these are read as nm: {', '.join(bare)}.")
+    unread = set(table.headers) - {column.header for column in mapping.columns}
+    if unread := {header for header in unread if meaning_of(header).role not in ("molecule", "image")}:
+        notes.append(
+            f"Columns that are not compared: {', '.join(one for one in table.headers if one in unread)}."
+        )
+    return notes
+
+
+def _observables(
+    table: Table,
+    values: Mapping[Column, Floats],
+    nominal_nm: float | None,
+    left_out: Counter[str],
+    warnings: list[str],
+) -> dict[str, Floats]:
+    """One condition's values by observable. Adds to `left_out` and `warnings`."""
+    lengths_nm = next((one for column, one in values.items() if column.role == "length"), None)
+    found: dict[str, Floats] = {}
+    sizes: dict[str, Floats] = {}
+    for column, one in sorted(values.items(), key=lambda item: item[0].is_share):
+        whole_nm = _whole_length_nm(one, lengths_nm, nominal_nm)
+        if column.role.endswith("start_site"):
+            found |= _start_sites(table, column, one, whole_nm, warnings)
+        elif column.is_share and whole_nm is None:
+            raise table.error(
+                "a share of the length needs that length: give --length-column, or put it in the header, as in "
+                f"'{column.header} 398nm'.",
+                header=column.header,
+            )
+        else:
+            sizes[column.role] = one * whole_nm if column.is_share and whole_nm is not None else one
+    if "diameter" in sizes:
+        first = sizes.pop("diameter")
+        second = sizes.pop("second_diameter", first)
+        if lone := int((np.isnan(first) != np.isnan(second)).sum()):
+            left_out["only one of two diameters"] = lone
+        sizes["circumference"] = math.pi * (first + second) / 2 * (np.minimum(first, second) > 0)
+    for role, one in sizes.items():
+        zero = (one == 0) & (role != "end_to_end")
+        if zero.any():
+            left_out[
+                "no loop (a size of 0)" if role == "circumference" else f"a {role.replace('_', ' ')} of 0"
+            ] += int(zero.sum())
+        found[f"{role}_nm"] = one[~zero]
+    return {key: one[~np.isnan(one)] for key, one in found.items() if not np.isnan(one).all()}
+
+
+def _whole_length_nm(
+    values: Floats, lengths_nm: Floats | None, nominal_nm: float | None
+) -> Floats | float | None:
+    """Each value's own molecule's length where every one has a length in its row, else the nominal one."""
+    if lengths_nm is not None and (lengths_nm[~np.isnan(values)] > 0).all():
+        return np.where(lengths_nm > 0, lengths_nm, np.nan)
+    return nominal_nm
+
+
+def _start_sites(
+    table: Table, column: Column, values: Floats, whole_nm: Floats | float | None, warnings: list[str]
+) -> dict[str, Floats]:
+    found = {} if column.is_share or column.role != "start_site" else {"start_site_nm": values}
+    if not column.is_share:
+        if whole_nm is None and not found:
+            raise table.error("these start sites need a length: give --length-column.", header=column.header)
+        if whole_nm is None:
+            return found
+        source = "the nominal length" if isinstance(whole_nm, float) else "the length in the same row"
+        warnings.append(f"Fractional start sites are '{column.header}' over {source}.")
+        values = values / whole_nm
+    if beyond := int((values > 0.5).sum()):
+        warnings.append(
+            f"{beyond} values of '{column.header}' lie beyond the middle of the molecule. A start site is the "
+            "shorter tail, so check from which end these were measured."
+        )
+    return found | {f"{column.role}_fraction": values}

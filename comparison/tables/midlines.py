@@ -1,0 +1,169 @@
+"""Tables of contours: a row for each point, in order along each molecule."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+import numpy as np
+
+from comparison.sample import CIRCULAR, Sample
+from comparison.tables.grouping import GROUPING_ROLES, Group, Rows, exclusions, groups_of, sample_name
+from comparison.tables.guessing import guess_mapping
+from comparison.tables.mapping import POINT_ROLES, ColumnMapping
+from comparison.tables.meanings import meaning_of
+from comparison.tables.molecules import recorded_rule, schema_headers
+from contours.columns import RULE_COLUMNS
+from contours.contour import Contour, Floats
+from contours.rule import LoopRule
+from resources.tables.files import read_table
+from resources.tables.table import Columns, Table
+
+_PLAUSIBLE_LENGTH_NM = (5.0, 1e6)
+
+Key = tuple[str, str]
+"""A molecule's image and number."""
+
+
+@dataclass(frozen=True)
+class _Filing:
+    """Where a molecule belongs, and why it is left out ("" if it is not)."""
+
+    name: str
+    nominal_length_nm: float | None
+    rule: LoopRule | None
+    reason: str = ""
+
+
+def contour_samples(table: Table, mapping: ColumnMapping, *, include_review: bool) -> list[Sample]:
+    columns = table.read(
+        numbers=mapping.headers(*POINT_ROLES), labels=mapping.headers(*GROUPING_ROLES, "molecule", "image")
+    )
+    xy_nm = _points_nm(table, mapping, columns)
+    reasons = exclusions(table, mapping, columns, include_review=include_review)
+    listed = _neighbouring_molecules(table, mapping, include_review=include_review)
+    contours: dict[_Filing, list[Contour]] = {}
+    left_out: dict[_Filing, Counter[str]] = {}
+    for group in groups_of(table, mapping, columns):
+        for key, rows in _molecules(table, mapping, columns, group):
+            own = _Filing(group.name, group.nominal_length_nm, None, reasons.names[reasons.codes[rows[0]]])
+            filing = listed.get(key, replace(own, reason="not in molecules.csv")) if listed else own
+            contour, place = _contour(xy_nm[rows]), replace(filing, reason="")
+            reason = filing.reason or (
+                "fewer than two points" if contour is None else CIRCULAR * contour.closed
+            )
+            contours.setdefault(place, []).extend([contour] if contour and not reason else [])
+            left_out.setdefault(place, Counter()).update([reason] if reason else [])
+    _check_lengths(table, [contour for found in contours.values() for contour in found])
+    warnings = columns.warnings + _notes(mapping, bool(listed))
+    return [
+        Sample(
+            name=sample_name(table, place.name),
+            contours=tuple(found),
+            nominal_length_nm=mapping.with_role("x")[0].length_nm or place.nominal_length_nm,
+            rule=place.rule or LoopRule(),
+            left_out=dict(left_out[place]),
+            warnings=warnings,
+            source=PurePath(table.name).name,
+        )
+        for place, found in contours.items()
+    ]
+
+
+def _points_nm(table: Table, mapping: ColumnMapping, columns: Columns) -> Floats:
+    """(n, 2); both are NaN in a row that holds no point."""
+    axes = [mapping.with_role(role)[0] for role in POINT_ROLES]
+    xy_nm = np.stack([columns.numbers[axis.header] * (axis.factor or 1.0) for axis in axes], axis=1)
+    half = np.isnan(xy_nm).sum(axis=1) == 1
+    if half.any():
+        raise table.error("a point needs both x and y.", row=columns.row_numbers[half.argmax()])
+    return xy_nm
+
+
+def _keys(mapping: ColumnMapping, columns: Columns, rows: Rows) -> list[Key]:
+    """The molecule of each of these rows."""
+    parts = []
+    for role in ("image", "molecule"):
+        labels = next((columns.labels[header] for header in mapping.headers(role)), None)
+        parts.append([labels.names[code] for code in labels.codes[rows]] if labels else [""] * len(rows))
+    return list(zip(*parts, strict=True))
+
+
+def _molecules(
+    table: Table, mapping: ColumnMapping, columns: Columns, group: Group
+) -> Iterator[tuple[Key, Rows]]:
+    """Runs of rows. A row with an empty label continues the run above it."""
+    starts = np.zeros(len(group.rows), bool)
+    starts[0] = True
+    for labels in (columns.labels[header] for header in mapping.headers("molecule", "image")):
+        codes = labels.codes[group.rows]
+        named = np.flatnonzero(np.array([bool(name) for name in labels.names])[codes])
+        starts[named[1:][np.diff(codes[named]) != 0]] = True
+    firsts = np.flatnonzero(starts)
+    seen: set[Key] = set()
+    for key, rows in zip(
+        _keys(mapping, columns, group.rows[firsts]), np.split(group.rows, firsts[1:]), strict=True
+    ):
+        if key in seen:
+            raise table.error(
+                f"molecule {key[1]} starts a second time. Keep each molecule's points together and in order, and "
+                "if numbers restart in each image, give --image-column.",
+                row=columns.row_numbers[rows[0]],
+            )
+        seen.add(key)
+        yield key, rows
+
+
+def _contour(xy_nm: Floats) -> Contour | None:
+    """A line that ends on its first point is a circle."""
+    xy_nm = xy_nm[~np.isnan(xy_nm[:, 0])]
+    xy_nm = xy_nm[np.diff(xy_nm, axis=0, prepend=np.nan).any(axis=1)]
+    closed = len(xy_nm) > 3 and bool((xy_nm[0] == xy_nm[-1]).all())
+    return Contour(xy_nm[: len(xy_nm) - closed], closed) if len(xy_nm) > 1 else None
+
+
+def _check_lengths(table: Table, contours: list[Contour]) -> None:
+    typical_nm = np.median([contour.length_nm for contour in contours]) if contours else None
+    if typical_nm is not None and not _PLAUSIBLE_LENGTH_NM[0] <= typical_nm <= _PLAUSIBLE_LENGTH_NM[1]:
+        raise table.error(
+            f"a typical contour would be {typical_nm:.3g} nm long, which is implausible. Give the unit of x and y "
+            "in their headers, or with --table-unit."
+        )
+
+
+def _notes(mapping: ColumnMapping, has_neighbour: bool) -> tuple[str, ...]:
+    x = mapping.with_role("x")[0]
+    notes = {
+        "With no unit in the header, x and y are read as nm. For pixels, give the pixel size in nm as the unit.":
+            x.unit == "nm" and meaning_of(x.header).unit is None,
+        "Statuses and conditions come from the molecules.csv beside the table. Marks are not in these tables: "
+        "compare the project to use them.": has_neighbour,
+    }  # fmt: skip
+    return tuple(note for note, applies in notes.items() if applies)
+
+
+def _neighbouring_molecules(
+    table: Table, points: ColumnMapping, *, include_review: bool
+) -> dict[Key, _Filing]:
+    """`trace` puts rejected molecules in contours.csv too, and says which they are in molecules.csv."""
+    path = table.path and table.path.with_name("molecules.csv")
+    if (
+        not path
+        or table.path != path.with_name("contours.csv")
+        or not path.is_file()
+        or not points.with_role("image")
+    ):
+        return {}
+    listing = read_table(path)
+    if not schema_headers(listing).keys() >= {"image", "molecule", "status"}:
+        return {}
+    mapping = ColumnMapping((*guess_mapping(listing).columns, *points.with_role("image", "molecule")))
+    rule_headers = [header for name, header in schema_headers(listing).items() if name in RULE_COLUMNS]
+    columns = listing.read(labels=[*mapping.headers(*GROUPING_ROLES, "image", "molecule"), *rule_headers])
+    reasons = exclusions(listing, mapping, columns, include_review=include_review)
+    filings = {}
+    for group in groups_of(listing, mapping, columns):
+        rule = recorded_rule(listing, columns, group.rows)
+        for key, code in zip(_keys(mapping, columns, group.rows), reasons.codes[group.rows], strict=True):
+            filings[key] = _Filing(group.name, group.nominal_length_nm, rule, reasons.names[code])
+    return filings

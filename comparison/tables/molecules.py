@@ -1,0 +1,148 @@
+"""bindbend's own molecules.csv, traced or simulated, perhaps after a trip through a spreadsheet."""
+
+import json
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comparison.sample import CIRCULAR, Sample
+from comparison.tables.grouping import GROUPING_ROLES, Rows, exclusions, groups_of, sample_name, sifted
+from comparison.tables.mapping import MEASURED_ROLES, ColumnMapping
+from contours.columns import RULE_COLUMNS
+from contours.measures import KINDS, Kind, MeasureTable
+from contours.rule import LoopRule
+from resources.errors import InputError
+from resources.settings import from_dict
+from resources.tables.header import words_of
+from resources.tables.table import Columns, Table
+from resources.text_numbers import BadNumber, is_missing, is_number, parse_number
+
+_COUNTS = ("crossings", "loops")
+_LENGTHS = ("length_nm", "start_site_nm", "circumference_nm", "end_to_end_nm", "gyration_radius_nm")
+_DECIDING = {"kind", "length_nm", "crossings", "loops"}
+
+
+def schema_headers(table: Table) -> dict[str, str]:
+    """The schema's spelling of each header -> the table's."""
+    return {"_".join(words_of(header.lower())): header for header in reversed(table.headers)}
+
+
+def is_molecule_table(table: Table, mapping: ColumnMapping) -> bool:
+    """Whether it has the schema, and the mapping takes it whole, as a row for each molecule."""
+    headers = schema_headers(table)
+    measured = {headers[name] for name in _LENGTHS[:3] if name in headers}
+    return (
+        headers.keys() >= _DECIDING
+        and measured <= set(mapping.headers(*MEASURED_ROLES))
+        and all(column.unit in ("nm", "fraction") for column in mapping.with_role(*MEASURED_ROLES))
+    )
+
+
+def molecule_samples(table: Table, mapping: ColumnMapping, *, include_review: bool) -> list[Sample]:
+    headers = schema_headers(table)
+    numbers = {name: headers[name] for name in (*_COUNTS, *_LENGTHS) if name in headers}
+    labels = [headers[name] for name in ("kind", *RULE_COLUMNS) if name in headers]
+    columns = table.read(numbers=numbers.values(), labels=[*labels, *mapping.headers(*GROUPING_ROLES)])
+    reasons = exclusions(table, mapping, columns, include_review=include_review)
+    kinds = _kind_indices(columns, headers["kind"])
+    run, run_warnings = _neighbouring_run(table, kinds) if "image" not in headers else ({}, ())
+    named = mapping.with_role("length")[0]
+    samples = []
+    for group in groups_of(table, mapping, columns):
+        rows, left_out = sifted(group.rows, reasons)
+        circular = kinds[rows] == KINDS.index(Kind.CIRCULAR)
+        left_out[CIRCULAR], rows = int(circular.sum()), rows[~circular]
+        sample = Sample(
+            name=sample_name(table, named.condition, group.name),
+            measures=_measures(table, columns, numbers, kinds, rows),
+            nominal_length_nm=named.length_nm or group.nominal_length_nm or run.get("length_nm"),
+            rule=recorded_rule(table, columns, rows if len(rows) else group.rows)
+            or run.get("rule")
+            or LoopRule(),
+            left_out=dict(+left_out),
+            warnings=columns.warnings + run_warnings,
+            source=PurePath(table.name).name,
+        )
+        samples.append(sample)
+    return samples
+
+
+def _kind_indices(columns: Columns, header: str) -> NDArray[np.int8]:
+    """Each row's index into KINDS, or -1."""
+    labels = columns.labels[header]
+    known = {str(kind): index for index, kind in enumerate(KINDS)}
+    return np.array([known.get(name.lower(), -1) for name in labels.names], np.int8)[labels.codes]
+
+
+def _measures(
+    table: Table, columns: Columns, headers: Mapping[str, str], kinds: NDArray[np.int8], rows: Rows
+) -> MeasureTable:
+    def refuse(wrong: NDArray[np.bool_], header: str, cause: str) -> None:
+        if wrong.any():
+            raise table.error(cause, row=columns.row_numbers[rows[wrong.argmax()]], header=header)
+
+    refuse(kinds[rows] < 0, "kind", f"the kind must be one of {', '.join(KINDS)}.")
+    found: dict[str, Any] = {name: np.full(len(rows), np.nan) for name in _LENGTHS}
+    for name, header in headers.items():
+        found[name] = values = columns.numbers[header][rows]
+        refuse(values < 0, header, "the value is negative.")
+        if name == "length_nm":
+            refuse(~(values > 0), header, "a molecule needs a length. Is the file cut short?")
+        if name in _COUNTS:
+            refuse(~(values < 2**31) | (values != np.rint(values)), header, "a whole number is needed.")
+            found[name] = values.astype(np.int32)
+    return MeasureTable(kind=kinds[rows], **found)
+
+
+def recorded_rule(table: Table, columns: Columns, rows: Rows) -> LoopRule | None:
+    """The loop rule that the rows record, which must be one and the same."""
+    headers, stored = schema_headers(table), {}
+    for name, setting in RULE_COLUMNS.items():
+        if name not in headers:
+            continue
+        labels = columns.labels[headers[name]]
+        cells = [labels.names[code] for code in np.unique(labels.codes[rows])]
+        try:
+            found = {
+                parse_number(cell, table.decimal_mark) if is_number(cell) else cell.lower()
+                for cell in cells
+                if not is_missing(cell)
+            }
+        except BadNumber as error:
+            raise table.error(f"{error}.", header=headers[name]) from error
+        if len(found) > 1:
+            raise table.error(
+                f"one condition's rows were measured by different loop rules ({', '.join(cells[:4])}). "
+                "Compare them separately, or export them again under one rule.",
+                header=headers[name],
+            )
+        stored |= {setting: value for value in found}
+    try:
+        return from_dict(LoopRule, stored) if stored else None
+    except InputError as error:
+        raise table.error(str(error)) from error
+
+
+def _neighbouring_run(table: Table, kinds: NDArray[np.int8]) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The DNA length and loop rule in a run.json beside the table, if it describes these very molecules."""
+    path = table.path and table.path.with_name("run.json")
+    if not path or not path.is_file():
+        return {}, ()
+    try:
+        record = json.loads(path.read_bytes())
+        length_nm = None if record.get("lengths_nm") else float(record["parameters"]["length_nm"])
+        run = {"length_nm": length_nm, "rule": from_dict(LoopRule, record["loop_rule"])}
+        # Rows may have been deleted since, but none added.
+        fits = all((kinds == index).sum() <= record["kinds"].get(kind, 0) for index, kind in enumerate(KINDS))
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        return {}, (f"The run.json beside the table cannot be read ({error!r:.100}), and is ignored.",)
+    if fits and len(kinds) == record.get("molecules"):
+        return run, ()
+    if fits and path.with_name("molecules.csv") == table.path:
+        return run, (
+            f"The table has only {len(kinds)} of the {record.get('molecules')} molecules in its run.json.",
+        )
+    return {}, ("The run.json beside the table describes other molecules, and is ignored.",)
