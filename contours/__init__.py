@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from contours.ruler import measure, measure_many
 
 __all__ = [
-    "Contour", "Kind", "LoopRule", "Measures", "curvature_radii", "measure", "measure_many", "persistence_length",
+    "Contour", "Kind", "LoopRule", "Measures", "curvature_radii", "measure", "measure_many",
+    "persistence_length",
 ]  # fmt: skip
 
 # These need Numba, which is slow to import, so they load on first use.

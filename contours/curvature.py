@@ -15,6 +15,6 @@ def curvature_at_vertices(xy_nm: Floats) -> Floats:
 
 
 def curvature_radii(contour: Contour) -> Floats:
-    """The radius of curvature in nm every 3.4 nm along the smoothed contour; infinite where it is straight."""
+    """Radii of curvature in nm, every 3.4 nm along the smoothed contour; infinite where it is straight."""
     with np.errstate(divide="ignore", over="ignore"):
         return 1 / np.abs(curvature_at_vertices(even_points(contour)))

@@ -15,7 +15,9 @@ Arcs = tuple[float, float]
 WIDEST_GAP = 0.6
 """Gap over arc. A stretch more open than this, about a half circle, is no loop by any reading."""
 
-_BLOB_WIDENINGS = (1.0, 1.5, 2.0, 2.5)
+_CENTRE_SIZES = (1.0, 0.6, 1.4, 1.8)
+"""Times the rule's radius: a smaller centre shows small petals, and larger ones span a blob."""
+
 _MOST_POINTS = 400
 
 
@@ -78,13 +80,15 @@ def flower_around(
 ) -> Flower:
     """The flower with this centre, whichever way the trace runs through it.
 
-    The centre is widened, as for a blob, until it shows the stated number of petals, or else the most.
+    The centre is widened, as for a blob, until it shows the stated number of petals, or at least two.
     """
     centre = as_point(centre_nm)
     nearest_arc, _ = contour.nearest(centre)
-    flowers = []
-    for widening in _BLOB_WIDENINGS:
-        radius_nm = widening * rule.flower_radius_nm
+    flowers: list[Flower] = []
+    for size in _CENTRE_SIZES:
+        if size > 1 and petals is None and any(flower.petals >= 2 for flower in flowers):
+            break
+        radius_nm = size * rule.flower_radius_nm
         visits = _visits(contour, centre, radius_nm, rule.min_petal_nm)
         if len(visits):
             head, tail = tail_lengths(contour.length_nm, visits[0, 0], visits[-1, 1], radius_nm)

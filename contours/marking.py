@@ -42,7 +42,7 @@ def _snapped_to_end(contour: Contour, arc_nm: float) -> float:
 
 
 def with_contacts(contour: Contour, first_nm: float, second_nm: float) -> Marks:
-    """A single loop between two arcs. It settles kind, start site and circumference, so no other mark stays."""
+    """A single loop between two arcs. It settles every measure of the loop, so no other mark stays."""
     if abs(first_nm - second_nm) < _SMALLEST_LOOP_NM:
         raise InputError(
             f"A loop's two contacts must be at least {_SMALLEST_LOOP_NM:g} nm apart along the strand."
@@ -108,7 +108,7 @@ def with_diameters(marks: Marks, first: Line, second: Line) -> Marks:
 
 
 def start_site_at(contour: Contour, marks: Marks, point_nm: ArrayLike) -> Marks:
-    """The start site at the strand's nearest point. Where passes meet, it is on the one with the shorter tail."""
+    """The start site at the strand's nearest point. Where passes meet, the shorter tail wins."""
     if contour.closed and not marks.flower_centre:
         raise InputError("A circular molecule has no ends, so it has no start site.")
     _nearest_arc(contour, point_nm)

@@ -26,7 +26,7 @@ class LoopRule(Settings):
         help="Passes this close lie on top of each other: they cross once at most, however they weave.",
     )  # fmt: skip
     flower_radius_nm: float = setting(
-        8.0, label="Flower centre radius", unit="nm", low=0.1, high=1e3, advanced=True,
+        13.5, label="Flower centre radius", unit="nm", low=0.1, high=1e3, advanced=True,
         help="Every petal of a flower starts and ends within this distance of its centre.",
     )  # fmt: skip
     min_petal_nm: float = setting(

@@ -8,12 +8,14 @@ from contours.contour import Floats
 from contours.kernel.strand import ARC, SAME_NM, X, Y
 from resources.compiling import compiled
 
-_LEFT, _RIGHT, _BOTTOM, _TOP, _LEFT_VERTEX, _RIGHT_VERTEX = range(6)
+_LEFT, _RIGHT, _BOTTOM, _TOP, _LEFT_VERTEX, _RIGHT_VERTEX, _END_ARC = range(7)
+_FAR_NM = 100.0
+_LEAP_RUNS = 8
 
 
 @compiled()
 def run_buffer(vertices: int) -> Floats:
-    return np.empty((vertices, 6))
+    return np.empty((vertices, 7))
 
 
 @compiled(inline="always")
@@ -30,6 +32,7 @@ def _split_into_runs(strand: Floats, runs: Floats) -> int:
         runs[count, _LEFT], runs[count, _RIGHT] = strand[X, left], strand[X, right]
         runs[count, _BOTTOM], runs[count, _TOP] = bottom, top
         runs[count, _LEFT_VERTEX], runs[count, _RIGHT_VERTEX] = left, right
+        runs[count, _END_ARC] = strand[ARC, end]
         count += 1
         first = end
     return count
@@ -45,9 +48,16 @@ def find_crossings(strand: Floats, runs: Floats, found: Floats) -> tuple[int, bo
     count, doubtful = 0, False
     for one in range(run_count - 1):
         left, right, bottom, top = runs[one, _LEFT], runs[one, _RIGHT], runs[one, _BOTTOM], runs[one, _TOP]
-        for other in range(one + 1, run_count):
-            apart = (runs[other, _LEFT] > right) | (runs[other, _RIGHT] < left)
-            if apart | (runs[other, _BOTTOM] > top) | (runs[other, _TOP] < bottom):
+        other = one
+        while other < run_count - 1:
+            other += 1
+            gap = max(runs[other, _LEFT] - right, left - runs[other, _RIGHT])
+            gap = max(gap, max(runs[other, _BOTTOM] - top, bottom - runs[other, _TOP]))
+            if gap > _FAR_NM:  # The strand needs that much arc to come back.
+                back_nm = runs[other, _END_ARC] + gap
+                while other + _LEAP_RUNS < run_count and runs[other + _LEAP_RUNS, _END_ARC] < back_nm:
+                    other += _LEAP_RUNS
+            if gap > 0:
                 continue
             i, i_end = int(runs[one, _LEFT_VERTEX]), int(runs[one, _RIGHT_VERTEX])
             j, j_end = int(runs[other, _LEFT_VERTEX]), int(runs[other, _RIGHT_VERTEX])

@@ -15,18 +15,23 @@ def find_visits(
 
     An excursion too short for a petal, measured from the centre and back, does not end a visit.
     """
-    count = 0
-    for i in range(strand.shape[1] - 1):
-        dx, dy, step = x - strand[X, i], y - strand[Y, i], strand[ARC, i + 1] - strand[ARC, i]
-        squared = dx * dx + dy * dy
-        if squared > (radius_nm + step) ** 2 or step == 0:
+    count, shortest_out = 0, max(1e-3, min_petal_nm - 2 * radius_nm)
+    last, rim = strand.shape[1] - 1, radius_nm * radius_nm
+    squared_next = (x - strand[X, 0]) ** 2 + (y - strand[Y, 0]) ** 2
+    for i in range(last):
+        squared, squared_next = squared_next, (x - strand[X, i + 1]) ** 2 + (y - strand[Y, i + 1]) ** 2
+        step = strand[ARC, i + 1] - strand[ARC, i]
+        # Only a segment that meets the rim or is an end matters. A chord has no point nearer than this.
+        outside = min(squared, squared_next) - step * step / 4 > rim
+        if outside | ((max(squared, squared_next) < rim) & (i > 0) & (i < last - 1)):
             continue
-        along = (dx * (strand[X, i + 1] - strand[X, i]) + dy * (strand[Y, i + 1] - strand[Y, i])) / step
-        half_chord = math.sqrt(max(0.0, radius_nm * radius_nm - squared + along * along))
+        along = (squared - squared_next + step * step) / (2 * step) if step > SAME_NM else 0.0
+        half_chord_squared = rim - squared + along * along
+        half_chord = math.sqrt(max(0.0, half_chord_squared))
         enters, leaves = max(0.0, along - half_chord), min(step, along + half_chord)
-        if enters < leaves:
-            if count == 0 or strand[ARC, i] + enters - visits[count - 1, 1] > max(
-                1e-3, min_petal_nm - 2 * radius_nm
+        if half_chord_squared > 0 and enters <= leaves:
+            if count == 0 or (
+                squared >= rim and strand[ARC, i] + enters - visits[count - 1, 1] > shortest_out
             ):
                 visits[count, 0] = strand[ARC, i] + enters
                 count += 1
@@ -45,36 +50,51 @@ def tail_lengths(
     )
 
 
+@compiled(inline="always")
+def _has_other_loop(found: Floats, crossings: int, visits: Floats, count: int) -> bool:
+    """Whether some loop lies wholly in a tail or in a petal."""
+    for crossing in range(crossings):
+        visited = False
+        for visit in range(count):
+            visited |= (visits[visit, 1] >= found[crossing, 0]) & (visits[visit, 0] <= found[crossing, 1])
+        if not visited:
+            return True
+    return False
+
+
 @compiled()
 def find_flower(
     strand: Floats, found: Floats, crossings: int, radius_nm: float, min_petal_nm: float, visits: Floats
 ) -> tuple[int, float, float, float, float]:
-    """Petals (0 for no flower), the centre's x and y, and the length of each tail."""
+    """Petals (0 for no flower), the centre's x and y, and the length of each tail.
+
+    The centre is the crossing with most petals, and of those the one that the visits pass closest.
+    """
+    smallest_nm, smallest_arc = math.inf, 0.0
+    for crossing in range(crossings):
+        if found[crossing, 1] - found[crossing, 0] < smallest_nm:
+            smallest_nm, smallest_arc = found[crossing, 1] - found[crossing, 0], found[crossing, 0]
+    loop_x, loop_y = point_at(strand, smallest_arc)
     petals, best_spread = 0, math.inf
-    centre_x = centre_y = head = tail = math.nan
+    centre_x = centre_y = enters = leaves = math.nan
     for candidate in range(crossings):
         x, y = point_at(strand, found[candidate, 0])
+        # Every loop must reach the centre. This rules out most of a long molecule at once.
+        if (x - loop_x) ** 2 + (y - loop_y) ** 2 > (radius_nm + (smallest_nm + min_petal_nm) / 2) ** 2:
+            continue
         count = find_visits(strand, x, y, radius_nm, min_petal_nm, visits)
-        if count < max(3, petals + 1):
+        if count < max(3, petals + 1) or _has_other_loop(found, crossings, visits, count):
             continue
-        whole = True
-        for crossing in range(crossings):
-            visit = 0
-            while visit < count and visits[visit, 1] < found[crossing, 0]:
-                visit += 1
-            if visit == count or found[crossing, 1] < visits[visit, 0]:
-                whole = False
-                break
-        if not whole:
-            continue
-        turns, spread = 0, 0.0
-        for visit in range(count - 1):
-            turns += 1 if swept_area(strand, visits[visit, 1], visits[visit + 1, 0], x, y) > 0 else -1
-        if abs(turns) < count - 1:
-            continue
+        spread = 0.0
         for visit in range(count):
             spread += nearest_between(strand, x, y, visits[visit, 0], visits[visit, 1])[1]
-        if count - 1 > petals or spread < best_spread:
+        if count - 1 == petals and spread >= best_spread:
+            continue
+        turns = 0
+        for visit in range(count - 1):
+            turns += swept_area(strand, visits[visit, 1], visits[visit + 1, 0], x, y) > 0
+        if turns == 0 or turns == count - 1:
             petals, best_spread, centre_x, centre_y = count - 1, spread, x, y
-            head, tail = tail_lengths(strand[ARC, -1], visits[0, 0], visits[count - 1, 1], radius_nm)
+            enters, leaves = visits[0, 0], visits[count - 1, 1]
+    head, tail = tail_lengths(strand[ARC, -1], enters, leaves, radius_nm) if petals else (math.nan, math.nan)
     return petals, centre_x, centre_y, head, tail

@@ -39,7 +39,7 @@ def factor(arc_nm: Floats, stiffness: Floats) -> Floats:
 
 @compiled()
 def smooth(bands: Floats, xy_nm: Floats) -> None:
-    """Moves vertices (n, 2) onto their spline. `bands` is also scratch space, so each thread needs its own."""
+    """Moves vertices (n, 2) onto their spline. `bands` is also scratch space, so threads cannot share it."""
     n = len(xy_nm)
     x_1 = x_2 = y_1 = y_2 = 0.0
     for i in range(1, n - 1):

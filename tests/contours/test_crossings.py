@@ -13,6 +13,17 @@ WAYS = [
     {"angle_rad": angle, "mirror": mirror, "reverse": reverse, "shift_nm": (3000.0, 500.0)}
     for angle, mirror, reverse in itertools.product((0, 0.7, np.pi / 2), (False, True), (False, True))
 ]
+COINCIDENCES = {
+    "shared vertex": ([(0, 0), (10, 0), (20, 0), (20, 10), (10, 10), (10, 0), (10, -10)], [(10, 50)]),
+    "vertex on a segment": ([(0, 0), (20, 0), (20, 10), (10, 10), (10, 0), (10, -10)], [(10, 50)]),
+    "touch": ([(0, 0), (10, 0), (30, 0), (30, 10), (20, 10), (10, 0), (0, 10)], []),
+    "end on the strand": ([(0, 0), (20, 0), (20, 10), (10, 10), (10, 0)], []),
+    "end on end": ([(0, 0), (20, 0), (20, 10), (0, 10), (0, 0)], []),
+    "fold": ([(0, 0), (40, 0), (20, 0), (20, 20)], []),
+    "twice, across": ([(0, 0), (50, 0), (50, 20), (10, 20), (10, 0), (30, 0), (30, -20)], [(20, 140)]),
+    "twice, same side": ([(0, 0), (50, 0), (50, 20), (10, 20), (10, 0), (30, 0), (30, 10)], []),
+    "back, across": ([(0, 0), (50, 0), (50, 20), (30, 20), (30, 0), (10, 0), (10, -20)], [(20, 120)]),
+}
 
 
 def every_pair(xy_nm):
@@ -37,20 +48,7 @@ def test_more_crossings_than_vertices():
 
 
 @pytest.mark.parametrize("overlap_nm", [0, 1])
-@pytest.mark.parametrize(
-    ("corners", "expected"),
-    [
-        pytest.param([(0, 0), (10, 0), (20, 0), (20, 10), (10, 10), (10, 0), (10, -10)], [(10, 50)], id="shared vertex"),
-        pytest.param([(0, 0), (20, 0), (20, 10), (10, 10), (10, 0), (10, -10)], [(10, 50)], id="vertex on a segment"),
-        pytest.param([(0, 0), (10, 0), (30, 0), (30, 10), (20, 10), (10, 0), (0, 10)], [], id="touch"),
-        pytest.param([(0, 0), (20, 0), (20, 10), (10, 10), (10, 0)], [], id="end on the strand"),
-        pytest.param([(0, 0), (20, 0), (20, 10), (0, 10), (0, 0)], [], id="end on end"),
-        pytest.param([(0, 0), (40, 0), (20, 0), (20, 20)], [], id="fold"),
-        pytest.param([(0, 0), (50, 0), (50, 20), (10, 20), (10, 0), (30, 0), (30, -20)], [(20, 140)], id="twice, across"),
-        pytest.param([(0, 0), (50, 0), (50, 20), (10, 20), (10, 0), (30, 0), (30, 10)], [], id="twice, same side"),
-        pytest.param([(0, 0), (50, 0), (50, 20), (30, 20), (30, 0), (10, 0), (10, -20)], [(20, 120)], id="back, across"),
-    ],
-)  # fmt: skip
+@pytest.mark.parametrize(("corners", "expected"), COINCIDENCES.values(), ids=COINCIDENCES)
 def test_exact_coincidences(corners, expected, overlap_nm):
     plain = Contour(corners)
     for contour in (plain, plain.subdivided(1.0), Contour(np.repeat(plain.subdivided(2.5).xy_nm, 3, axis=0))):
