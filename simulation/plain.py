@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import make_smoothing_spline
 
 from contours.contour import Floats
-from contours.crossings import count_and_sense
+from contours.rule import LoopRule
 from contours.smoothing import LAMBDA_NM3
 from simulation.energies import binding_probabilities, site_energies
 from simulation.parameters import Parameters
@@ -51,6 +51,45 @@ def bent(xy_nm: Floats, site: int, angle_rad: float, bend_rad: float) -> Floats:
     return turned
 
 
+def crossing_places(xy_nm: Floats) -> Floats:
+    """(k, 2): both passes of each crossing, as a segment's number plus the share of it that is behind."""
+    points = xy_nm[:, 0] + 1j * xy_nm[:, 1]
+    steps = np.diff(points)
+    sides = (steps.conj()[:, None] * (points - points[:-1, None])).imag
+    straddles = sides[:, :-1] * sides[:, 1:] < 0
+    first, second = np.nonzero(np.triu(straddles & straddles.T, 2))
+    return np.column_stack(
+        [
+            own + sides[by, own] / (sides[by, own] - sides[by, own + 1])
+            for own, by in ((first, second), (second, first))
+        ]
+    )
+
+
+def loop_sense(xy_nm: Floats) -> int:
+    """The turning sense of the loop, +1 for counter-clockwise, or 0 unless there is exactly one crossing."""
+    places = crossing_places(xy_nm)
+    if len(places) != 1:
+        return 0
+    first, second = places[0].astype(int)
+    return int(np.sign(site_angles_rad(xy_nm)[first:second].sum()))
+
+
+def outcome(xy_nm: Floats, rule: LoopRule) -> tuple[int, float, float]:
+    """The number of crossings, then a single loop's start site and circumference in nm, or NaN."""
+    arc_nm = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy_nm, axis=0).T))])
+    contacts = places = crossing_places(xy_nm)
+    if len(places) == 0:
+        gaps_nm = np.hypot(xy_nm[:, 0, None] - xy_nm[:, 0], xy_nm[:, 1, None] - xy_nm[:, 1])
+        gaps_nm[arc_nm - arc_nm[:, None] <= rule.min_arc_nm] = np.inf
+        if gaps_nm.min() < rule.closing_gap_nm:
+            contacts = np.array([np.unravel_index(gaps_nm.argmin(), gaps_nm.shape)], float)
+    if len(contacts) != 1:
+        return len(places), math.nan, math.nan
+    first_nm, second_nm = np.interp(contacts[0], np.arange(len(arc_nm)), arc_nm)
+    return len(places), min(first_nm, arc_nm[-1] - second_nm), second_nm - first_nm
+
+
 def molecule(parameters: Parameters, random: np.random.Generator) -> Floats:
     """Final vertices (n + 2, 2). Stopping early and the extensions beyond the paper are not stated here."""
     p = parameters
@@ -58,7 +97,7 @@ def molecule(parameters: Parameters, random: np.random.Generator) -> Floats:
     xy_nm = smoothed_shape(p, random.normal(0, deviation_rad, p.sites))
     angles_rad = site_angles_rad(xy_nm)
     agents = math.ceil(p.agents / 2) if random.random() < p.half_load_probability else p.agents
-    orientation = count_and_sense(xy_nm)[1] or random.choice([-1, 1])
+    orientation = loop_sense(xy_nm) or random.choice([-1, 1])
     bound = np.zeros(p.sites, bool)
     for _ in range(agents):
         energies = site_energies(p, xy_nm[1:-1], angles_rad, bound, p.bend_rad)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from contours.columns import HEADER, rows_of
+from contours.columns import HEADER, csv_text
 from contours.contour import Contour
 from contours.measures import KINDS, MeasureTable
 from contours.rule import LoopRule
@@ -45,7 +45,7 @@ def save_chunks(
         with table_path.open("w", encoding="utf-8", newline="") as table:
             table.write(",".join(HEADER) + "\r\n")
             for chunk in chunks:
-                table.write(_csv_text(chunk, rule, first_molecule=int(counts.sum()) + 1))
+                table.write(csv_text(chunk, rule, first_molecule=int(counts.sum()) + 1))
                 counts += np.bincount(chunk.kind, minlength=len(KINDS))
         record = {
             "version": __version__,
@@ -60,13 +60,6 @@ def save_chunks(
         }
         record_path.write_text(json_text(record) + "\n", encoding="utf-8")
     return record
-
-
-def _csv_text(table: MeasureTable, rule: LoopRule, *, first_molecule: int) -> str:
-    """What `write_csv` would write, several times faster: no cell here is a user's text, or needs quotes."""
-    rows = list(rows_of(table, rule, first_molecule=first_molecule))
-    template = ",".join("%.8g" if isinstance(cell, float) else "%s" for cell in rows[0]) + "\r\n"
-    return "".join([template % row for row in rows]).replace(",nan", ",")
 
 
 def save_contours(contours: Sequence[Contour], path: Path) -> None:
