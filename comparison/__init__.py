@@ -1,1 +1,1 @@
-"""Measured against simulated: samples, densities, tests, fits, figures and the report."""
+"""Measured against simulated DNA: samples, densities, tests, fits, figures and the report."""

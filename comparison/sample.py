@@ -16,9 +16,6 @@ if TYPE_CHECKING:
     from imaging.settings import TraceSettings
     from simulation import Parameters
 
-AWAITING_REVIEW = "awaiting review"
-CIRCULAR = "circular (the model has linear DNA only)"
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sample:
@@ -44,6 +41,8 @@ class Sample:
     """Whether molecules of every kind were counted, so that the shares of kinds mean something."""
     left_out: Mapping[str, int] = field(default_factory=dict)
     """How many molecules are not here, by reason."""
+    awaiting_review: "Sample | None" = None
+    """Molecules that are left out unless the settings include them: see `selection.by_status`."""
     warnings: tuple[str, ...] = ()
     source: str = ""
     """The name of the file that the sample came from."""

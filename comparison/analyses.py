@@ -1,0 +1,205 @@
+"""Works out one observable on both sides: a function for each sort of observable."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from comparison import densities
+from comparison.densities import BAND_RESAMPLES, FEWEST_FOR_BAND, Axis, Curve
+from comparison.matching import Match
+from comparison.observables import COMPARED_KINDS, ChainCurve, Distribution, Observable, Shapes, Shares
+from comparison.results import Result, Side
+from comparison.sample import Sample
+from comparison.settings import VIEWS, CompareSettings
+from comparison.significance import mean_curves_test, share_intervals, shares_test, two_sample_test
+from comparison.values import Values, bootstrap_weights
+from contours.chain import ChainSums, aligned, chain_sums
+from contours.chain_fits import fit_circle, fit_worm_like
+from contours.contour import Floats
+from contours.persistence import persistence_length
+from resources.errors import InputError
+
+Random = np.random.Generator | None
+"""None leaves out all resampling."""
+
+SHAPES_DRAWN = 100
+
+_LONGEST_SEPARATION_NM = 200.0
+_SEPARATIONS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """The two samples, and what several observables need of them."""
+
+    match: Match
+    simulated: Sample
+    settings: CompareSettings
+
+    @property
+    def samples(self) -> tuple[Sample, Sample]:
+        return self.match.sample, self.simulated
+
+    @cached_property
+    def chains(self) -> list[ChainSums]:
+        """To three quarters of the shorter side's median length, so that most molecules count throughout."""
+        shortest_nm = min(np.median(one.lengths_nm) for one in self.samples if one.contours)
+        separations_nm = np.linspace(0, min(0.75 * shortest_nm, _LONGEST_SEPARATION_NM), _SEPARATIONS + 1)
+        return [chain_sums(one.contours, separations_nm) for one in self.samples]
+
+
+def analyse(observable: Observable, pair: Pair, random: Random) -> Result:
+    return _ANALYSES[type(observable)](observable, pair, random)
+
+
+def _distribution(observable: Distribution, pair: Pair, random: Random) -> Result:
+    measured, simulated = (observable.values(sample) for sample in pair.samples)
+    if not (len(measured) or len(simulated)):
+        return Result(observable=observable, measured=Side(), simulated=Side())
+    scale = pair.match.parameters.length_nm if observable.of_length else 1.0
+    bounds = observable.bounds[0] * scale, observable.bounds[1] * scale
+    bandwidth = observable.bandwidth * scale * pair.settings.bandwidth_scale
+    axis = Axis.around([measured.values, simulated.values], bandwidth=bandwidth, bounds=bounds)
+    if observable.of_length:
+        axis = axis.without_empty_tail(measured.values, simulated.values)
+    edges = densities.histogram_edges(axis, measured.molecules or simulated.molecules)
+    tests = {}
+    if len(measured) and len(simulated):
+        both = two_sample_test(measured, simulated, permutations=pair.settings.permutations, random=random)
+        tests = dict(zip(("ks", "wasserstein"), both, strict=True))
+    return Result(
+        observable=observable,
+        measured=_distribution_side(measured, axis, edges, random),
+        simulated=_distribution_side(simulated, axis, edges, random),
+        tests=tests,
+        x_range=axis.shown,
+        bandwidth=bandwidth,
+    )
+
+
+def _distribution_side(values: Values, axis: Axis, edges: Floats, random: Random) -> Side:
+    if not len(values):
+        return Side()
+    curves = {
+        "density": densities.density_curve(values, axis, random),
+        "histogram": densities.histogram_curve(values, edges, random),
+        "cumulative": densities.cumulative_curve(values, axis, random),
+    }
+    lower, median, upper = np.quantile(values.values, (0.25, 0.5, 0.75)).tolist()
+    numbers = {
+        "values": len(values), "mean": float(values.values.mean()), "median": median,
+        "lower_quartile": lower, "upper_quartile": upper,
+        "density_peak": float(curves["density"].x[curves["density"].y.argmax()]),
+    }  # fmt: skip
+    return Side(n=values.molecules, values=values, curves=curves, numbers=numbers)
+
+
+def kind_counts(sample: Sample) -> list[int]:
+    """Molecules of each of `COMPARED_KINDS`."""
+    table = sample.measures
+    return [0 if table is None else int(table.is_kind(kind).sum()) for kind in COMPARED_KINDS]
+
+
+def _shares(observable: Shares, pair: Pair, random: Random) -> Result:
+    measured, simulated = (kind_counts(sample) for sample in pair.samples)
+    rule, tests, notes = pair.match.rule, {}, []
+    if not pair.match.sample.complete:
+        measured = [0] * len(measured)
+        notes.append("It does not count molecules of every kind.")
+    if rule.closing_gap_nm >= rule.min_arc_nm and rule.closing_gap_nm > 0:
+        notes.append(
+            "By this loop rule no molecule is unlooped, so the shares are not those that an eye sees."
+        )
+    if sum(measured) and sum(simulated):
+        tests["shares"] = shares_test(
+            measured, simulated, permutations=pair.settings.permutations, random=random
+        )
+    return Result(
+        observable=observable, measured=_shares_side(measured), simulated=_shares_side(simulated),
+        tests=tests, x_range=(-0.6, len(measured) - 0.4), notes=tuple(notes),
+    )  # fmt: skip
+
+
+def _shares_side(counts: list[int]) -> Side:
+    if not (total := sum(counts)):
+        return Side()
+    curve = Curve(np.arange(float(len(counts))), np.array(counts) / total, *share_intervals(counts))
+    numbers: dict[str, float] = {}
+    for kind, count in zip(COMPARED_KINDS, counts, strict=True):
+        numbers |= {f"{kind}_count": count, f"{kind}_share": count / total}
+    return Side(n=total, curves=dict.fromkeys(VIEWS, curve), numbers=numbers)
+
+
+def _shapes(observable: Shapes, pair: Pair, random: Random) -> Result:
+    """As many on each side, since more lines alone would look like more spread."""
+    drawn = min([SHAPES_DRAWN, *(len(one.contours) for one in pair.samples if one.contours)])
+    sides = []
+    for sample in pair.samples:
+        rows = np.linspace(0, len(sample.contours) - 1, drawn if sample.contours else 0).round().astype(int)
+        sides.append(Side(n=len(rows), paths=tuple(aligned(sample.contours[row]) for row in rows)))
+    return Result(observable=observable, measured=sides[0], simulated=sides[1])
+
+
+def _chain_curve(observable: ChainCurve, pair: Pair, random: Random) -> Result:
+    separations_nm = pair.chains[0].separations_nm
+    is_msd = observable.quantity == "msd"
+    sides, tested = [], []
+    for sample, chain in zip(pair.samples, pair.chains, strict=True):
+        reached = chain.counts[:, :2].all(axis=1)
+        sums, counts = (chain.squared_nm2 if is_msd else chain.cosines)[reached], chain.counts[reached]
+        extra = {} if is_msd or random is None else _persistence_numbers(sample, random)
+        sides.append(_chain_side(observable, separations_nm, sums, counts, random, extra))
+        # Dividing by s² lets short separations count as much as long ones.
+        tested.append((sums[:, 1:] / (separations_nm[1:] ** 2 if is_msd else 1), counts[:, 1:]))
+    tests = {}
+    if sides[0].n and sides[1].n:
+        permutations = pair.settings.permutations
+        tests["curve"] = mean_curves_test(tested[0], tested[1], permutations=permutations, random=random)
+    x_range = (0.0, max(1.0, float(separations_nm[-1])))
+    return Result(observable=observable, measured=sides[0], simulated=sides[1], tests=tests, x_range=x_range)
+
+
+def _chain_side(
+    observable: ChainCurve, separations_nm: Floats, sums: Floats, counts: Floats, random: Random, extra: dict
+) -> Side:
+    if not len(sums):
+        return Side()
+    reached = counts.any(axis=0)
+    x, sums, counts = separations_nm[reached], sums[:, reached], counts[:, reached]
+    mean, low, high = sums.sum(axis=0) / counts.sum(axis=0), None, None
+    if random is not None and len(sums) >= FEWEST_FOR_BAND:
+        weights = bootstrap_weights(len(sums), BAND_RESAMPLES, random)
+        pairs = weights @ counts
+        means = np.where(pairs > 0, weights @ sums / np.maximum(pairs, 1), np.nan)
+        low, high = np.nanquantile(means, (0.025, 0.975), axis=0)
+    worm, circle = (fit(x, mean, observable.quantity) for fit in (fit_worm_like, fit_circle))
+    numbers = dict(extra)
+    if worm and circle:
+        numbers |= {
+            "worm_like_fit_p_nm": worm.length_nm, "worm_like_fit_rms_error": worm.rms_error,
+            "circle_fit_radius_nm": circle.length_nm, "circle_fit_rms_error": circle.rms_error,
+        }  # fmt: skip
+    best = min(filter(None, (worm, circle)), key=lambda fit: fit.rms_error, default=None)
+    return Side(
+        n=len(sums), curves=dict.fromkeys(VIEWS, Curve(x, mean, low, high)), fit=best, numbers=numbers
+    )
+
+
+def _persistence_numbers(sample: Sample, random: np.random.Generator) -> dict[str, float]:
+    try:
+        found = persistence_length(sample.contours, seed=int(random.integers(2**32)))
+    except InputError:  # No molecule is long enough to have one.
+        return {}
+    return {
+        "persistence_length_p_nm": found.p_nm,
+        "persistence_length_low_nm": found.low_nm,
+        "persistence_length_high_nm": found.high_nm,
+    }
+
+
+_ANALYSES: dict[type, Callable[[Any, Pair, Random], Result]] = {
+    Distribution: _distribution, Shares: _shares, Shapes: _shapes, ChainCurve: _chain_curve,
+}  # fmt: skip

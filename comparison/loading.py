@@ -1,0 +1,132 @@
+"""Samples from a project, the output folder of `trace` or `simulate`, or a table."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from comparison.sample import Sample
+from comparison.selection import by_status
+from comparison.wording import counted
+from contours.measures import MeasureTable, Status
+from contours.rule import LoopRule
+from imaging.render import Microscope
+from imaging.settings import TraceSettings
+from project.records import Condition, Molecule, ScanRecord, ScanStatus
+from resources.errors import InputError
+
+if TYPE_CHECKING:
+    from comparison.tables import TableChoices
+
+_PROJECT_SUFFIX = ".bindbend"
+
+
+def load_samples(path: Path | str, *, table: "TableChoices | None" = None) -> list[Sample]:
+    """One sample for each condition, never pooled. `table` says how to read a table's columns."""
+    file = _file_in(Path(path))
+    if file.suffix.lower() == _PROJECT_SUFFIX:
+        samples = _project_samples(file)
+    else:
+        from comparison.tables import TableChoices, load_table
+
+        samples = load_table(file, choices=table or TableChoices())
+    if not samples:
+        raise InputError(f"{file}: there are no scans or measurements in it.")
+    return [replace(sample, source=sample.source or file.name) for sample in samples]
+
+
+def _file_in(path: Path) -> Path:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder.")
+    if not path.is_dir():
+        return path
+    projects = sorted(path.glob("*" + _PROJECT_SUFFIX))
+    if len(projects) > 1 and not (path / "project.bindbend").exists():
+        raise InputError(f"{path}: this folder holds several projects. Name the one to use.")
+    for candidate in (path / "project.bindbend", *projects, path / "molecules.csv", path / "contours.csv"):
+        if candidate.is_file():
+            return candidate
+    raise InputError(
+        f"{path}: this folder holds no project and no molecules.csv. If it holds scans, run `bindbend trace` "
+        "on it first; if it holds a table, name the file."
+    )
+
+
+def _project_samples(path: Path) -> list[Sample]:
+    from project import Project
+
+    with Project.open(path, read_only=True) as project:
+        scans, rule, tracing = project.scans(), project.loop_rule, project.trace_settings
+        return [
+            replace(
+                sample_of(one, project.molecules(condition_id=one.id), scans, rule, trace_settings=tracing),
+                parameters=project.parameters(one.id),
+            )
+            for one in project.conditions()
+            if any(scan.condition_id == one.id for scan in scans)
+        ]
+
+
+def sample_of(
+    condition: Condition,
+    molecules: Iterable[Molecule],
+    scans: Iterable[ScanRecord],
+    rule: LoopRule,
+    *,
+    trace_settings: TraceSettings | None = None,
+) -> Sample:
+    """A condition's accepted molecules. Scans and molecules of other conditions are ignored."""
+    own_scans = {scan.id: scan for scan in scans if scan.condition_id == condition.id}
+    own = sorted((one for one in molecules if one.scan_id in own_scans), key=lambda one: one.id)
+    sources = [own_scans[one.scan_id] for one in own if one.status is not Status.REJECTED]
+    everything = Sample(
+        name=condition.name,
+        measures=MeasureTable.of([one.measures for one in own]),
+        contours=tuple(one.contour for one in own),
+        marks=tuple(one.marks for one in own),
+        ids=tuple(one.id for one in own),
+        nominal_length_nm=condition.length_nm,
+        rule=rule,
+        warnings=_scan_warnings(list(own_scans.values())),
+        microscope=_typical_microscope(sources),
+        trace_settings=trace_settings,
+    )
+    return by_status(everything, [one.status for one in own], [one.reason for one in own])
+
+
+def _scan_warnings(scans: Sequence[ScanRecord]) -> tuple[str, ...]:
+    untraced = sum(scan.status is not ScanStatus.OK for scan in scans)
+    if not untraced:
+        return ()
+    return (f"Not traced, or failed: {untraced:,} of {counted(len(scans), 'scan')}.",)
+
+
+def _typical_microscope(scans: Sequence[ScanRecord]) -> Microscope | None:
+    """The median pixel size, strand width and noise; `scans` has an entry for each molecule.
+
+    Heights are in units of a default strand: tracing depends only on their ratio to the noise, and pictures
+    have no height scale.
+    """
+    found = [
+        (
+            (scan.pixel_width_nm * scan.pixel_height_nm) ** 0.5,
+            scan.strand_width_nm,
+            scan.noise / scan.strand_height,
+        )
+        for scan in scans
+        if scan.pixel_width_nm and scan.pixel_height_nm and scan.strand_width_nm and scan.strand_height
+        if scan.noise is not None
+    ]
+    if not found:
+        return None
+    pixel_nm, width_nm, noise_share = np.median(found, axis=0)
+    try:
+        return Microscope(
+            pixel_size_nm=pixel_nm,
+            strand_width_nm=width_nm,
+            noise_nm=noise_share * Microscope().strand_height_nm,
+        )
+    except InputError:  # A scale that no AFM of DNA has cannot be rendered, but can still be compared.
+        return None

@@ -1,0 +1,83 @@
+"""What to simulate so that a sample meets its like: the same length, loop rule and circumference."""
+
+from dataclasses import dataclass, replace
+
+from comparison.lengths import LengthMatch, at_length, match_length
+from comparison.sample import Sample
+from comparison.selection import AWAITING_REVIEW, selected
+from comparison.settings import CompareSettings
+from comparison.wording import counted, left_out_text
+from contours.contour import Floats
+from contours.rule import LoopRule
+from resources.errors import InputError
+from simulation.parameters import Parameters
+
+DEFAULT_SETTINGS = CompareSettings()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Match:
+    """Simulate `parameters` with `rule` and `lengths_nm` to get the counterpart of `sample`."""
+
+    sample: Sample
+    """The molecules that are compared, measured by `rule`."""
+    parameters: Parameters
+    rule: LoopRule
+    length: LengthMatch
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def lengths_nm(self) -> Floats | None:
+        return self.length.lengths_nm
+
+
+def rule_for(
+    sample: Sample, parameters: Parameters, settings: CompareSettings = DEFAULT_SETTINGS
+) -> LoopRule:
+    """The sample's own rule; for hand measurements, which have none, the parameters'."""
+    traced = bool(sample.contours or (sample.awaiting_review and sample.awaiting_review.contours))
+    rule = sample.rule or (LoopRule() if traced else parameters.loop_rule)
+    can_change = traced or sample.rule is None
+    if settings.circumference != "sample" and can_change:
+        return replace(rule, circumference=settings.circumference)
+    return rule
+
+
+def match(sample: Sample, parameters: Parameters, settings: CompareSettings = DEFAULT_SETTINGS) -> Match:
+    """Raises InputError if the sample has nothing to compare, or a length that cannot be simulated."""
+    rule = rule_for(sample, parameters, settings)
+    chosen = selected(sample, rule=rule, include_review=settings.include_review)
+    if not chosen.size:
+        raise InputError(_nothing_to_compare(chosen))
+    length = match_length(chosen, parameters, settings.match_length)
+    matched = at_length(parameters, length)
+    warnings = (
+        *chosen.warnings,
+        *length.warnings,
+        *_circumference_warnings(chosen, rule, settings),
+        *matched.warnings(rule=rule),
+    )
+    return Match(sample=chosen, parameters=matched, rule=rule, length=length, warnings=warnings)
+
+
+def _nothing_to_compare(sample: Sample) -> str:
+    if not sample.left_out:
+        return " ".join([f"{sample.name}: there are no molecules to compare.", *sample.warnings])
+    advice = [one for one in sample.warnings if AWAITING_REVIEW not in one]
+    if AWAITING_REVIEW in sample.left_out:
+        advice.append("Review the molecules, or include those awaiting review in the comparison.")
+    return " ".join([f"{sample.name}: no molecules to compare; {left_out_text(sample.left_out)}.", *advice])
+
+
+def _circumference_warnings(sample: Sample, rule: LoopRule, settings: CompareSettings) -> list[str]:
+    if settings.circumference not in ("sample", rule.circumference):
+        return [
+            f"The table has no contours to measure again, so circumferences stay by {rule.circumference}."
+        ]
+    drawn = sum(marks.diameters is not None for marks in sample.marks)
+    if drawn and rule.circumference == "arc":
+        return [
+            f"Diameters were drawn on {counted(drawn, 'loop')}, but the other circumferences on both sides are "
+            "arc lengths. Set the circumference to diameters for one definition throughout."
+        ]
+    return []

@@ -1,0 +1,188 @@
+"""Results as plots: measured over simulated for one condition, or a colour for each of several."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from comparison.observables import (
+    COMPARED_KINDS,
+    OBSERVABLES,
+    ChainCurve,
+    Distribution,
+    Observable,
+    Shapes,
+    Shares,
+)
+from comparison.plots import Bars, Layer, Line, Paths, Plot, Rug
+from comparison.results import Comparison, Result, Side
+from comparison.settings import VIEWS
+from comparison.wording import listed
+from resources.colours import MEASURED, SERIES, SIMULATED
+from resources.errors import InputError
+
+_MOST_RUG_TICKS = 2000
+_BARS_WIDTH = 0.8
+_SHAPES_ACROSS = 150
+_METHODS = {
+    "nominal": "its nominal length", "median": "its measured median length",
+    "each": "each measured length", "parameters": "a set length",
+}  # fmt: skip
+
+
+def plot(comparison: Comparison, key: str, view: str = "density") -> Plot:
+    """One observable, measured in red over simulated in blue."""
+    frame = _frame(key, view)
+    caption = f"{comparison.name}. {comparison.caption}" if comparison.name else comparison.caption
+    if key not in comparison.results:
+        return replace(frame, caption=caption, statistics="" if comparison.draft else "This needs contours")
+    result = comparison.results[key]
+    sides = [("simulated", result.simulated, SIMULATED), ("measured", result.measured, MEASURED)]
+    sides = [one for one in sides if one[1].n]
+    layers: list[Layer] = []
+    for place, (name, side, colour) in enumerate(sides):
+        label = f"{name.capitalize()} (N = {side.n:,})"
+        slot = len(sides) - 1 - place, len(sides)
+        layers += _side_layers(
+            result.observable, side, view, Layer(name=name, colour=colour, label=label), slot
+        )
+        layers += _fit_layers(side, name, colour)
+    values = result.measured.values
+    if values is not None and not values.per_point:
+        ticks = np.sort(values.values)[:: 1 + len(values) // _MOST_RUG_TICKS]
+        layers.append(Rug(name="measured values", colour=MEASURED, x=ticks))
+    return replace(
+        frame,
+        layers=tuple(layers),
+        x_range=result.x_range,
+        y_range=_y_range(result.observable, layers, view),
+        statistics=_statistics(result) if comparison.measured.size else "",
+        caption=caption,
+        selectable=bool(comparison.measured.ids) and values is not None and values.rows is not None,
+    )
+
+
+def plot_across(comparisons: Sequence[Comparison], key: str, view: str = "density") -> Plot:
+    """One observable in every condition that has it: measured solid, simulated dashed or hollow."""
+    frame, observable = _frame(key, view), OBSERVABLES[key]
+    shown = [
+        (one, one.results[key], SERIES[index % len(SERIES)])
+        for index, one in enumerate(comparisons)
+        if key in one.results and one.results[key].measured.n
+    ]
+    layers: list[Layer] = []
+    for place, (comparison, result, colour) in enumerate(shown):
+        label = f"{comparison.name} (N = {result.measured.n:,})"
+        look = Layer(name=f"{comparison.name}: measured", colour=colour, label=label)
+        measured = replace(
+            result.measured, paths=result.measured.paths[: max(5, _SHAPES_ACROSS // len(shown))]
+        )
+        if isinstance(observable, Shapes):
+            look = replace(look, label=f"{comparison.name} (N = {len(measured.paths):,})")
+        elif result.simulated.n:
+            twin = Layer(name=f"{comparison.name}: simulated", colour=colour)
+            layers += map(
+                _as_twin,
+                _side_layers(observable, result.simulated, view, twin, (2 * place + 1, 2 * len(shown))),
+            )
+        layers += _side_layers(observable, measured, view, look, (2 * place, 2 * len(shown)))
+    ranges = [result.x_range for _, result, _ in shown if result.x_range]
+    methods = list(dict.fromkeys(_METHODS[one.match.length.method] for one, _, _ in shown))
+    seen = ", as the microscope sees it" if any(one.simulated.microscope for one, _, _ in shown) else ""
+    return replace(
+        frame,
+        layers=tuple(layers),
+        x_range=(min(low for low, _ in ranges), max(high for _, high in ranges)) if ranges else None,
+        y_range=_y_range(observable, layers, view),
+        statistics=_key_across(observable) if shown else "No condition has this",
+        caption=f"Each condition is simulated at {listed(methods).replace(' and ', ' or ')}{seen}."
+        if shown
+        else "",
+    )
+
+
+def _frame(key: str, view: str) -> Plot:
+    if key not in OBSERVABLES or view not in VIEWS:
+        raise InputError(
+            f"Choose an observable of {', '.join(OBSERVABLES)}, and a view of {', '.join(VIEWS)}."
+        )
+    observable = OBSERVABLES[key]
+    cumulative = view == "cumulative" and isinstance(observable, Distribution)
+    return Plot(
+        key=key,
+        title=observable.title,
+        x_label=observable.x_label,
+        y_label="Cumulative share" if cumulative else observable.y_label,
+        categories=tuple(kind.capitalize() for kind in COMPARED_KINDS)
+        if isinstance(observable, Shares)
+        else (),
+        equal_aspect=isinstance(observable, Shapes),
+    )
+
+
+def _side_layers(
+    observable: Observable, side: Side, view: str, look: Layer, slot: tuple[int, int]
+) -> list[Layer]:
+    """`slot` is (place, places) among bars that stand side by side."""
+    if isinstance(observable, Shapes):
+        return [Paths(**vars(look), paths=side.paths)]
+    curve = side.curves[view]
+    if isinstance(observable, Shares):
+        width = _BARS_WIDTH / slot[1]
+        return [
+            Bars(
+                **vars(look),
+                **{**vars(curve), "x": curve.x + (slot[0] + 0.5) * width - _BARS_WIDTH / 2},
+                width=width,
+            )
+        ]
+    return [Line(**vars(look), **vars(curve))]
+
+
+def _as_twin(layer: Layer) -> Layer:
+    if isinstance(layer, Bars):
+        return replace(layer, hollow=True)
+    return replace(layer, style="dashed", low=None, high=None) if isinstance(layer, Line) else layer
+
+
+def _fit_layers(side: Side, name: str, colour: str) -> list[Layer]:
+    if side.fit is None:
+        return []
+    x = np.linspace(0, side.curves[VIEWS[0]].x[-1], 101)
+    model = "Circle, R" if side.fit.model == "circle" else "Worm-like, P"
+    label = f"{model} = {side.fit.length_nm:.0f} nm"
+    line = Line(name=f"{name} {side.fit.model} fit", colour=colour, label=label, x=x, y=side.fit.curve(x))
+    return [replace(line, style="dashed", thin=True)]
+
+
+def _y_range(observable: Observable, layers: Sequence[Layer], view: str) -> tuple[float, float] | None:
+    curves = [one for one in layers if isinstance(one, Line | Bars)]
+    if not curves:
+        return None
+    if view == "cumulative" and isinstance(observable, Distribution):
+        return 0.0, 1.02
+    top = max(float(np.max(one.y if one.high is None else np.maximum(one.y, one.high))) for one in curves)
+    bottom = min(float(np.min(one.y if one.low is None else one.low)) for one in curves)
+    if isinstance(observable, ChainCurve) and bottom < 0:
+        return bottom - 0.05, top * 1.05
+    return 0.0, top * 1.05 or 1.0
+
+
+def _statistics(result: Result) -> str:
+    noun = result.observable.noun
+    for side, name in ((result.measured, "measured"), (result.simulated, "simulated")):
+        if not side.n:
+            return f"Not {name}" if noun == "molecule" else f"No {name} {noun}s"
+    if result.observable.is_input:
+        return "An input to the simulation, so not a test"
+    return result.test_text + (" (N too small)" if result.tests and result.too_few else "")
+
+
+def _key_across(observable: Observable) -> str:
+    if isinstance(observable, Shapes):
+        return "Measured molecules"
+    return (
+        "Filled: measured; hollow: simulated"
+        if isinstance(observable, Shares)
+        else "Solid: measured; dashed: simulated"
+    )

@@ -1,0 +1,191 @@
+"""What a comparison finds: for each observable, both sides' curves and the tests between them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from comparison.densities import Curve
+from comparison.matching import Match
+from comparison.observables import Observable
+from comparison.sample import Sample
+from comparison.settings import CompareSettings
+from comparison.significance import Distance
+from comparison.values import Values
+from comparison.wording import counted, left_out_text, listed, p_text
+from contours.chain_fits import ChainFit
+from contours.contour import Floats
+from simulation.parameters import Parameters
+
+LEVEL = 0.05
+TOO_FEW = 10
+
+_SYMBOLS = {"ks": "KS D", "shares": "Distance", "curve": "RMS gap"}
+_KS_AT_LEVEL = 1.36
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Side:
+    """One sample's part of a result. `n` counts molecules, also where each gives many values."""
+
+    n: int = 0
+    values: Values | None = None
+    curves: Mapping[str, Curve] = field(default_factory=dict)
+    """By view. What is not a distribution has the same curve in every view."""
+    paths: tuple[Floats, ...] = ()
+    fit: ChainFit | None = None
+    """The closer of a worm-like chain and a circle."""
+    numbers: Mapping[str, float | None] = field(default_factory=dict)
+    """Medians, counts, fitted lengths and the like."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    observable: Observable
+    measured: Side
+    simulated: Side
+    tests: Mapping[str, Distance] = field(default_factory=dict)
+    """The first is the one that verdicts follow. Empty if a side has nothing."""
+    permutations: int = 0
+    holm_p: float | None = None
+    """`p`, adjusted for the number of observables tested."""
+    x_range: tuple[float, float] | None = None
+    bandwidth: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def p(self) -> float | None:
+        return next((test.p for test in self.tests.values()), None)
+
+    @property
+    def too_few(self) -> bool:
+        return min(self.measured.n, self.simulated.n) < TOO_FEW
+
+    @property
+    def test_text(self) -> str:
+        """Such as "KS D = 0.12, p = 0.45"; empty if there is no test."""
+        for name, test in self.tests.items():
+            p = "" if test.p is None else ", " + p_text(test.p, self.permutations)
+            return f"{_SYMBOLS[name]} = {test.statistic:.2g}{p}"
+        return ""
+
+    @property
+    def verdict(self) -> str:
+        """The result in plain words."""
+        return " ".join(filter(None, [self._finding(), *self.notes]))
+
+    def _finding(self) -> str:
+        noun = self.observable.noun
+        for side, name in ((self.measured, "measured sample"), (self.simulated, "simulation")):
+            if not side.n:
+                return f"The {name} has no {'values of this' if noun == 'molecule' else noun + 's'}."
+        if not self.tests:
+            return "Shown for the eye, and not tested."
+        if self.observable.is_input:
+            return f"Set by construction, so not a test of the model ({self.test_text})."
+        if self.p is None:
+            return f"A draft, not yet tested ({self.test_text})."
+        fewest = min(self.measured.n, self.simulated.n)
+        few = f"only {counted(fewest, ('measured ' if fewest == self.measured.n else 'simulated ') + noun)}"
+        if self.p >= LEVEL and self.too_few:
+            return f"Too few to judge: {few} ({self.test_text})."
+        if self.p >= LEVEL:
+            return f"No difference detected ({self.test_text}).{self._blind_spot()}"
+        if self.holm_p is not None and self.holm_p >= LEVEL:
+            finding = f"A possible difference ({self.test_text}), which among this many tests may be chance."
+        else:
+            finding = f"Measured and simulated differ ({self.test_text})."
+        return finding + (f" This rests on {few}." if self.too_few else "")
+
+    def _blind_spot(self) -> str:
+        if self.measured.values is None or self.measured.values.per_point:
+            return ""
+        gap = _KS_AT_LEVEL * (1 / self.measured.n + 1 / self.simulated.n) ** 0.5
+        return f" At N = {self.measured.n:,}, a D below about {gap:.2g} goes unseen."
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Comparison:
+    """One condition against its simulation. `results` is keyed and ordered like `OBSERVABLES`."""
+
+    match: Match
+    simulated: Sample
+    results: Mapping[str, Result]
+    settings: CompareSettings
+    seed: int = 0
+    draft: bool = False
+    """Without bands and p-values."""
+
+    @property
+    def measured(self) -> Sample:
+        return self.match.sample
+
+    @property
+    def name(self) -> str:
+        return self.measured.name
+
+    @property
+    def parameters(self) -> Parameters:
+        """As simulated, at the matched length."""
+        return self.match.parameters
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.match.warnings + self.simulated.warnings
+
+    @property
+    def available(self) -> tuple[str, ...]:
+        """The keys worth drawing: what was measured, and the main two even if only the simulation has them."""
+        return tuple(
+            key
+            for key, result in self.results.items()
+            if result.measured.n
+            or (result.simulated.n and (result.observable.headline or not self.measured.size))
+        )
+
+    @property
+    def caption(self) -> str:
+        """What the simulated side is."""
+        seen = ", as the microscope sees it" if self.simulated.microscope else ""
+        return f"Simulated with {counted(self.parameters.agents, 'agent')} at {self.match.length.text}{seen}."
+
+    @property
+    def summary(self) -> str:
+        """What was compared and what came of it, in a few sentences."""
+        return " ".join(filter(None, [self._account(), self.caption, self._no_loops(), self._outcome()]))
+
+    def molecules_between(self, key: str, low: float, high: float) -> list[int]:
+        """The project's ids of the measured molecules with a value in this range, ends included."""
+        values = self.results[key].measured.values if key in self.results else None
+        if values is None or values.rows is None or not self.measured.ids:
+            return []
+        inside = (values.values >= min(low, high)) & (values.values <= max(low, high))
+        return [self.measured.ids[row] for row in np.unique(values.rows[inside])]
+
+    def _account(self) -> str:
+        if self.measured.measures is None:
+            return ""
+        return f"{counted(self.measured.size, 'molecule')} compared; {left_out_text(self.measured.left_out)}."
+
+    def _no_loops(self) -> str:
+        headlines = [one for one in self.results.values() if one.observable.headline]
+        if not headlines or any(one.measured.n for one in headlines):
+            return ""
+        flowers = any(one.measured.n for one in self.results.values() if one.observable.noun != "molecule")
+        kinds = self.results["kind"].measured.numbers if "kind" in self.results else {}
+        looped = flowers or any(kinds.get(f"{kind}_count") for kind in ("single", "flower", "multi"))
+        return (
+            f"The sample has no {'single ' if looped else ''}loops, so their start site and circumference cannot "
+            "be compared; what it does have is shown."
+        )
+
+    def _outcome(self) -> str:
+        tested = [one for one in self.results.values() if one.holm_p is not None]
+        differing = [one.observable.title.lower() for one in tested if (one.holm_p or 1) < LEVEL]
+        few = f" With under {TOO_FEW} molecules, N is too small to support the model."
+        few = few if all(one.too_few for one in tested) else ""
+        if differing:
+            return f"Allowing for {counted(len(tested), 'test')}, the two sides differ in {listed(differing)}.{few}"
+        return (
+            f"Allowing for {counted(len(tested), 'test')}, no difference was detected.{few}" if tested else ""
+        )
