@@ -1,7 +1,6 @@
-"""Sorts a table's rows into conditions, and leaves out those that their status excludes."""
+"""Sorts a table's rows by condition and by status."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -9,11 +8,10 @@ from pathlib import PurePath
 import numpy as np
 from numpy.typing import NDArray
 
-from comparison.sample import AWAITING_REVIEW
 from comparison.tables.mapping import Column, ColumnMapping, flag_of
 from comparison.tables.meanings import meaning_of
 from contours.measures import Status
-from resources.tables.table import Columns, Labels, Table
+from resources.tables.table import Columns, Table
 from resources.text_numbers import is_missing, is_number, parse_number
 
 Rows = NDArray[np.intp]
@@ -87,18 +85,12 @@ def _nominal_length_nm(table: Table, cells: Mapping[Column, str]) -> float | Non
     return next(filter(None, (meaning_of(cell).dna_length_nm for cell in cells.values())), None)
 
 
-def exclusions(table: Table, mapping: ColumnMapping, columns: Columns, *, include_review: bool) -> Labels:
-    """For each row, why it is left out, or "" if it is not."""
+def statuses_of(table: Table, mapping: ColumnMapping, columns: Columns) -> NDArray[np.object_]:
+    """Each row's Status. An empty cell is accepted where only the others are flagged, else awaits review."""
     headers = mapping.headers("status")
     if not headers:
-        return Labels(np.zeros(len(columns.row_numbers), np.intp), ("",))
-    labels = columns.labels[headers[0]]
-    reasons = {
-        Status.ACCEPTED: "",
-        Status.REVIEW: "" if include_review else AWAITING_REVIEW,
-        Status.REJECTED: "rejected",
-    }
-    names = []
+        return np.array([Status.ACCEPTED], object).repeat(len(columns.row_numbers))
+    labels, found = columns.labels[headers[0]], []
     for code, word in enumerate(labels.names):
         status = next((status for status, words in _STATUS_WORDS.items() if word.lower() in words), None)
         if status is None and not is_missing(word):
@@ -106,14 +98,14 @@ def exclusions(table: Table, mapping: ColumnMapping, columns: Columns, *, includ
                 f"'{word}' is not accepted, review or rejected. To ignore the column, give --status-column none.",
                 row=columns.row_numbers[np.argmax(labels.codes == code)], header=headers[0],
             )  # fmt: skip
-        names.append("no status" if status is None else reasons[status])
-    return Labels(labels.codes, tuple(names))
+        found.append(status)
+    unstated = Status.REVIEW if Status.ACCEPTED in found else Status.ACCEPTED
+    return np.array([status or unstated for status in found], object)[labels.codes]
 
 
-def sifted(rows: Rows, reasons: Labels) -> tuple[Rows, Counter[str]]:
-    """The rows that stay, and how many went for each reason."""
-    left_out: Counter[str] = Counter()
-    for reason, count in zip(reasons.names, np.bincount(reasons.codes[rows]).tolist(), strict=False):
-        if reason and count:
-            left_out[reason] += count
-    return rows[np.array([not reason for reason in reasons.names], bool)[reasons.codes[rows]]], left_out
+def texts_of(columns: Columns, header: str | None, rows: Rows) -> list[str]:
+    """These rows' cells in a column of labels, or empty ones if there is no such column."""
+    if header is None:
+        return [""] * len(rows)
+    labels = columns.labels[header]
+    return np.array(labels.names, object)[labels.codes[rows]].tolist()
