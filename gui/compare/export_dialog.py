@@ -1,0 +1,150 @@
+"""Asks what to export and where, and writes it in a worker thread."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from PyQt6.QtCore import Qt, QUrl
+from PyQt6.QtGui import QDesktopServices
+from PyQt6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from comparison.settings import ExportSettings
+from gui import places
+from gui.compare.work import Outcome, Request, export_all
+from gui.forms import SettingsForm, form_layout
+from gui.jobs import LatestJob
+from gui.subjects.controls import JobRow, name_choices
+from gui.subjects.study import Study, Subject
+from gui.theme import WarningLabel, plain_label, primary_button
+from gui.wording import counted
+from resources.settings import as_dict, from_dict
+
+_CHOICES = {
+    "both": "Single panels and a multi-panel figure", "panels": "Single panels",
+    "combined": "One multi-panel figure",
+}  # fmt: skip
+
+
+class ExportDialog(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        study: Study,
+        *,
+        shown: Sequence[Subject],
+        view: str,
+        outcomes: Callable[[], Mapping[str, Outcome]],
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export comparison")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._study, self._outcomes = study, outcomes
+        self.written: list[Path] = []
+        self.scope = QComboBox()
+        if len(shown) == 1:
+            self.scope.addItem(shown[0].name, shown[0].key)
+        if len(study.measured()) > 1:
+            self.scope.addItem("Every condition, and all together", None)
+        self.folder, self.browse = QLineEdit(str(_fresh_folder(places.last_folder()))), QPushButton("Browse…")
+        self.form = SettingsForm(ExportSettings)
+        name_choices(self.form, _CHOICES)
+        self.form.set_value(
+            replace(from_dict(ExportSettings, study.recall("export_settings", {})), view=view)
+        )
+        self.job = LatestJob(self)
+        self.status, self.problem = JobRow(self.job, compiles=False), WarningLabel()
+        self.replacing = plain_label("Files of the same names in this folder will be replaced.", muted=True)
+        self.export_button, self.open_button = primary_button("Export"), QPushButton("Open folder")
+        self._connect()
+        self._lay_out()
+        self._check_folder()
+
+    def _connect(self) -> None:
+        self.folder.textChanged.connect(self._check_folder)
+        self.browse.clicked.connect(self._choose_folder)
+        self.export_button.clicked.connect(self._start)
+        self.open_button.clicked.connect(
+            lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._target)))
+        )
+        self.status.stopped.connect(lambda: self.status.end("Stopped. No file is left half written."))
+        self.job.finished.connect(self._finish)
+        self.job.failed.connect(self._fail)
+        self.job.busy_changed.connect(self._lock)
+        self.finished.connect(self.job.cancel)
+
+    def _lay_out(self) -> None:
+        where, rows = QHBoxLayout(), form_layout()
+        where.addWidget(self.folder, 1)
+        where.addWidget(self.browse)
+        rows.addRow("Export", self.scope)
+        rows.addRow("To folder", where)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        for button in (self.open_button, self.export_button):
+            buttons.addButton(button, QDialogButtonBox.ButtonRole.ActionRole)
+        buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addLayout(rows)
+        for widget in (self.replacing, self.form, self.problem, self.status, buttons):
+            layout.addWidget(widget)
+        layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetMinimumSize)
+        self.folder.setMinimumWidth(360)
+        self.open_button.hide()
+        self.export_button.setDefault(True)
+
+    @property
+    def _target(self) -> Path:
+        """A bare name is meant to lie where the dialog's suggestion did."""
+        return places.last_folder() / os.path.expanduser(self.folder.text().strip())  # noqa: PTH111 (never raises)
+
+    def _check_folder(self) -> None:
+        self.export_button.setEnabled(bool(self.folder.text().strip()))
+        self.replacing.setVisible(os.path.isdir(self._target))  # noqa: PTH112 (never raises)
+
+    def _choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self, "Folder to export to", str(places.last_folder())):
+            self.folder.setText(name)
+
+    def _lock(self, busy: bool) -> None:
+        for control in (self.scope, self.folder, self.browse, self.form, self.export_button):
+            control.setEnabled(not busy)
+
+    def _start(self) -> None:
+        self.export_button.setFocus()  # Takes in a number that is still being typed.
+        study, key, folder = self._study, self.scope.currentData(), self._target
+        requests = [Request.of(study, one) for one in study.measured() if key in (None, one.key)]
+        study.remember("export_settings", as_dict(self.form.value()))
+        self.folder.setText(str(folder))
+        self.problem.show_warnings(())
+        self.status.begin("Exporting…")
+        self.job.start(partial(export_all, requests, dict(self._outcomes()), folder, self.form.value()))
+
+    def _finish(self, result: tuple[list[Path], list[str]]) -> None:
+        self.written, problems = result
+        places.note_folder(self._target.parent)
+        self.status.end(f"Wrote {counted(len(self.written), 'file')}.")
+        self.problem.show_warnings([f"Left out. {problem}" for problem in problems])
+        self.open_button.show()
+        self._study.session.notify(f"Exported the comparison to {self._target}.")
+
+    def _fail(self, message: str) -> None:
+        self.status.end("")
+        self.problem.show_warnings([message])
+
+
+def _fresh_folder(parent: Path) -> Path:
+    """An empty one, so that no figure of an earlier model lies among the new."""
+    folders = (parent / ("comparison" + (f"-{number}" if number > 1 else "")) for number in count(1))
+    return next(folder for folder in folders if not folder.exists())

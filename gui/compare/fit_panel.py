@@ -1,0 +1,189 @@
+"""Fits the model to one condition, and shows how well the data fix each parameter."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
+
+from gui import places
+from gui.compare.findings import Findings, paragraph, warnings_html
+from gui.compare.work import Request
+from gui.jobs import LatestJob, Task
+from gui.plots.grid import PlotGrid
+from gui.session import Session
+from gui.subjects.controls import JobRow
+from gui.theme import plain_label, primary_button, tooltip
+
+if TYPE_CHECKING:
+    from comparison.fitting import Fit
+
+_NAMES = {"agents": "Number of agents", "bend_rad": "Bend angle", "model_lp_nm": "Model L_P"}
+_INTRODUCTION = (
+    "A fit simulates many values of each ticked parameter, and finds those whose molecules are most like the "
+    "measured ones. The others stay as they are set. One parameter takes seconds; more take longer."
+)
+_OUTDATED = "The molecules, the model or the matching have changed since this fit. Fit again."
+
+
+@dataclass(frozen=True)
+class _Asked:
+    request: Request
+    vary: tuple[str, ...]
+
+    def holds_for(self, request: Request | None) -> bool:
+        """Moving a fitted parameter does not undo its fit."""
+        if request is None or replace(request, parameters=self.request.parameters) != self.request:
+            return False
+        then, now = vars(self.request.parameters), vars(request.parameters)
+        return all(now[name] == value for name, value in then.items() if name not in self.vary)
+
+    def __call__(self, task: Task) -> tuple[_Asked, Fit]:
+        from comparison.fitting import fit
+
+        request = self.request
+        return self, fit(
+            request.source.sample, request.parameters, vary=self.vary, settings=request.settings,
+            seed=request.seed, progress=task.progress, cancel=task.cancel,
+        )  # fmt: skip
+
+
+class FitPanel(QWidget):
+    start_wanted = pyqtSignal()
+    values_chosen = pyqtSignal(object)
+    """The best value of each fitted parameter, by name."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.job, self._saving = LatestJob(self), LatestJob(self)
+        self.vary = {name: QCheckBox(label) for name, label in _NAMES.items()}
+        self.vary["agents"].setChecked(True)
+        self.start_button, self.use_button = QPushButton("Fit"), primary_button("Use these values")
+        self.save_button = QPushButton("Save fit…")
+        self.save_button.setToolTip(tooltip("Writes fit.json, and the picture with its numbers."))
+        self.status, self.plots, self.findings = JobRow(self.job), PlotGrid(), Findings()
+        self._connect()
+        self._lay_out()
+        self.forget()
+
+    def _connect(self) -> None:
+        for box in self.vary.values():
+            box.toggled.connect(self._enable)
+        self.start_button.clicked.connect(self.start_wanted)
+        self.use_button.clicked.connect(lambda: self.fit and self.values_chosen.emit(dict(self.fit.best)))
+        self.save_button.clicked.connect(self._save)
+        self.status.stopped.connect(lambda: self._end("Stopped."))
+        self.job.finished.connect(self._take)
+        self.job.failed.connect(self._end)
+        self._saving.finished.connect(self._session.notify)
+        self._saving.failed.connect(self._session.refused)
+
+    def _lay_out(self) -> None:
+        top = QHBoxLayout()
+        for widget in (plain_label("Vary"), *self.vary.values(), self.start_button):
+            top.addWidget(widget)
+        top.addStretch()
+        top.addWidget(self.save_button)
+        top.addWidget(self.use_button)
+        splitter = QSplitter()
+        splitter.addWidget(self.plots)
+        splitter.addWidget(self.findings)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([670, 340])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 6, 6, 6)
+        layout.addLayout(top)
+        layout.addWidget(self.status)
+        layout.addWidget(splitter, 1)
+
+    def forget(self) -> None:
+        self._fits: dict[str, tuple[_Asked, Fit]] = {}
+        self._request: Request | None = None
+        self._shown: object = ()
+        self.job.cancel()
+        self._end("")
+        self._show()
+
+    @property
+    def fit(self) -> Fit | None:
+        """The fit of the present condition, if it still holds."""
+        asked, found = self._fits.get(self._request.key if self._request else "", (None, None))
+        return found if asked and asked.holds_for(self._request) else None
+
+    def follow(self, request: Request | None) -> None:
+        """None is all conditions together, which cannot be fitted."""
+        running, self._request = self._running, request
+        if running and request and running.request.key == request.key and not running.holds_for(request):
+            self.job.cancel()
+            self._end("Stopped, as the molecules, the model or the matching changed.")
+        self._show()
+
+    def start(self) -> None:
+        vary = tuple(name for name, box in self.vary.items() if box.isChecked())
+        if self._request is not None and vary:
+            self._running = _Asked(self._request, vary)
+            self.status.begin(f"Fitting {self._request.name}…")
+            self.job.start(self._running)
+            self._enable()
+
+    def _end(self, text: str) -> None:
+        self._running: _Asked | None = None
+        self.status.end(text)
+        self._enable()
+
+    def _take(self, done: tuple[_Asked, Fit]) -> None:
+        self._fits[done[0].request.key] = done
+        self._end("")
+        self._show()
+
+    def _enable(self) -> None:
+        self.start_button.setEnabled(
+            bool(self._request) and any(box.isChecked() for box in self.vary.values())
+        )
+        for button in (self.use_button, self.save_button):
+            button.setEnabled(self.fit is not None and self._running is None)
+
+    def _show(self) -> None:
+        self._enable()
+        asked, found = self._fits.get(self._request.key if self._request else "", (None, None))
+        state = (asked, self.fit is None, self._request is None)
+        if state == self._shown and (found is None or self.plots.plots == tuple(found.plots)):
+            return
+        self._shown = state
+        self.plots.show_plots(found.plots if found else ())
+        if asked is None or found is None:
+            self.findings.show_html(
+                paragraph(_INTRODUCTION if self._request else "Choose one condition to fit.")
+            )
+            return
+        if self.fit is None:
+            self.plots.mark_outdated()
+        self.findings.show_html(
+            warnings_html([_OUTDATED] * (self.fit is None))
+            + f"<h4>{escape(asked.request.name)}</h4>"
+            + "".join(map(paragraph, found.summary()))
+            + warnings_html(found.warnings)
+        )
+
+    def _save(self) -> None:
+        found = self.fit
+        name = found and QFileDialog.getExistingDirectory(
+            self, "Folder for the fit", str(places.last_folder())
+        )
+        if found and name:
+            places.note_folder(Path(name))
+            self._session.notify("Saving the fit…")
+            self._saving.start(partial(_write, found, Path(name)))
+
+
+def _write(found: Fit, folder: Path, _task: Task) -> str:
+    from comparison.fitting import export_fit
+
+    export_fit(found, folder)
+    return f"Saved the fit in {folder}."

@@ -1,0 +1,214 @@
+"""Compare: measured molecules over simulated ones, with tests, a fit and export."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtWidgets import (
+    QFileDialog,
+    QHBoxLayout,
+    QStackedLayout,
+    QStackedWidget,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui import places
+from gui.compare.export_dialog import ExportDialog
+from gui.compare.fit_panel import FitPanel
+from gui.compare.import_dialog import ImportDialog
+from gui.compare.matching_panel import MatchingPanel
+from gui.compare.overlays import Overlays
+from gui.compare.work import Outcome, Request, compare_all, finished
+from gui.empty_state import EmptyState
+from gui.jobs import LatestJob
+from gui.mishaps import confirm
+from gui.session import Session
+from gui.steps import Step
+from gui.subjects.controls import JobRow
+from gui.subjects.live_page import LivePage
+from gui.subjects.study import at_length
+from gui.subjects.tables import Imported
+from gui.theme import primary_button
+
+_TABLE_FILTER = "Tables (*.csv *.tsv *.txt *.dat *.xlsx);;All files (*)"
+_NOTHING_YET = (
+    "Here your molecules are laid over the model's, and tested against them.\n"
+    "Add scans to be traced, or import a table of measurements that you already have."
+)
+
+
+class ComparePage(LivePage):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.job = LatestJob(self)
+        self.panel, self.overlays, self.fit_panel = MatchingPanel(self.study), Overlays(), FitPanel(session)
+        self.status, self.export_button = JobRow(self.job), primary_button("Export…")
+        to_scans = ("Add scans", lambda: session.go_to(Step.SCANS))
+        self.empty = EmptyState(
+            "Nothing to compare yet", _NOTHING_YET, [to_scans, ("Import table…", self.import_table)]
+        )
+        to_molecules = ("Review molecules", lambda: session.go_to(Step.MOLECULES))
+        self.obstacle = EmptyState("This cannot be compared yet", "", [to_molecules])
+        self._connect()
+        self._lay_out()
+        self.forget()
+
+    def _connect(self) -> None:
+        self.panel.scope_changed.connect(self.refresh_now)
+        self.panel.import_button.clicked.connect(lambda: self.import_table())
+        self.panel.remove_button.clicked.connect(self._remove_table)
+        self.panel.fit_button.clicked.connect(self._fit)
+        self.fit_panel.start_wanted.connect(self._fit)
+        self.fit_panel.values_chosen.connect(self._use_values)
+        self.overlays.molecules_picked.connect(self.session.show_molecules)
+        self.export_button.clicked.connect(lambda: self.export())
+        self.job.partial.connect(self._take)
+        self.job.finished.connect(lambda: self.status.end(""))
+        self.job.failed.connect(lambda message: self.status.end(message, again=True))
+        self.status.stopped.connect(
+            lambda: self.status.end("Stopped before the comparison was done.", again=True)
+        )
+        self.status.resumed.connect(self._start)
+
+    def _lay_out(self) -> None:
+        self._results = QStackedWidget()
+        self._results.addWidget(self.overlays)
+        self._results.addWidget(self.obstacle)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self._results, "Overlays")
+        self.tabs.addTab(self.fit_panel, "Fit")
+        bottom, right = QHBoxLayout(), QVBoxLayout()
+        bottom.addWidget(self.status, 1)
+        bottom.addWidget(self.export_button)
+        right.addWidget(self.tabs, 1)
+        right.addLayout(bottom)
+        self._content = QWidget()
+        columns = QHBoxLayout(self._content)
+        columns.addWidget(self.panel)
+        columns.addLayout(right, 1)
+        self._faces = QStackedLayout(self)
+        self._faces.addWidget(self.empty)
+        self._faces.addWidget(self._content)
+
+    @property
+    def busy(self) -> bool:
+        return super().busy or self.study.tables.busy
+
+    def forget(self) -> None:
+        self._requests: list[Request] = []
+        self._outcomes: dict[str, Outcome] = {}
+        self.job.cancel()
+        self.status.end("")
+        self.overlays.show_outcomes((), across=False)
+        self.fit_panel.forget()
+
+    def refresh(self) -> None:
+        requests = [Request.of(self.study, subject) for subject in self.panel.subjects()]
+        self._faces.setCurrentWidget(self._content if requests else self.empty)
+        if not requests:
+            self.forget()
+            return
+        self.panel.show_study()
+        self.fit_panel.follow(None if self.panel.across else requests[0])
+        if requests != self._requests:
+            self._requests = requests
+            self._start()
+        self._show()
+
+    def _start(self) -> None:
+        missing = [request for request in self._requests if not finished(self._outcomes, request)]
+        if not missing:
+            self.job.cancel()
+            self.status.end("")
+            return
+        slow = (
+            "Simulating, rendering and tracing…"
+            if self.study.settings.microscope
+            else "Simulating and testing…"
+        )
+        self.status.begin(slow)
+        self.job.start(partial(compare_all, missing))
+
+    def _take(self, outcome: Outcome) -> None:
+        self._outcomes[outcome.request.key] = outcome
+        if self.isVisible():
+            self._show()
+
+    def _show(self) -> None:
+        """Only what was made for the present requests. Until there is any, the old panels fade."""
+        stored = [self._outcomes.get(request.key) for request in self._requests]
+        valid = [
+            one for one, request in zip(stored, self._requests, strict=True) if one and one.request == request
+        ]
+        hopeless = len(valid) == len(stored) and not any(one.comparison for one in valid)
+        self._results.setCurrentWidget(self.obstacle if hopeless else self.overlays)
+        self.export_button.setEnabled(not hopeless)
+        if hopeless:
+            self.obstacle.text.setText("\n".join(one.problem for one in valid))
+        if valid:
+            self.overlays.show_outcomes(valid, across=self.panel.across)
+        else:
+            self.overlays.mark_outdated()
+
+    def _fit(self) -> None:
+        self.refresh_now()
+        self.tabs.setCurrentWidget(self.fit_panel)
+        self.fit_panel.start()
+
+    def _use_values(self, best: dict[str, Any]) -> None:
+        self.refresh_now()
+        found, subject = self.fit_panel.fit, self.panel.subjects()[0]
+        if found is None:
+            return
+        parameters = self.study.parameters(subject)
+        if best.get("agents", 0) > parameters.sites:
+            parameters = at_length(parameters, found.parameters.length_nm)
+        self.study.set_parameters(subject, replace(parameters, **best))
+        self.tabs.setCurrentWidget(self._results)
+
+    def import_table(self, path: Path | None = None) -> ImportDialog | None:
+        """Opens the column mapping for this file, or asks for one first."""
+        if path is None:
+            name, _ = QFileDialog.getOpenFileName(
+                self, "Import table", str(places.last_folder()), _TABLE_FILTER
+            )
+            if not name:
+                return None
+            path = Path(name)
+        places.note_folder(path.parent)
+        dialog = ImportDialog(self, path)
+        dialog.imported.connect(self._add_table)
+        dialog.open()
+        return dialog
+
+    def _add_table(self, imported: Imported) -> None:
+        with self.session.refusals():
+            table_id = self.study.tables.add(imported)
+            self.panel.across = False
+            self.study.choose(next(one for one in self.study.measured() if one.table_id == table_id))
+            self.tabs.setCurrentWidget(self._results)
+
+    def _remove_table(self) -> None:
+        table_id = self.panel.subjects()[0].table_id
+        names = ", ".join(one.name for one in self.study.measured() if one.table_id == table_id)
+        if table_id is not None:
+            agree = confirm(
+                self, f"Remove this table from the project ({names})? Its file is not touched.", "Remove"
+            )
+            agree.clicked.connect(lambda: self.study.tables.remove(table_id))
+
+    def export(self) -> ExportDialog | None:
+        """Opens the export options."""
+        if not self.study.measured():
+            self.session.refused.emit("There is nothing to export yet. Trace scans, or import a table.")
+            return None
+        view = self.overlays.view.currentData()
+        dialog = ExportDialog(
+            self, self.study, shown=self.panel.subjects(), view=view, outcomes=lambda: self._outcomes
+        )
+        self.session.reset.connect(dialog.reject)
+        dialog.open()
+        return dialog

@@ -1,0 +1,1 @@
+"""Draws the toolkit-neutral plots of `comparison` on screen."""

@@ -1,0 +1,149 @@
+"""The Simulate page's controls: condition, preset, parameters, and the traps among them."""
+
+from dataclasses import replace
+
+from PyQt6.QtCore import QSignalBlocker, pyqtSignal
+from PyQt6.QtWidgets import QPushButton
+
+from contours.contour import NM_PER_BP
+from contours.rule import LoopRule
+from gui.forms import NumberBox, SettingsForm, form_layout, guard_wheel
+from gui.simulate.sliders import ParameterSliders
+from gui.simulate.stiffness import MeasuredStiffness
+from gui.subjects.controls import Sidebar, list_subjects, narrow_combo, seed_box
+from gui.subjects.sources import Source
+from gui.subjects.study import MODEL_ALONE, Study, at_length
+from gui.theme import WarningLabel, tooltip
+from simulation.parameters import Parameters
+from simulation.presets import PRESETS, Preset
+from simulation.runs import time_warnings
+
+_MOLECULES = 20_000
+_MOST_MOLECULES = 5_000_000
+_SAME_LENGTH = 0.01
+
+
+class ModelPanel(Sidebar):
+    molecules_changed = pyqtSignal()
+
+    def __init__(self, study: Study) -> None:
+        super().__init__()
+        self._study = study
+        self.subject, self.preset = narrow_combo("Condition"), narrow_combo("Preset")
+        self.subject.activated.connect(lambda: study.choose(self.subject.currentData()))
+        self._list_presets()
+        self.sliders = ParameterSliders()
+        self.sliders.changed.connect(self._set)
+        self.restore_length = QPushButton()
+        self.restore_length.clicked.connect(self._use_own_length)
+        self.stiffness = MeasuredStiffness()
+        self.stiffness.accepted.connect(lambda lp_nm: self._change(model_lp_nm=lp_nm))
+        self.sliders.add_below("length_nm", self.restore_length)
+        self.sliders.add_below("model_lp_nm", self.stiffness)
+        self.molecules = NumberBox(low=1, high=_MOST_MOLECULES, whole=True)
+        self.molecules.set_number(_MOLECULES)
+        self.molecules.setSingleStep(1000)
+        self.molecules.setToolTip(tooltip("How many molecules to simulate. More give smoother curves."))
+        self.molecules.valueChanged.connect(self.molecules_changed)
+        guard_wheel(self.molecules)
+        self.seed = seed_box(study)
+        self.warnings = WarningLabel()
+        self.form = SettingsForm(Parameters, skip=self.sliders.boxes, fold_title="More parameters")
+        self.form.changed.connect(self._set)
+        self._lay_out()
+
+    def _list_presets(self) -> None:
+        self.preset.setPlaceholderText("Your own values")
+        for name, preset in PRESETS.items():
+            self.preset.addItem(
+                f"{name}: {preset.description}" if preset.validated else preset.description, name
+            )
+        if view := self.preset.view():
+            view.setMinimumWidth(view.sizeHintForColumn(0) + 30)
+        self.preset.setMaxVisibleItems(len(PRESETS))
+        self.preset.activated.connect(self._use_preset)
+
+    def _lay_out(self) -> None:
+        above, below = form_layout(), form_layout()
+        above.addRow("Condition", self.subject)
+        above.addRow("Preset", self.preset)
+        below.addRow("Molecules", self.molecules)
+        below.addRow("Seed", self.seed)
+        self.column.addLayout(above)
+        self.column.addSpacing(6)
+        self.column.addWidget(self.sliders)
+        self.column.addLayout(below)
+        self.column.addWidget(self.warnings)
+        self.column.addWidget(self.form)
+        self.column.addStretch()
+
+    def show_study(self, source: Source, rule: LoopRule) -> None:
+        subject = self._study.current
+        parameters = self._study.parameters(subject)
+        list_subjects(self.subject, [*self._study.measured(), MODEL_ALONE], subject)
+        if self.sliders.value() != parameters:
+            self.sliders.set_value(parameters)
+        if self.form.value() != parameters:
+            self.form.set_value(parameters)
+        if self.seed.number() != self._study.seed:
+            self.seed.set_number(self._study.seed)
+        self.stiffness.set_source(source, self._study.settings)
+        preset = preset_of(parameters, rather=self.preset.currentData())
+        with QSignalBlocker(self.preset):
+            self.preset.setCurrentIndex(self.preset.findData(preset.name) if preset else -1)
+        own_nm = subject.length_nm or parameters.length_nm
+        self.restore_length.setText(f"Use the condition's {own_nm:.0f} nm ({own_nm / NM_PER_BP:,.0f} bp)")
+        self.restore_length.setVisible(abs(parameters.length_nm / own_nm - 1) > _SAME_LENGTH)
+        self.warnings.show_warnings(
+            [
+                *(preset.warnings() if preset else ()),
+                *parameters.warnings(rule=rule),
+                *_rule_warnings(parameters, rule),
+                *time_warnings(parameters, self.molecules.number()),
+            ]
+        )
+
+    def _set(self, parameters: Parameters, settled: bool = True) -> None:
+        self.sliders.set_value(parameters)
+        self.form.set_value(parameters)
+        self._study.set_parameters(self._study.current, parameters, settled=settled)
+
+    def _change(self, **changes: float) -> None:
+        with self._study.session.refusals():
+            self._set(replace(self.sliders.value(), **changes))  # type: ignore[arg-type]
+
+    def _use_own_length(self) -> None:
+        now = self.sliders.value()
+        with self._study.session.refusals():
+            self._set(at_length(now, self._study.current.length_nm or now.length_nm))
+
+    def _use_preset(self) -> None:
+        """A paper's run comes whole. Another agent's leaves the DNA as it is."""
+        preset, now = PRESETS[self.preset.currentData()], self.sliders.value()
+        self.molecules.set_number(preset.molecules)
+        with self._study.session.refusals():
+            for_this_dna = replace(preset.parameters, model_lp_nm=now.model_lp_nm)
+            self._set(preset.parameters if preset.validated else at_length(for_this_dna, now.length_nm))
+
+
+def preset_of(parameters: Parameters, *, rather: str | None = None) -> Preset | None:
+    """The preset that these values are, or for another agent, that they come from."""
+    for preset in sorted(PRESETS.values(), key=lambda one: one.name != rather):
+        own = {"length_nm", "agents", "model_lp_nm"} if not preset.validated else set()
+        if all(
+            value == getattr(preset.parameters, name) or name in own
+            for name, value in vars(parameters).items()
+        ):
+            return preset
+    return None
+
+
+def _rule_warnings(parameters: Parameters, rule: LoopRule) -> list[str]:
+    own = parameters.loop_rule
+    is_automatic = parameters.k_planar is None and parameters.k_linear is None
+    if is_automatic or (own.closing_gap_nm, own.min_arc_nm) == (rule.closing_gap_nm, rule.min_arc_nm):
+        return []
+    return [
+        "k_planar and k_linear are not used here: both sides are measured by this condition's loop rule. "
+        f"For the paper's rule, choose “{MODEL_ALONE.name}”."
+    ]

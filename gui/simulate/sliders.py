@@ -1,0 +1,120 @@
+"""The few parameters that matter most, each with a box for exact values and a slider for exploring."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from PyQt6.QtCore import QSignalBlocker, Qt, pyqtSignal
+from PyQt6.QtWidgets import QGridLayout, QSlider, QVBoxLayout, QWidget
+
+from contours.contour import NM_PER_BP
+from gui.forms import NumberBox, guard_wheel
+from gui.theme import WarningLabel, plain_label, tooltip
+from resources.errors import InputError
+from resources.settings import Setting, declared
+from simulation.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class _Track:
+    """The usual values. A slider grows to reach any other that is typed."""
+
+    low: float
+    high: float
+    step: float
+
+
+_TRACKS = {
+    "length_nm": _Track(40, 1200, 1),
+    "agents": _Track(0, 60, 1),
+    "model_lp_nm": _Track(10, 200, 1),
+    "bend_rad": _Track(0, 1.6, 0.01),
+}
+
+
+def _in_other_words(name: str, parameters: Parameters) -> str:
+    return {
+        "length_nm": f"{parameters.length_nm / NM_PER_BP:,.0f} bp",
+        "agents": f"on {parameters.sites:,} sites",
+        "model_lp_nm": f"P = {parameters.persistence_length_nm:.4g} nm",
+        "bend_rad": f"{math.degrees(parameters.bend_rad):.0f}°",
+    }[name]
+
+
+class ParameterSliders(QWidget):
+    changed = pyqtSignal(object, bool)
+    """Valid new Parameters, and whether they are settled: not while a handle is held."""
+
+    def __init__(self, *, skip: Collection[str] = ()) -> None:
+        super().__init__()
+        self._value = Parameters()
+        self.boxes: dict[str, NumberBox] = {}
+        self.sliders: dict[str, QSlider] = {}
+        self.equivalents = {name: plain_label(muted=True) for name in _TRACKS if name not in skip}
+        self.problem = WarningLabel()
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._rows: dict[str, QGridLayout] = {}
+        for one in declared(Parameters):
+            if one.name in self.equivalents:
+                self._add_row(one)
+        self._layout.addWidget(self.problem)
+        self.set_value(self._value)
+
+    def add_below(self, name: str, widget: QWidget) -> None:
+        self._rows[name].addWidget(widget, 2, 0, 1, 3)
+
+    def _add_row(self, one: Setting) -> None:
+        assert one.low is not None and one.high is not None
+        box = self.boxes[one.name] = NumberBox(
+            low=one.low, high=one.high, unit=one.unit, whole=one.type is int
+        )
+        slider = self.sliders[one.name] = QSlider(Qt.Orientation.Horizontal)
+        label, step = plain_label(one.label), _TRACKS[one.name].step
+        box.setFixedWidth(100)
+        box.valueChanged.connect(lambda: self._edit(one.name, box.number()))
+        slider.setPageStep(5)
+        slider.valueChanged.connect(lambda place: self._edit(one.name, round(place * step, 6)))
+        slider.sliderReleased.connect(lambda: self.changed.emit(self._value, True))
+        label.setToolTip(tooltip(one.help))
+        for editor in (box, slider):
+            editor.setToolTip(tooltip(one.help))
+            editor.setAccessibleName(one.label)
+            guard_wheel(editor)
+        row = self._rows[one.name] = QGridLayout()
+        row.setVerticalSpacing(0)
+        row.setColumnStretch(0, 1)
+        row.addWidget(label, 0, 0)
+        row.addWidget(self.equivalents[one.name], 0, 1)
+        row.addWidget(box, 0, 2)
+        row.addWidget(slider, 1, 0, 1, 3)
+        self._layout.addLayout(row)
+
+    def value(self) -> Parameters:
+        return self._value
+
+    def set_value(self, parameters: Parameters) -> None:
+        self._value = parameters
+        self.problem.show_warnings(())
+        for name, slider in self.sliders.items():
+            value, track = getattr(parameters, name), _TRACKS[name]
+            self.boxes[name].set_number(value)
+            self.equivalents[name].setText(_in_other_words(name, parameters))
+            if slider.isSliderDown():
+                continue
+            high = min(track.high, parameters.sites) if name == "agents" else track.high
+            with QSignalBlocker(slider):
+                slider.setRange(
+                    round(min(track.low, value) / track.step), round(max(high, value) / track.step)
+                )
+                slider.setValue(round(value / track.step))
+
+    def _edit(self, name: str, value: float) -> None:
+        try:
+            edited = replace(self._value, **{name: value})  # type: ignore[arg-type]
+        except InputError as error:
+            self.set_value(self._value)
+            self.problem.show_warnings([str(error)])
+            return
+        self.set_value(edited)
+        self.changed.emit(edited, not self.sliders[name].isSliderDown())

@@ -1,0 +1,133 @@
+"""Controls that Simulate and Compare both have."""
+
+from collections.abc import Mapping, Sequence
+
+from PyQt6.QtCore import QSignalBlocker, Qt, QTimer, pyqtSignal
+from PyQt6.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.forms import NumberBox, SettingsForm, guard_wheel
+from gui.jobs import LatestJob
+from gui.subjects.study import Study, Subject
+from gui.theme import plain_label, tooltip
+
+_LARGEST_SEED = 2**31 - 1
+_SIDEBAR_CHARACTERS = 46
+_PATIENCE_MS = 1500
+_FIRST_USE = " Getting ready: the very first run compiles the program's fast parts, which can take a minute."
+
+
+def narrow_combo(name: str) -> QComboBox:
+    """One that long entries do not widen."""
+    combo = QComboBox()
+    combo.setAccessibleName(name)
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setMinimumContentsLength(10)
+    guard_wheel(combo)
+    return combo
+
+
+def list_subjects(combo: QComboBox, subjects: Sequence[Subject], current: Subject) -> None:
+    with QSignalBlocker(combo):
+        if [combo.itemData(row) for row in range(combo.count())] != list(subjects):
+            combo.clear()
+            for subject in subjects:
+                combo.addItem(subject.name, subject)
+                source = f"From the table {subject.sample.source}" if subject.sample else subject.name
+                combo.setItemData(combo.count() - 1, tooltip(source), Qt.ItemDataRole.ToolTipRole)
+        combo.setCurrentIndex(subjects.index(current) if current in subjects else -1)
+
+
+def name_choices(form: SettingsForm, names: Mapping[str, str]) -> None:
+    """Spells out the one-word choices that settings have for the command line."""
+    for combo in form.findChildren(QComboBox):
+        for row in range(combo.count()):
+            combo.setItemText(row, names.get(combo.itemData(row), combo.itemText(row).capitalize()))
+
+
+def seed_box(study: Study) -> NumberBox:
+    box = NumberBox(low=0, high=_LARGEST_SEED, whole=True)
+    box.setAccessibleName("Seed")
+    box.setToolTip(tooltip("The same seed and parameters always give the same molecules."))
+    box.valueChanged.connect(lambda: study.set_seed(box.number()))
+    guard_wheel(box)
+    return box
+
+
+class Sidebar(QScrollArea):
+    """A column of controls, which scrolls on a small screen. Add them to `column`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        content = QWidget()
+        self.column = QVBoxLayout(content)
+        self.column.setContentsMargins(0, 0, 8, 0)
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFixedWidth(max(330, self.fontMetrics().averageCharWidth() * _SIDEBAR_CHARACTERS))
+
+
+class JobRow(QWidget):
+    """What a job is doing, with its progress and a way to stop it, or to start it again."""
+
+    stopped = pyqtSignal()
+    resumed = pyqtSignal()
+
+    def __init__(self, job: LatestJob, *, compiles: bool = True) -> None:
+        super().__init__()
+        self._job = job
+        self.text = plain_label(wrap=True)
+        self.bar, self.cancel, self.again = QProgressBar(), QPushButton("Cancel"), QPushButton("Run again")
+        self.bar.setFixedWidth(150)
+        self.cancel.clicked.connect(self._stop)
+        self.again.clicked.connect(self.resumed)
+        self._patience = QTimer(self)
+        self._patience.setSingleShot(True)
+        self._patience.timeout.connect(lambda: self.text.setText(self.text.text() + _FIRST_USE))
+        self._has_worked = not compiles
+        job.progress.connect(self._advance)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.text, 1)
+        for control in (self.bar, self.cancel, self.again):
+            layout.addWidget(control)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Minimum)
+        self.setMinimumHeight(self.cancel.sizeHint().height())
+        self.end("")
+
+    def begin(self, text: str) -> None:
+        self._show(text, running=True, again=False)
+        self.bar.setRange(0, 0)
+        if not self._has_worked:
+            self._patience.start(_PATIENCE_MS)
+
+    def end(self, text: str, *, again: bool = False) -> None:
+        self._show(text, running=False, again=again)
+
+    def _show(self, text: str, *, running: bool, again: bool) -> None:
+        self._patience.stop()
+        self.text.setText(text)
+        self.bar.setVisible(running)
+        self.cancel.setVisible(running)
+        self.again.setVisible(again)
+
+    def _advance(self, done: int, total: int) -> None:
+        self._has_worked = True
+        self._patience.stop()
+        self.text.setText(self.text.text().removesuffix(_FIRST_USE))
+        self.bar.setRange(0, 1000)
+        self.bar.setValue(1000 * done // max(1, total))
+
+    def _stop(self) -> None:
+        self._job.cancel()
+        self.stopped.emit()

@@ -1,0 +1,47 @@
+"""A page that follows the study while it is shown, and starts no work while it is hidden."""
+
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QWidget
+
+from gui.jobs import LatestJob
+from gui.plots.deferring import deferred, has_deferred
+from gui.session import Session
+from gui.subjects.study import Study
+
+_GATHER_MS = 40
+
+
+class LivePage(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.study = Study.of(session)
+        self._gathering = deferred(self, self.refresh_now)
+        self.study.changed.connect(self.refresh_soon)
+        session.reset.connect(self.forget)
+
+    def refresh(self) -> None:
+        """Shows the study as it is now, and starts whatever work that needs."""
+        raise NotImplementedError
+
+    def forget(self) -> None:
+        """Drops every result and request: the project is another."""
+        raise NotImplementedError
+
+    @property
+    def busy(self) -> bool:
+        """Whether anything shown is still to change."""
+        working = any(job.busy for job in self.findChildren(LatestJob))
+        return working or has_deferred(self)
+
+    def refresh_soon(self) -> None:
+        """The timer is not restarted, so that curves keep coming while a slider keeps moving."""
+        if self.isVisible() and not self._gathering.isActive():
+            self._gathering.start(_GATHER_MS)
+
+    def refresh_now(self) -> None:
+        self._gathering.stop()
+        self.refresh()
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self.refresh_now()
