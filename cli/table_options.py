@@ -8,6 +8,7 @@ import click
 from cli.options import F
 from comparison.tables import ROLES, UNITS, TableChoices
 from comparison.tables.mapping import flag_of
+from contours.contour import NM_PER_BP
 
 
 def table_options(command: F) -> F:
@@ -50,4 +51,5 @@ def table_choices(flags: Mapping[str, Any]) -> TableChoices:
         columns={role: flags[f"{role}_column"] for role in ROLES if flags.get(f"{role}_column") is not None},
         unit=flags.get("table_unit"),
         start_site_unit=flags.get("start_site_unit"),
+        length_nm=flags["length_bp"] * NM_PER_BP if flags.get("length_bp") else flags.get("length_nm"),
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from comparison.tables.guessing import column_of, first_cells, guess_mapping, with_conditions
 from comparison.tables.mapping import MEASURED_ROLES, POINT_ROLES, Column, ColumnMapping, flag_of
 from comparison.tables.meanings import meaning_of
+from comparison.tables.molecules import is_molecule_table
 from resources.tables.table import Table
 
 
@@ -20,6 +21,8 @@ class TableChoices:
     unit: str | None = None
     """Of lengths, sizes and coordinates."""
     start_site_unit: str | None = None
+    length_nm: float | None = None
+    """The DNA length of measurements that state none, which turns nm into fractions."""
 
 
 def chosen_mapping(table: Table, choices: TableChoices) -> ColumnMapping:
@@ -35,7 +38,15 @@ def chosen_mapping(table: Table, choices: TableChoices) -> ColumnMapping:
         guessed += _contour_columns(table, {column.header for column in guessed})
     kept = [one for one in guessed if one.role not in replaced and one.header not in headers.values()]
     columns = with_conditions([*kept, *named], table.headers)
-    return ColumnMapping(tuple(_with_unit(column, choices) for column in columns))
+    mapping = ColumnMapping(tuple(_with_unit(column, choices) for column in columns))
+    if (
+        any(column.length_nm for column in columns)
+        or len({one.condition for one in columns if one.condition}) > 1
+    ):
+        return mapping
+    if is_molecule_table(table, mapping) or mapping.with_role(*POINT_ROLES):
+        return mapping
+    return ColumnMapping(tuple(replace(column, length_nm=choices.length_nm) for column in mapping.columns))
 
 
 def _contour_columns(table: Table, taken: set[str]) -> list[Column]:

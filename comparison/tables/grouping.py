@@ -82,7 +82,9 @@ def _nominal_length_nm(table: Table, cells: Mapping[Column, str]) -> float | Non
             if length_nm <= 0:
                 raise table.error(f"a DNA length cannot be {cell}.", header=column.header)
             return length_nm
-    return next(filter(None, (meaning_of(cell).dna_length_nm for cell in cells.values())), None)
+    # Among other words, "200 nm" is as likely to be a concentration.
+    labels = (cell for cell in cells.values() if re.search(r"^[\d.]+ ?nm$|\d ?(bp|kb)", cell))
+    return next(filter(None, (meaning_of(cell).dna_length_nm for cell in labels)), None)
 
 
 def statuses_of(table: Table, mapping: ColumnMapping, columns: Columns) -> NDArray[np.object_]:

@@ -7,11 +7,13 @@ import numpy as np
 
 from comparison.tables.mapping import MEASURED_ROLES, POINT_ROLES, Column, ColumnMapping
 from comparison.tables.meanings import Meaning, meaning_of
+from comparison.tables.molecules import has_schema, schema_headers
 from contours.contour import Floats
 from resources.errors import InputError
 from resources.tables.table import Table
 from resources.text_numbers import BadNumber, is_missing, parse_number
 
+_SCHEMA_ROLES = {"length_nm": "length", "length_bp": "nominal_length", "condition": "group"}
 _ROWS_LOOKED_AT = 2000
 _MOST_NOMINAL_LENGTHS = 12
 
@@ -20,6 +22,12 @@ def guess_mapping(table: Table) -> ColumnMapping:
     """Every column whose header is understood. Rival columns are all kept, for `samples_from` to report."""
     cells = first_cells(table)
     roles = {header: _role(meaning_of(header), cells[header]) for header in table.headers}
+    if has_schema(table):  # Our own columns are known by name, however few or alike their values.
+        roles |= {
+            header: _SCHEMA_ROLES[name]
+            for name, header in schema_headers(table).items()
+            if name in _SCHEMA_ROLES
+        }
     found = set(roles.values())
     unwanted: set[str | None] = {None}
     if found >= POINT_ROLES.keys() and not found & {"diameter", "circumference", "start_site"}:
@@ -49,7 +57,7 @@ def _role(meaning: Meaning, cells: Sequence[str]) -> str | None:
     repeats = 2 * distinct <= len(cells)
     if meaning.role == "length" and (not cells or (repeats and _are_nominal(cells, meaning))):
         return "nominal_length"
-    if meaning.role == "group" and not repeats and distinct > 1:  # A "sample" that numbers the rows
+    if meaning.role == "group" and distinct == len(cells) > 4:  # A "sample" that numbers the rows
         return "molecule"
     return meaning.role
 

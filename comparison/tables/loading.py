@@ -15,9 +15,7 @@ from resources.tables.files import read_table
 from resources.tables.table import Table
 
 
-def samples_from(
-    table: Table, mapping: ColumnMapping | None = None, *, include_review: bool = False
-) -> list[Sample]:
+def samples_from(table: Table, mapping: ColumnMapping | None = None) -> list[Sample]:
     """The table's samples, by `mapping` or by its headers. Different DNA lengths are never pooled."""
     mapping = guess_mapping(table) if mapping is None else mapping
     check_mapping(table, mapping)
@@ -25,21 +23,19 @@ def samples_from(
         build = contour_samples
     else:
         build = molecule_samples if is_molecule_table(table, mapping) else measured_samples
-    samples = build(table, mapping, include_review=include_review)
+    samples = build(table, mapping)
     if not samples:
         raise table.error("it has no values to compare.")
     return samples
 
 
-def load_table(
-    path: Path | str, *, choices: TableChoices | None = None, include_review: bool = False
-) -> list[Sample]:
+def load_table(path: Path | str, *, choices: TableChoices | None = None) -> list[Sample]:
     """The samples in a CSV, TSV or xlsx file of measurements, contours or molecules."""
     choices = choices or TableChoices()
     table = read_table(path, sheet=choices.sheet, header_row=choices.header_row)
     if choices.sheet is None and len(table.sheets) > 1 and str(table.sheet).lower() != "molecules":
         table = _only_sheet_with_data(Path(path), table.sheets, choices)
-    return samples_from(table, chosen_mapping(table, choices), include_review=include_review)
+    return samples_from(table, chosen_mapping(table, choices))
 
 
 def _only_sheet_with_data(path: Path, sheets: tuple[str, ...], choices: TableChoices) -> Table:

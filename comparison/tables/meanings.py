@@ -25,7 +25,7 @@ _ROLE_PHRASES = {
     "length": r"^((dna|contour|total|molecule|traced|measured) ?)*lengths?$|\bcontour ?lengths?\b",
 }
 _STATISTIC = re.compile(
-    r"\b(err|error|errors|sd|std|stdev|sem|uncertainty|sigma|variance|count|bins?|density|log)\b"
+    r"\b(err|error|errors|sd|std|stdev|sem|uncertainty|sigma|variance|count|bins?|density|log|rule|method)\b"
 )
 _PETALS = re.compile(r"(?<![\d.])(\d|two|three|four|double|triple)[ _-]?(loop|petal)s?|flower", re.IGNORECASE)
 _PETAL_WORDS = {"2": "two", "two": "two", "double": "two", "3": "three", "three": "three", "triple": "three"}

@@ -9,10 +9,11 @@ from pathlib import PurePath
 import numpy as np
 
 from comparison.sample import Sample
-from comparison.tables.grouping import GROUPING_ROLES, Rows, exclusions, groups_of, sample_name, sifted
+from comparison.tables.grouping import GROUPING_ROLES, Rows, groups_of, sample_name, statuses_of
 from comparison.tables.mapping import MEASURED_ROLES, Column, ColumnMapping
 from comparison.tables.meanings import meaning_of
 from contours.contour import Floats
+from contours.measures import Status
 from resources.tables.table import Columns, Table
 
 _LOOP_ROLES = ("diameter", "second_diameter", "circumference", "start_site")
@@ -22,20 +23,21 @@ _NOT_ONE_LOOP = re.compile(
 _PLAUSIBLE_NM = (1.0, 1e5)
 
 
-def measured_samples(table: Table, mapping: ColumnMapping, *, include_review: bool) -> list[Sample]:
+def measured_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
     measured = mapping.with_role(*MEASURED_ROLES)
     columns = table.read(
         numbers=mapping.headers(*MEASURED_ROLES), labels=mapping.headers(*GROUPING_ROLES, "kind")
     )
-    reasons = exclusions(table, mapping, columns, include_review=include_review)
-    kept, _ = sifted(np.arange(len(columns.row_numbers)), reasons)
-    values = {column: _converted(table, column, columns, kept) for column in measured}
+    statuses = statuses_of(table, mapping, columns)
+    accepted, groups = statuses == Status.ACCEPTED, list(groups_of(table, mapping, columns))
+    values = {column: _converted(table, column, columns, np.flatnonzero(accepted)) for column in measured}
     _keep_single_loops(values, mapping, columns)
     samples = []
     for condition in dict.fromkeys(column.condition for column in measured):
         own = [column for column in measured if column.condition == condition]
-        for group in groups_of(table, mapping, columns):
-            rows, left_out = sifted(group.rows, reasons)
+        for group in groups:
+            rows = group.rows[accepted[group.rows]]
+            left_out = Counter(f"status {one}" for one in statuses[group.rows] if one != Status.ACCEPTED)
             nominal_nm = group.nominal_length_nm or next(filter(None, (one.length_nm for one in own)), None)
             warnings = [*columns.warnings, *_notes(table, mapping, own)]
             found = _observables(

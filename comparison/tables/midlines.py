@@ -1,20 +1,29 @@
 """Tables of contours: a row for each point, in order along each molecule."""
 
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import PurePath
 
 import numpy as np
 
-from comparison.sample import CIRCULAR, Sample
-from comparison.tables.grouping import GROUPING_ROLES, Group, Rows, exclusions, groups_of, sample_name
+from comparison.sample import Sample
+from comparison.selection import by_status
+from comparison.tables.grouping import (
+    GROUPING_ROLES,
+    Group,
+    Rows,
+    groups_of,
+    sample_name,
+    statuses_of,
+    texts_of,
+)
 from comparison.tables.guessing import guess_mapping
 from comparison.tables.mapping import POINT_ROLES, ColumnMapping
 from comparison.tables.meanings import meaning_of
 from comparison.tables.molecules import recorded_rule, schema_headers
 from contours.columns import RULE_COLUMNS
 from contours.contour import Contour, Floats
+from contours.measures import Status
 from contours.rule import LoopRule
 from resources.tables.files import read_table
 from resources.tables.table import Columns, Table
@@ -26,48 +35,50 @@ Key = tuple[str, str]
 
 
 @dataclass(frozen=True)
-class _Filing:
-    """Where a molecule belongs, and why it is left out ("" if it is not)."""
+class _Place:
+    """The sample that a molecule belongs to."""
 
     name: str
     nominal_length_nm: float | None
-    rule: LoopRule | None
+    rule: LoopRule | None = None
+
+
+@dataclass(frozen=True)
+class _Filing:
+    place: _Place
+    status: Status
     reason: str = ""
 
 
-def contour_samples(table: Table, mapping: ColumnMapping, *, include_review: bool) -> list[Sample]:
-    columns = table.read(
-        numbers=mapping.headers(*POINT_ROLES), labels=mapping.headers(*GROUPING_ROLES, "molecule", "image")
-    )
-    xy_nm = _points_nm(table, mapping, columns)
-    reasons = exclusions(table, mapping, columns, include_review=include_review)
-    listed = _neighbouring_molecules(table, mapping, include_review=include_review)
-    contours: dict[_Filing, list[Contour]] = {}
-    left_out: dict[_Filing, Counter[str]] = {}
+def contour_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
+    labels = mapping.headers(*GROUPING_ROLES, "molecule", "image")
+    columns = table.read(numbers=mapping.headers(*POINT_ROLES), labels=labels)
+    xy_nm, statuses = _points_nm(table, mapping, columns), statuses_of(table, mapping, columns)
+    listed = _neighbouring_molecules(table, mapping)
+    placed: dict[_Place, list[tuple[Contour | None, _Filing]]] = {}
     for group in groups_of(table, mapping, columns):
         for key, rows in _molecules(table, mapping, columns, group):
-            own = _Filing(group.name, group.nominal_length_nm, None, reasons.names[reasons.codes[rows[0]]])
-            filing = listed.get(key, replace(own, reason="not in molecules.csv")) if listed else own
-            contour, place = _contour(xy_nm[rows]), replace(filing, reason="")
-            reason = filing.reason or (
-                "fewer than two points" if contour is None else CIRCULAR * contour.closed
-            )
-            contours.setdefault(place, []).extend([contour] if contour and not reason else [])
-            left_out.setdefault(place, Counter()).update([reason] if reason else [])
-    _check_lengths(table, [contour for found in contours.values() for contour in found])
+            filing = _Filing(_Place(group.name, group.nominal_length_nm), statuses[rows[0]])
+            if listed:
+                first = next(iter(listed.values())).place
+                filing = listed.get(key, _Filing(first, Status.REJECTED, "not in molecules.csv"))
+            placed.setdefault(filing.place, []).append((_contour(xy_nm[rows]), filing))
     warnings = columns.warnings + _notes(mapping, bool(listed))
-    return [
-        Sample(
+    samples = []
+    for place, molecules in placed.items():
+        lines = [(contour, filing) for contour, filing in molecules if contour is not None]
+        sample = Sample(
             name=sample_name(table, place.name),
-            contours=tuple(found),
-            nominal_length_nm=mapping.with_role("x")[0].length_nm or place.nominal_length_nm,
-            rule=place.rule or LoopRule(),
-            left_out=dict(left_out[place]),
+            contours=tuple(contour for contour, _ in lines),
+            nominal_length_nm=place.nominal_length_nm or mapping.with_role("x")[0].length_nm,
+            rule=place.rule,
+            left_out={"fewer than two points": len(molecules) - len(lines)},
             warnings=warnings,
             source=PurePath(table.name).name,
         )
-        for place, found in contours.items()
-    ]
+        _check_lengths(table, sample.lengths_nm)
+        samples.append(by_status(sample, [one.status for _, one in lines], [one.reason for _, one in lines]))
+    return samples
 
 
 def _points_nm(table: Table, mapping: ColumnMapping, columns: Columns) -> Floats:
@@ -82,11 +93,10 @@ def _points_nm(table: Table, mapping: ColumnMapping, columns: Columns) -> Floats
 
 def _keys(mapping: ColumnMapping, columns: Columns, rows: Rows) -> list[Key]:
     """The molecule of each of these rows."""
-    parts = []
-    for role in ("image", "molecule"):
-        labels = next((columns.labels[header] for header in mapping.headers(role)), None)
-        parts.append([labels.names[code] for code in labels.codes[rows]] if labels else [""] * len(rows))
-    return list(zip(*parts, strict=True))
+    images, numbers = (
+        texts_of(columns, next(iter(mapping.headers(role)), None), rows) for role in ("image", "molecule")
+    )
+    return list(zip(images, numbers, strict=True))
 
 
 def _molecules(
@@ -122,8 +132,8 @@ def _contour(xy_nm: Floats) -> Contour | None:
     return Contour(xy_nm[: len(xy_nm) - closed], closed) if len(xy_nm) > 1 else None
 
 
-def _check_lengths(table: Table, contours: list[Contour]) -> None:
-    typical_nm = np.median([contour.length_nm for contour in contours]) if contours else None
+def _check_lengths(table: Table, lengths_nm: Floats) -> None:
+    typical_nm = np.median(lengths_nm) if len(lengths_nm) else None
     if typical_nm is not None and not _PLAUSIBLE_LENGTH_NM[0] <= typical_nm <= _PLAUSIBLE_LENGTH_NM[1]:
         raise table.error(
             f"a typical contour would be {typical_nm:.3g} nm long, which is implausible. Give the unit of x and y "
@@ -142,9 +152,7 @@ def _notes(mapping: ColumnMapping, has_neighbour: bool) -> tuple[str, ...]:
     return tuple(note for note, applies in notes.items() if applies)
 
 
-def _neighbouring_molecules(
-    table: Table, points: ColumnMapping, *, include_review: bool
-) -> dict[Key, _Filing]:
+def _neighbouring_molecules(table: Table, points: ColumnMapping) -> dict[Key, _Filing]:
     """`trace` puts rejected molecules in contours.csv too, and says which they are in molecules.csv."""
     path = table.path and table.path.with_name("molecules.csv")
     if (
@@ -158,12 +166,17 @@ def _neighbouring_molecules(
     if not schema_headers(listing).keys() >= {"image", "molecule", "status"}:
         return {}
     mapping = ColumnMapping((*guess_mapping(listing).columns, *points.with_role("image", "molecule")))
-    rule_headers = [header for name, header in schema_headers(listing).items() if name in RULE_COLUMNS]
-    columns = listing.read(labels=[*mapping.headers(*GROUPING_ROLES, "image", "molecule"), *rule_headers])
-    reasons = exclusions(listing, mapping, columns, include_review=include_review)
-    filings = {}
+    extras = {
+        name: header for name, header in schema_headers(listing).items() if name in (*RULE_COLUMNS, "reason")
+    }
+    columns = listing.read(labels=[*mapping.headers(*GROUPING_ROLES, "image", "molecule"), *extras.values()])
+    statuses, filings = statuses_of(listing, mapping, columns), {}
     for group in groups_of(listing, mapping, columns):
-        rule = recorded_rule(listing, columns, group.rows)
-        for key, code in zip(_keys(mapping, columns, group.rows), reasons.codes[group.rows], strict=True):
-            filings[key] = _Filing(group.name, group.nominal_length_nm, rule, reasons.names[code])
+        place = _Place(group.name, group.nominal_length_nm, recorded_rule(listing, columns, group.rows))
+        keys, reasons = (
+            _keys(mapping, columns, group.rows),
+            texts_of(columns, extras.get("reason"), group.rows),
+        )
+        for key, status, reason in zip(keys, statuses[group.rows], reasons, strict=True):
+            filings[key] = _Filing(place, status, reason)
     return filings

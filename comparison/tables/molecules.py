@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from comparison.sample import CIRCULAR, Sample
-from comparison.tables.grouping import GROUPING_ROLES, Rows, exclusions, groups_of, sample_name, sifted
+from comparison.sample import Sample
+from comparison.selection import by_status
+from comparison.tables.grouping import GROUPING_ROLES, Rows, groups_of, sample_name, statuses_of, texts_of
 from comparison.tables.mapping import MEASURED_ROLES, ColumnMapping
 from contours.columns import RULE_COLUMNS
-from contours.measures import KINDS, Kind, MeasureTable
+from contours.measures import KINDS, MeasureTable, Status
 from contours.rule import LoopRule
 from resources.errors import InputError
 from resources.settings import from_dict
@@ -30,43 +31,44 @@ def schema_headers(table: Table) -> dict[str, str]:
     return {"_".join(words_of(header.lower())): header for header in reversed(table.headers)}
 
 
+def has_schema(table: Table) -> bool:
+    return schema_headers(table).keys() >= _DECIDING
+
+
 def is_molecule_table(table: Table, mapping: ColumnMapping) -> bool:
     """Whether it has the schema, and the mapping takes it whole, as a row for each molecule."""
     headers = schema_headers(table)
     measured = {headers[name] for name in _LENGTHS[:3] if name in headers}
     return (
-        headers.keys() >= _DECIDING
+        has_schema(table)
         and measured <= set(mapping.headers(*MEASURED_ROLES))
         and all(column.unit in ("nm", "fraction") for column in mapping.with_role(*MEASURED_ROLES))
     )
 
 
-def molecule_samples(table: Table, mapping: ColumnMapping, *, include_review: bool) -> list[Sample]:
+def molecule_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
     headers = schema_headers(table)
     numbers = {name: headers[name] for name in (*_COUNTS, *_LENGTHS) if name in headers}
-    labels = [headers[name] for name in ("kind", *RULE_COLUMNS) if name in headers]
+    labels = [headers[name] for name in ("kind", "reason", *RULE_COLUMNS) if name in headers]
     columns = table.read(numbers=numbers.values(), labels=[*labels, *mapping.headers(*GROUPING_ROLES)])
-    reasons = exclusions(table, mapping, columns, include_review=include_review)
+    statuses = statuses_of(table, mapping, columns)
     kinds = _kind_indices(columns, headers["kind"])
     run, run_warnings = _neighbouring_run(table, kinds) if "image" not in headers else ({}, ())
     named = mapping.with_role("length")[0]
     samples = []
     for group in groups_of(table, mapping, columns):
-        rows, left_out = sifted(group.rows, reasons)
-        circular = kinds[rows] == KINDS.index(Kind.CIRCULAR)
-        left_out[CIRCULAR], rows = int(circular.sum()), rows[~circular]
+        rows = group.rows
         sample = Sample(
             name=sample_name(table, named.condition, group.name),
-            measures=_measures(table, columns, numbers, kinds, rows),
+            measures=_measures(table, columns, numbers, kinds, rows, statuses[rows] != Status.REJECTED),
             nominal_length_nm=named.length_nm or group.nominal_length_nm or run.get("length_nm"),
-            rule=recorded_rule(table, columns, rows if len(rows) else group.rows)
-            or run.get("rule")
-            or LoopRule(),
-            left_out=dict(+left_out),
+            rule=recorded_rule(table, columns, rows) or run.get("rule") or LoopRule(),
             warnings=columns.warnings + run_warnings,
             source=PurePath(table.name).name,
         )
-        samples.append(sample)
+        samples.append(
+            by_status(sample, statuses[rows].tolist(), texts_of(columns, headers.get("reason"), rows))
+        )
     return samples
 
 
@@ -78,11 +80,18 @@ def _kind_indices(columns: Columns, header: str) -> NDArray[np.int8]:
 
 
 def _measures(
-    table: Table, columns: Columns, headers: Mapping[str, str], kinds: NDArray[np.int8], rows: Rows
+    table: Table,
+    columns: Columns,
+    headers: Mapping[str, str],
+    kinds: NDArray[np.int8],
+    rows: Rows,
+    used: NDArray[np.bool_],
 ) -> MeasureTable:
+    """Rows that are not `used` need not make sense."""
+
     def refuse(wrong: NDArray[np.bool_], header: str, cause: str) -> None:
-        if wrong.any():
-            raise table.error(cause, row=columns.row_numbers[rows[wrong.argmax()]], header=header)
+        if (wrong & used).any():
+            raise table.error(cause, row=columns.row_numbers[rows[(wrong & used).argmax()]], header=header)
 
     refuse(kinds[rows] < 0, "kind", f"the kind must be one of {', '.join(KINDS)}.")
     found: dict[str, Any] = {name: np.full(len(rows), np.nan) for name in _LENGTHS}
@@ -93,7 +102,7 @@ def _measures(
             refuse(~(values > 0), header, "a molecule needs a length. Is the file cut short?")
         if name in _COUNTS:
             refuse(~(values < 2**31) | (values != np.rint(values)), header, "a whole number is needed.")
-            found[name] = values.astype(np.int32)
+            found[name] = np.where(used, values, 0).astype(np.int32)
     return MeasureTable(kind=kinds[rows], **found)
 
 

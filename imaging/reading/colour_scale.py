@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree, distance
 
@@ -55,9 +56,13 @@ def find_colour_scale(colours: NDArray[np.uint8], counts: NDArray) -> ColourScal
         misfit = np.average(np.minimum(scale.nearest(cells)[0], 40), weights=np.sqrt(weights))
         return ColourScale(scale.colours, scale.levels, float(misfit))
 
-    by_brightness = scored(_by_brightness(colours, counts))
+    coarse, coarse_weights = _pooled(colours, counts, cell=20, most=400)
+    tree = _shortest_tree(coarse)
+    family = csgraph.connected_components(tree, directed=False)[1]
+    joined = family[KDTree(coarse).query(colours)[1]] == family[0]
+    by_brightness = scored(_by_brightness(colours[joined], counts[joined]))
     named = min(map(scored, _named_scales()), key=lambda scale: scale.misfit)
-    chained = scored(_chained(*_pooled(colours, counts, cell=20, most=400)))
+    chained = scored(_chained(coarse, coarse_weights, tree))
     if named.misfit <= min(1.15 * by_brightness.misfit, 2 * chained.misfit) + 0.5:
         return named
     return chained if by_brightness.misfit > 1.6 * chained.misfit + 1 else by_brightness
@@ -99,17 +104,24 @@ def _by_brightness(colours: NDArray[np.uint8], counts: NDArray) -> ColourScale:
         middles.append(
             np.quantile(colours[chosen], 0.5, axis=0, weights=counts[chosen], method="inverted_cdf")
         )
-    stops = np.array(middles, float)
+    # Where an annotation outnumbers the scale at its own brightness, the neighbours outvote it.
+    stops = ndimage.median_filter(
+        np.array(middles, float), size=(min(9, len(middles) | 1), 1), mode="nearest"
+    )
     stops = stops[np.argsort(stops @ LUMA)]
     return _through(stops, stops @ LUMA)
 
 
-def _chained(cells: Floats, weights: Floats) -> ColourScale:
-    """Any scale is a curve in RGB: the fullest path through the shortest tree that joins the colours."""
-    gaps = distance.squareform(distance.pdist(cells))
-    tree = csgraph.minimum_spanning_tree(gaps).toarray()
-    if len(cells) > 2:  # Beyond a wide gap lies an annotation's colour.
+def _shortest_tree(cells: Floats) -> Floats:
+    """Edge lengths (k, k) of the tree that joins the colours, but for the wide gap to an annotation's."""
+    tree = csgraph.minimum_spanning_tree(distance.squareform(distance.pdist(cells))).toarray()
+    if len(cells) > 2:
         tree[tree > max(45, 3 * np.median(tree[tree > 0]))] = 0
+    return tree
+
+
+def _chained(cells: Floats, weights: Floats, tree: Floats) -> ColourScale:
+    """Any scale is a curve in RGB: the fullest path through the tree of its colours."""
     fullness = np.log1p(weights)
     tree = (tree > 0) * (fullness + fullness[:, None])
     end = 0

@@ -10,6 +10,7 @@ from imaging.reading.channels import pick_channel
 from imaging.reading.matrices import read_matrix, starts_like_matrix
 from imaging.reading.recording import MissingChannelError, Recording, Unreadable
 from resources.errors import InputError
+from resources.text_tables import find_encoding
 
 _MAX_FILE_BYTES = 2**31
 _HEAD_BYTES = 2**16
@@ -20,22 +21,24 @@ _PICTURE = re.compile(
 
 _SCAN_SUFFIXES = re.compile(
     r"\.(\d{3}|spm|di|ibw|gwy|gsf|jpk|jpk-qi-image|stp|top|nid|ezd|mdt|sxm|mi|asd|ardf|afm|sm[234]|bcrf?|xq[dt]"
-    r"|aist|nan|flt|sur|[tz][fr][rp]|tiff?|png|jpe?g|bmp|gif|webp|pgm|npy|topostats|txt|asc)"
+    r"|aist|nan|flt|sur|[tz][fr][rp]|tiff?|png|jpe?g|bmp|gif|webp|pgm|npy|topostats|asc)"
 )
-_TABLE_OR_MATRIX_SUFFIXES = (".csv", ".tsv", ".dat")
+_TABLE_OR_MATRIX_SUFFIXES = (".txt", ".csv", ".tsv", ".dat")
 
 
 def could_be_scan(path: Path | str) -> bool:
-    """Whether a walk through a folder should take this file. Only a .csv, .tsv or .dat is looked into."""
+    """Whether a walk through a folder should take this file. Only text is opened, to skip notes and tables."""
     path = Path(path)
     if path.name.startswith((".", "~$")):
         return False
     if path.suffix.lower() not in _TABLE_OR_MATRIX_SUFFIXES:
         return _SCAN_SUFFIXES.fullmatch(path.suffix.lower()) is not None
     try:
-        return path.is_file() and starts_like_matrix(_head(path))
+        head = _head(path) if path.is_file() else b""
     except OSError:
-        return False
+        head = b""
+    # A .txt that is empty or unreadable may be a failed export, which the user should hear of.
+    return starts_like_matrix(head) or (path.suffix.lower() == ".txt" and not (head and find_encoding(head)))
 
 
 def read_recording(path: Path, channel: str | None, timeout_s: float) -> Recording:
@@ -122,7 +125,7 @@ def _read_single_image(path: Path, head: bytes) -> Recording | None:
         from imaging.reading.arrays import read_npy
 
         return read_npy(path)
-    is_text_name = path.suffix.lower() in (".txt", ".asc", *_TABLE_OR_MATRIX_SUFFIXES)
+    is_text_name = path.suffix.lower() in (".asc", *_TABLE_OR_MATRIX_SUFFIXES)
     if starts_like_matrix(head, min_cols=2 if is_text_name else 32):
         return read_matrix(path.read_bytes())
     return None

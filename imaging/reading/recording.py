@@ -12,6 +12,9 @@ from resources.units import nm_per_unit
 Area = tuple[int, int, int, int]
 """Top, bottom, left and right, as slice bounds."""
 
+WHOLE_PICTURE_SHARE = 0.99
+"""A scan that covers more of its picture than this has only a hairline border, and counts as all of it."""
+
 
 class Unreadable(Exception):
     """A reader's refusal. It gives only the cause: `read_recording` adds the file's name."""

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from imaging.reading.recording import Recording
+from imaging.reading.recording import WHOLE_PICTURE_SHARE, Recording
 from resources.errors import InputError
 
 _PLAUSIBLE_PIXEL_NM = (0.05, 20.0)
@@ -31,8 +31,11 @@ class Scale:
             return float(self.pixel_size_nm), float(self.pixel_size_nm)
         if self.scan_width_nm is None:
             return None
-        *_, left, right = recording.data_area or (0, recording.heights.shape[1])
-        return self.scan_width_nm / (right - left), self.scan_width_nm / (right - left)
+        rows, cols = recording.heights.shape
+        top, bottom, left, right = recording.data_area or (0, rows, 0, cols)
+        if (bottom - top) * (right - left) <= WHOLE_PICTURE_SHARE * rows * cols:
+            cols = right - left
+        return self.scan_width_nm / cols, self.scan_width_nm / cols
 
 
 def settle_scale(

@@ -6,10 +6,12 @@ from scipy import ndimage
 
 from contours.contour import Floats
 from imaging.reading.frame import Mask, find_data_area
-from imaging.reading.recording import Recording
+from imaging.reading.recording import WHOLE_PICTURE_SHARE, Recording
 
 _GREY_TOLERANCE = 3
-_POOR_MISFIT = 22
+_POOR_MISFIT = 25
+_BLURRED_MISFIT = 4
+_MOST_COLOURS_OF_A_SCALE = 4000
 
 
 def recording_of_picture(pixels: NDArray) -> Recording:
@@ -26,6 +28,8 @@ def recording_of_picture(pixels: NDArray) -> Recording:
         return Recording(heights=levels, warnings=tuple(notes))
     heights = np.full(pixels.shape[:2], np.median(levels))
     heights[inside] = levels
+    if (bottom - top) * (right - left) > WHOLE_PICTURE_SHARE * heights.size:
+        return Recording(heights=heights, warnings=tuple(notes), data_area=area)
     framed = (
         f"The picture includes axes, a colour bar or a margin. Only the {right - left} × {bottom - top} pixels "
         f"from column {left}, row {top} are traced, and a scan width refers to them."
@@ -53,7 +57,7 @@ def _levels(pixels: NDArray, shown: NDArray[np.uint8]) -> tuple[Floats, list[str
         needed = 2.0 if np.median(shown[::4, ::4]) > 127 else np.inf
     else:
         levels, notes, brightens = _false_colour_levels(shown)
-        needed = (2.0 if np.median(levels[::4, ::4]) > 127 else np.inf) if brightens else 1.0
+        needed = (1.5 if np.median(levels[::4, ::4]) > 127 else np.inf) if brightens else 1.0
     if _dips_over_peaks(levels) > needed:
         notes.append("Its features lie below the background on its colour scale, so the scale is reversed.")
         return np.nanmax(levels) - levels, notes
@@ -93,20 +97,22 @@ def _false_colour_levels(rgb: NDArray[np.uint8]) -> tuple[Floats, list[str], boo
             True,
         )
     distances, levels = scale.nearest(colours)
-    drawn_on = (distances > 24 + 8 * scale.misfit * (len(distinct) > 4000))[which]
-    notes = []
-    if drawn_on.any() and not drawn_on.all():
-        notes.append(
-            f"A mask or annotation in another colour covers {100 * drawn_on.mean():.2g}% of the picture. "
-            "The heights under it are estimated."
-        )
-    if not scale.brightens:
-        return (levels[which][_nearest_outside(drawn_on)] if notes else levels[which]), notes, False
-    return (
-        scale.level_at_brightness(_see_through(luma[which], drawn_on) if notes else luma[which]),
-        notes,
-        True,
+    blurred = len(distinct) > _MOST_COLOURS_OF_A_SCALE and scale.misfit > _BLURRED_MISFIT
+    if blurred and not scale.brightens:
+        blur = "Compression or resizing has blurred its colours, so heights are rough. A PNG or the raw scan is better."
+        return levels[which], [blur], False
+    drawn_on = (distances > (24 + 8 * scale.misfit if len(distinct) > _MOST_COLOURS_OF_A_SCALE else 30))[
+        which
+    ]
+    if not 5e-4 < drawn_on.mean() < 1:
+        return (scale.level_at_brightness(luma) if scale.brightens else levels)[which], [], scale.brightens
+    masked = (
+        f"A mask or annotation in another colour covers {100 * drawn_on.mean():.2g}% of the picture. "
+        "The heights under it are estimated."
     )
+    if scale.brightens:
+        return scale.level_at_brightness(_see_through(luma[which], drawn_on)), [masked], True
+    return levels[which][_nearest_outside(drawn_on)], [masked], False
 
 
 def _nearest_outside(covered: Mask) -> tuple[NDArray, ...]:
@@ -129,7 +135,7 @@ def _erase_scale_bar(levels: Floats, shown: NDArray[np.uint8]) -> bool:
     darkest = shown[..., 0] if shown.shape[2] == 1 else np.minimum.reduce(shown.transpose(2, 0, 1))
     white = darkest >= 240
     white[rows // 5 : rows - rows // 5] = False
-    if not white.any() or white.mean() > 0.1:
+    if not white.any() or np.median(darkest[::4, ::4]) > 160:
         return False
     for down, across in ndimage.find_objects(ndimage.label(white)[0]):
         thickness, length = down.stop - down.start, across.stop - across.start
