@@ -1,7 +1,7 @@
 """A sample against its simulation: at once, in ever better drafts, or over molecules already simulated."""
 
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from threading import Event
@@ -18,6 +18,7 @@ from comparison.sample import Sample
 from comparison.selection import selected
 from comparison.settings import CompareSettings
 from comparison.significance import holm
+from contours.contour import Contour
 from contours.measures import MeasureTable
 from resources.progress import Progress, raise_if_cancelled
 from simulation.ensemble import MAX_SEED, checked_whole, seconds_per_molecule
@@ -79,10 +80,14 @@ def preview(
     parameters: Parameters,
     *,
     sample: Sample | None = None,
+    contours: Sequence[Contour] = (),
     settings: CompareSettings = DEFAULT_SETTINGS,
     keys: Collection[str] | None = None,
 ) -> Comparison:
-    """A draft in milliseconds, of molecules simulated from `parameters` by `rule_for(sample, parameters)`."""
+    """A draft in milliseconds, of molecules simulated from `parameters` by `rule_for(sample, parameters)`.
+
+    `contours` are those of the first molecules, for the observables that need them.
+    """
     sample = sample or Sample(name="")
     rule = rule_for(sample, parameters, settings)
     matched = Match(
@@ -91,7 +96,7 @@ def preview(
         rule=rule,
         length=LengthMatch("parameters", parameters.length_nm, f"a length of {parameters.length_nm:.0f} nm"),
     )
-    simulated = Sample(name="simulated", measures=measures, rule=rule)
+    simulated = Sample(name="simulated", measures=measures, contours=tuple(contours), rule=rule)
     return overlay(matched, simulated, settings=settings, keys=keys, draft=True)
 
 

@@ -1,7 +1,7 @@
 """One side of a comparison: the molecules of one condition, or of one simulation."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -51,6 +51,9 @@ class Sample:
     trace_settings: "TraceSettings | None" = None
     parameters: "Parameters | None" = None
     """The simulation that a project keeps for this condition."""
+
+    def warned(self, *warnings: str) -> "Sample":
+        return replace(self, warnings=(*self.warnings, *warnings))
 
     @property
     def size(self) -> int:

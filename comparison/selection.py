@@ -43,7 +43,7 @@ def selected(sample: Sample, *, rule: LoopRule, include_review: bool) -> Sample:
     if waiting and include_review:
         sample = _with_review(sample, waiting)
     elif waiting:
-        sample = _warned(sample, *_review_warnings(sample, waiting))
+        sample = sample.warned(*_review_warnings(sample, waiting))
     sample = _without_circles(sample)
     left_out = {reason: number for reason, number in sample.left_out.items() if number}
     return replace(sample, left_out=left_out, awaiting_review=None)
@@ -57,10 +57,6 @@ def _rows(sample: Sample, chosen: NDArray[np.bool_]) -> Sample:
         marks=tuple(compress(sample.marks, chosen)),
         ids=tuple(compress(sample.ids, chosen)),
     )
-
-
-def _warned(sample: Sample, *warnings: str) -> Sample:
-    return replace(sample, warnings=(*sample.warnings, *warnings))
 
 
 def _measured(sample: Sample, rule: LoopRule, *, was: LoopRule | None) -> Sample:
@@ -83,8 +79,7 @@ def _with_review(sample: Sample, waiting: Sample) -> Sample:
         ids=sample.ids + waiting.ids,
         left_out={**sample.left_out, AWAITING_REVIEW: 0},
     )
-    return _warned(
-        merged,
+    return merged.warned(
         f"The sample includes {counted(waiting.size, 'molecule')} awaiting review, whose traces may be wrong.",
     )
 
@@ -113,7 +108,6 @@ def _without_circles(sample: Sample) -> Sample:
         return sample
     number = int(circular.sum())
     left_out = {**sample.left_out, CIRCULAR: sample.left_out.get(CIRCULAR, 0) + number}
-    return _warned(
-        replace(_rows(sample, ~circular), left_out=left_out),
+    return replace(_rows(sample, ~circular), left_out=left_out).warned(
         f"Circular molecules are not simulated, as the model is of linear DNA: {number:,} left out.",
     )
