@@ -1,0 +1,1 @@
+"""The list of molecules: filters, order, gallery and table."""

@@ -1,0 +1,216 @@
+"""The gallery and the table, with one order and one selection."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from PyQt6.QtCore import QItemSelectionModel, Qt, pyqtSignal
+from PyQt6.QtWidgets import QAbstractItemView, QHBoxLayout, QStackedWidget, QTableView, QVBoxLayout, QWidget
+
+from gui import places
+from gui.empty_state import EmptyState
+from gui.molecules.browser.columns import COLUMNS, STATUS_COLUMN
+from gui.molecules.browser.filter_bar import FilterBar, choice_box
+from gui.molecules.browser.gallery import Gallery
+from gui.molecules.browser.listing import Listing
+from gui.molecules.widgets import KeyButton, bind
+from gui.session import Session
+from gui.theme import plain_label
+from project.records import Molecule
+
+_SELECT = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
+_PREFERENCE = "molecules/table"
+
+
+class Browser(QWidget):
+    """`filters` is the owner's to place."""
+
+    current_changed = pyqtSignal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.current_id: int | None = None
+        self._is_rearranging = False
+        self.listing = Listing(session, self)
+        self.filters = FilterBar(session)
+        self.gallery, self.table = Gallery(session, self.listing), _table(self.listing)
+        self._selection = QItemSelectionModel(self.listing, self)
+        self._nothing = EmptyState(
+            "Nothing to list",
+            "No molecule passes the filters.",
+            [("Show all", partial(self.filters.show_only, None))],
+        )
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self._nothing)
+        for view in (self.gallery, self.table):
+            view.setSelectionModel(self._selection)
+            view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+            view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+            view.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+            self._stack.addWidget(view)
+        titles = ["Doubtful first", *(column.title.replace("\n", " ") for column in COLUMNS[1:])]
+        self.order = choice_box("Order", enumerate(titles))
+        self._as_table = KeyButton(
+            "Table", "G", self._switch_view, "Switches between the gallery and the table."
+        )
+        self._as_table.setChecked(places.preferences().value(_PREFERENCE, False, type=bool))
+        self._lay_out()
+        self._connect()
+
+    def _lay_out(self) -> None:
+        row = QHBoxLayout()
+        row.addWidget(plain_label("Order", muted=True))
+        row.addWidget(self.order)
+        row.addStretch()
+        row.addWidget(self._as_table)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        column.addLayout(row)
+        column.addWidget(self._stack, 1)
+
+    def _connect(self) -> None:
+        self._selection.currentRowChanged.connect(self._follow_view)
+        self.filters.changed.connect(self._start_again)
+        self.order.activated.connect(partial(self._sort, descending=False))
+        if header := self.table.horizontalHeader():
+            header.sectionClicked.connect(
+                lambda column: self._sort(
+                    column, descending=column == self.listing.sorted_by and not self.listing.descending
+                )
+            )
+        bind(self, "Left", partial(self.step, -1), repeats=True)
+        bind(self, "Right", partial(self.step, 1), repeats=True)
+
+    @property
+    def view(self) -> QAbstractItemView:
+        return self.table if self._as_table.isChecked() else self.gallery
+
+    def selected(self) -> list[Molecule]:
+        """The open molecule, and those selected with it."""
+        rows = self._selected_rows()
+        return [one for one in map(self.listing.molecule, rows) if one]
+
+    def _selected_rows(self) -> list[int]:
+        spans, current = self._selection.selection(), self.listing.row_of(self.current_id)
+        rows = {
+            row for index in range(len(spans)) for row in range(spans[index].top(), spans[index].bottom() + 1)
+        }
+        return sorted(rows or ([] if current is None else [current]))
+
+    def select(self, molecule_id: int | None) -> None:
+        """A molecule that the filters hide is listed all the same."""
+        if molecule_id is not None and self.listing.row_of(molecule_id) is None:
+            with self._rearranging():
+                self.listing.include(molecule_id, after=self.current_id)
+        self._point_at(molecule_id)
+
+    def place_after_current(self, molecule_id: int) -> None:
+        with self._rearranging():
+            self.listing.include(molecule_id, after=self.current_id)
+        self._point_at(self.current_id)
+
+    def step(self, by: int) -> bool:
+        """To the row after or before the selection. False at the list's end."""
+        rows = self._selected_rows()
+        molecule = self.listing.molecule((rows[-1] if by > 0 else rows[0]) + by if rows else 0)
+        if molecule:
+            self._point_at(molecule.id)
+        return molecule is not None
+
+    def rebuild(self, *, keep_current: bool) -> None:
+        self.listing.filter = self.filters.filter
+        with self._rearranging():
+            self.listing.rebuild()
+        is_kept = keep_current and self.listing.row_of(self.current_id) is not None
+        self._point_at(self.current_id if is_kept else next(iter(self.listing.ids), None))
+
+    def take_in(self, changed: set[int]) -> None:
+        """If the open molecule has gone, the one that takes its row opens."""
+        row = self.listing.row_of(self.current_id)
+        with self._rearranging():
+            has_moved = self.listing.take_in(changed)
+        ids = self.listing.ids
+        if has_moved and row is not None and self.listing.row_of(self.current_id) is None:
+            self._point_at(ids[min(row, len(ids) - 1)] if ids else None)
+        elif has_moved:
+            self._point_at(self.current_id, scroll=False)
+
+    def _start_again(self) -> None:
+        self.rebuild(keep_current=False)
+        self.view.setFocus()
+
+    def _sort(self, column: int, *, descending: bool) -> None:
+        self.listing.sorted_by, self.listing.descending = column, descending
+        self.order.setCurrentIndex(column)
+        if header := self.table.horizontalHeader():
+            header.setSortIndicator(column, Qt.SortOrder(int(descending)))
+        self._start_again()
+
+    def _switch_view(self) -> None:
+        self._as_table.setChecked(self.view is self.gallery)
+        places.preferences().setValue(_PREFERENCE, self.view is self.table)
+        self._show_rows()
+        self.view.setFocus()
+        self.view.scrollTo(self._selection.currentIndex())
+
+    @contextmanager
+    def _rearranging(self) -> Iterator[None]:
+        """Qt moves the current row when rows go; the open molecule must not follow it."""
+        self._is_rearranging = True
+        try:
+            yield
+        finally:
+            self._is_rearranging = False
+        self._show_rows()
+
+    def _show_rows(self) -> None:
+        self._stack.setCurrentWidget(self.view if self.listing.ids else self._nothing)
+        self.filters.show_tally(self.listing.tally())
+        if viewport := self.view.viewport():
+            viewport.update()
+
+    def _point_at(self, molecule_id: int | None, *, scroll: bool = True) -> None:
+        row = self.listing.row_of(molecule_id)
+        index = self.listing.index(-1 if row is None else row, 0)
+        self._is_rearranging = True
+        self.view.setAutoScroll(False)
+        self._selection.setCurrentIndex(index, _SELECT)
+        self.view.setAutoScroll(True)
+        self._is_rearranging = False
+        if scroll and (bar := self.view.horizontalScrollBar()):
+            across = bar.value()
+            self.view.scrollTo(index)
+            bar.setValue(across)
+        self._set_current(molecule_id)
+
+    def _follow_view(self) -> None:
+        molecule = self.listing.molecule(self._selection.currentIndex().row())
+        if molecule and not self._is_rearranging:
+            self._set_current(molecule.id)
+
+    def _set_current(self, molecule_id: int | None) -> None:
+        if molecule_id != self.current_id:
+            self.current_id = molecule_id
+            self.current_changed.emit()
+
+
+def _table(listing: Listing) -> QTableView:
+    table = QTableView()
+    table.setModel(listing)
+    table.setAlternatingRowColors(True)
+    table.setShowGrid(False)
+    table.setWordWrap(False)
+    table.setTabKeyNavigation(False)
+    table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    rows, header, metrics = table.verticalHeader(), table.horizontalHeader(), table.fontMetrics()
+    assert rows is not None and header is not None
+    rows.hide()
+    rows.setDefaultSectionSize(metrics.height() + 8)
+    header.setHighlightSections(False)
+    header.setSortIndicatorShown(True)
+    header.setSortIndicator(STATUS_COLUMN, Qt.SortOrder.AscendingOrder)
+    for index, column in enumerate(COLUMNS):
+        texts = [*column.title.split("\n"), column.widest or "■ 0000.0"]
+        header.resizeSection(index, max(map(metrics.horizontalAdvance, texts)) + 14)
+    return table

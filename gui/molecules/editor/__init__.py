@@ -1,0 +1,1 @@
+"""The zoomed view of one molecule, and the panels around it."""

@@ -1,0 +1,181 @@
+"""The zoomed scan. It turns the mouse into a tool's clicks and drags, in nm."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
+
+from contours.contour import Floats, Point
+from gui.image_view import ScanView
+from gui.molecules.desk import Desk
+from gui.molecules.editor.overlay import Overlay
+from gui.molecules.painting import NO_IMAGE, crop, frame_of, strand_levels
+from gui.molecules.tools.tool import Tool
+
+_SLIP_PX = 6
+"""A quick click moves the mouse this far."""
+_MOST_IMAGE_PX = 1100
+_NARROWEST_VIEW_NM, _WIDEST_VIEW_NM = 10, 1e6
+_LEFT = Qt.MouseButton.LeftButton
+
+
+class Canvas(ScanView):
+    def __init__(self, desk: Desk, tool: Tool) -> None:
+        super().__init__()
+        self._desk, self.tool = desk, tool
+        self.shows_traces = True
+        self._brightness = 1.0
+        self._framed: QRectF | None = None
+        """What to keep in view while the widget is resized, until the user zooms or pans."""
+        self._pointer: Point | None = None
+        self._pressed: QPointF | None = None
+        self._is_panning = self._is_dragging = False
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setMinimumSize(280, 240)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        self.ci.setContentsMargins(0, 2, 2, 0)
+        self.plot.getAxis("left").setWidth(52)
+        self.view.setBackgroundColor(NO_IMAGE)
+        self.view.background.setZValue(-1e6)
+        self.image.setAutoDownsample(False)
+        self.view.sigRangeChanged.connect(self.show_image)
+        self.view.sigResized.connect(self._keep_frame)
+        desk.changed.connect(self.redraw)
+
+    def redraw(self) -> None:
+        self.viewport().update()
+
+    def show_image(self, *_: object) -> None:
+        """Only the part in view is coloured, so that a huge scan costs no more than a small one."""
+        box, image, scan = self.view.viewRect(), self._desk.image, self._desk.scan
+        self._desk.nm_per_px = box.width() / max(1, self.view.width())
+        self.image.clear()
+        if image is not None and scan is not None:
+            heights, place = crop(image, box, _MOST_IMAGE_PX)
+            low, high = strand_levels(image, scan)
+            if heights.size:
+                self.image.setImage(heights, levels=(low, low + (high - low) / self._brightness))
+                self.image.setRect(place)
+        self.redraw()
+
+    def set_brightness(self, factor: float) -> None:
+        self._brightness = factor
+        self.show_image()
+
+    def frame_molecule(self) -> None:
+        if molecule := self._desk.molecule:
+            self._frame(frame_of(molecule.contour, 0.16))
+        else:
+            self.frame_scan()
+
+    def frame_scan(self) -> None:
+        image, scan = self._desk.image, self._desk.scan
+        size_nm = (image.width_nm, image.height_nm) if image else scan and scan.size_nm
+        self._frame(QRectF(0, 0, *(size_nm or (1000, 1000))))
+
+    def _frame(self, box_nm: QRectF) -> None:
+        self._framed, self._pointer = box_nm, None
+        self._keep_frame()
+
+    def _keep_frame(self, *_: object) -> None:
+        if self._framed is not None:
+            self.view.setRange(self._framed, padding=0)
+        self.show_image()
+
+    def _room(self) -> QRectF:
+        """Where the image is, in the viewport's pixels."""
+        return self.viewportTransform().mapRect(self.view.mapRectToScene(self.view.rect()))
+
+    def to_px(self, xy_nm: ArrayLike) -> Floats:
+        origin_px, origin_nm, scale = self._mapping()
+        return origin_px + (np.asarray(xy_nm, float) - origin_nm) * scale
+
+    def _to_nm(self, position: QPointF) -> Point:
+        origin_px, origin_nm, scale = self._mapping()
+        x_nm, y_nm = origin_nm + ((position.x(), position.y()) - origin_px) / scale
+        return float(x_nm), float(y_nm)
+
+    def _mapping(self) -> tuple[Floats, Floats, Floats]:
+        room, box = np.array(self._room().getRect()), np.array(self.view.viewRect().getRect())
+        return room[:2], box[:2], room[2:] / box[2:]
+
+    def drawForeground(self, painter: QPainter | None, rect: QRectF) -> None:
+        desk, room = self._desk, self._room()
+        if painter is None or desk.scan is None:
+            return
+        origin_px, origin_nm, scale = self._mapping()
+        painter.save()
+        painter.resetTransform()
+        painter.setClipRect(room)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        overlay = Overlay(painter, lambda xy_nm: origin_px + (np.asarray(xy_nm) - origin_nm) * scale, room)
+        sketch = self.tool.sketch(desk.shown, self._pointer)
+        if self.shows_traces:
+            overlay.neighbours(
+                desk.neighbours_in(self._to_nm(room.topLeft()), self._to_nm(room.bottomRight()))
+            )
+            if desk.draft and desk.molecule and desk.draft.contour is not desk.molecule.contour:
+                overlay.neighbours([desk.molecule])
+            if desk.shown:
+                overlay.molecule(desk.shown, shows_order=sketch.shows_order)
+        overlay.sketch(sketch)
+        if desk.image is None:
+            problem = desk.session.images.problem(desk.scan.id)
+            painter.setPen(QColor("#e8eaed"))
+            flags = Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap
+            painter.drawText(room.adjusted(8, 6, -8, 0), flags, problem or "Loading the scan…")
+        painter.restore()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._pressed is None and self._room().contains(event.position()):
+            self._pressed = event.position()
+            self._is_panning, self._is_dragging = event.button() != _LEFT, False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == _LEFT and self._room().contains(event.position()):
+            self.tool.double_click(self._to_nm(event.position()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        position, pressed = event.position(), self._pressed
+        self._pointer = point = self._to_nm(position)
+        if pressed is None:
+            self._point_cursor(point)
+        elif (
+            not (self._is_panning or self._is_dragging) and (position - pressed).manhattanLength() > _SLIP_PX
+        ):
+            self._is_dragging = self.tool.grab(self._to_nm(pressed), point)
+            self._is_panning = not self._is_dragging
+        if pressed is not None and self._is_panning:
+            self._framed, self._pressed = None, position
+            self.view.translateBy(np.subtract(self._to_nm(pressed), point))
+        elif pressed is not None and self._is_dragging:
+            self.tool.drag(point)
+        self.redraw()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() or self._pressed is None:
+            return
+        pressed, self._pressed = self._pressed, None
+        if self._is_dragging:
+            self.tool.drop()
+        elif not self._is_panning:
+            self.tool.click(self._to_nm(pressed))
+
+    def _point_cursor(self, point: Point) -> None:
+        shape = Qt.CursorShape.CrossCursor
+        if self.tool.can_grab(point):
+            shape = Qt.CursorShape.SizeAllCursor
+        elif self.tool.opens_neighbours and self.tool.neighbour_at(point):
+            shape = Qt.CursorShape.PointingHandCursor
+        self.viewport().setCursor(shape)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        width_nm = self.view.viewRect().width()
+        wanted_nm = np.clip(width_nm * 0.998 ** event.angleDelta().y(), _NARROWEST_VIEW_NM, _WIDEST_VIEW_NM)
+        self._framed = None
+        self.view.scaleBy((wanted_nm / width_nm,) * 2, center=QPointF(*self._to_nm(event.position())))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._pointer = None
+        self.redraw()

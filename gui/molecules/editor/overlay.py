@@ -1,0 +1,171 @@
+"""Draws traces, marks and a tool's sketch over the scan.
+
+A user's marks are filled, square-cornered and solid; proposals are hollow, round and dashed.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen
+
+from contours.contour import Contour, Floats
+from gui.molecules.painting import polygon
+from gui.molecules.tools.tool import Sketch
+from project.records import Molecule
+from resources import colours
+
+TAIL = "#2ee6b0"
+_DOOMED = "#ff6a2b"
+_ORDER = ("#4d7dff", "#38c8ff", "#7dffd2", "#ffffff", "#ffee58", "#ffa53d", "#ff5c8a")
+_SHADE = QColor(0, 0, 0, 170)
+
+
+def _faded(colour: str, alpha: int) -> QColor:
+    faded = QColor(colour)
+    faded.setAlpha(alpha)
+    return faded
+
+
+class Overlay:
+    """Lives for one repaint. `to_px` maps nm (…, 2) to the painter's pixels."""
+
+    def __init__(self, painter: QPainter, to_px: Callable[[ArrayLike], Floats], room: QRectF) -> None:
+        self._painter, self._to_px, self._room = painter, to_px, room
+        self._captions: list[QRectF] = []
+
+    def neighbours(self, molecules: list[Molecule]) -> None:
+        for one in molecules:
+            self.line(one.contour.path_nm, _faded(colours.STATUS[one.status], 150), 1)
+
+    def molecule(self, molecule: Molecule, *, shows_order: bool) -> None:
+        contour = molecule.contour
+        if shows_order:
+            self._in_order(contour)
+        else:
+            self.line(contour.path_nm, QColor(0, 0, 0, 110), 3.5)
+            self.line(contour.path_nm, QColor(colours.STATUS[molecule.status]), 1.6)
+        for end in () if contour.closed else contour.xy_nm[[0, -1]]:
+            self._dot(end, colours.STATUS[molecule.status], 3)
+        if not shows_order:
+            self._marks(molecule)
+
+    def _in_order(self, contour: Contour) -> None:
+        """Each stretch is drawn over the one before, so a crossing shows which arms belong together."""
+        stops = np.array([QColor(colour).getRgb()[:3] for colour in _ORDER])
+        for first, last in pairwise(np.linspace(0, 1, 49)):
+            shade = (round(np.interp(first, np.linspace(0, 1, len(stops)), channel)) for channel in stops.T)
+            stretch = contour.between(first * contour.length_nm, last * contour.length_nm)
+            self.line(stretch, _SHADE, 6)
+            self.line(stretch, QColor(*shade), 3)
+
+    def _marks(self, molecule: Molecule) -> None:
+        contour, measures = molecule.contour, molecule.measures
+        if measures.contact_arcs_nm:
+            self._loop(contour.between(*measures.contact_arcs_nm), "contact_arcs_nm" in measures.marked)
+        if measures.start_arc_nm is not None:
+            self._tail(molecule, measures.start_arc_nm)
+        for line in (molecule.marks.diameters or ()) if "diameters" in measures.marked else ():
+            self._ruler(np.array(line))
+        if measures.contact_arcs_nm:
+            for point in contour.at(measures.contact_arcs_nm):
+                self.handle(point, "contact_arcs_nm" in measures.marked)
+        elif measures.centre_nm:
+            self.handle(measures.centre_nm, "centre_nm" in measures.marked, radius=7)
+            self.caption(
+                measures.centre_nm, f"{measures.loops} petals", _mark_colour("loops" in measures.marked)
+            )
+        if molecule.marks.start_site and measures.start_arc_nm is not None:
+            self._diamond(contour.at(measures.start_arc_nm))
+
+    def _loop(self, xy_nm: Floats, is_users: bool) -> None:
+        colour = _mark_colour(is_users)
+        self._painter.setPen(Qt.PenStyle.NoPen)
+        self._painter.setBrush(_faded(colour, 28))
+        self._painter.drawPolygon(polygon(self._to_px(xy_nm)))
+        self.line(xy_nm, QColor(colour), 2.4, dashed=not is_users)
+
+    def _tail(self, molecule: Molecule, arc_nm: float) -> None:
+        contour, measures = molecule.contour, molecule.measures
+        end_nm = 0 if arc_nm <= contour.length_nm / 2 else contour.length_nm
+        self.line(
+            contour.between(arc_nm, end_nm), QColor(TAIL), 3.5, dashed="start_site_nm" not in measures.marked
+        )
+        outward = contour.at(end_nm) - contour.xy_nm.mean(axis=0)
+        self.caption(contour.at(end_nm), f"tail {measures.start_site_nm:.1f} nm", TAIL, toward=outward)
+
+    def _ruler(self, ends_nm: Floats) -> None:
+        self.line(ends_nm, _SHADE, 4)
+        self.line(ends_nm, QColor(colours.USER_MARK), 2)
+        for end in ends_nm:
+            self.handle(end, True, radius=3)
+
+    def sketch(self, sketch: Sketch) -> None:
+        if sketch.doomed is not None:
+            self.line(sketch.doomed, QColor(_DOOMED), 4)
+        for line in sketch.lines:
+            self.line(line, QColor(colours.USER_MARK), 2)
+        for line in sketch.guides:
+            self.line(line, QColor(255, 255, 255, 190), 1, dashed=True)
+        for point in sketch.rings:
+            self.handle(point, False, radius=15)
+        for point in sketch.dots:
+            self._dot(point, colours.USER_MARK, 4)
+        if sketch.caption:
+            self.caption(*sketch.caption, "white")
+
+    def line(self, xy_nm: Floats, colour: QColor, width: float, *, dashed: bool = False) -> None:
+        pen = QPen(colour, width, cap=Qt.PenCapStyle.FlatCap, join=Qt.PenJoinStyle.BevelJoin)
+        if dashed:
+            pen.setDashPattern([6 / width, 5 / width])
+        self._painter.setPen(pen)
+        self._painter.drawPolyline(polygon(self._to_px(xy_nm)))
+
+    def handle(self, point_nm: ArrayLike, is_users: bool, *, radius: float = 5.5) -> None:
+        painter, (x, y) = self._painter, self._to_px(point_nm)
+        box = QRectF(x - radius, y - radius, 2 * radius, 2 * radius)
+        if is_users:
+            painter.setPen(QPen(QColor("black"), 1.2))
+            painter.setBrush(QColor(colours.USER_MARK))
+            painter.drawRect(box)
+            return
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for pen in (QPen(_SHADE, 4), QPen(QColor(colours.PROPOSED_MARK), 1.8)):
+            painter.setPen(pen)
+            painter.drawEllipse(box)
+
+    def _diamond(self, point_nm: Floats) -> None:
+        self._painter.setPen(QPen(QColor("black"), 1.2))
+        self._painter.setBrush(QColor(colours.USER_MARK))
+        self._painter.drawPolygon(
+            polygon(self._to_px(point_nm) + 8 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)]))
+        )
+
+    def _dot(self, point_nm: ArrayLike, colour: str, radius: float) -> None:
+        self._painter.setPen(QPen(_SHADE, 1))
+        self._painter.setBrush(QColor(colour))
+        self._painter.drawEllipse(QPointF(*self._to_px(point_nm)), radius, radius)
+
+    def caption(self, point_nm: ArrayLike, text: str, colour: str, *, toward: ArrayLike = (1, -1)) -> None:
+        """Beside a point, inside the view and clear of earlier captions."""
+        place, room, metrics = self._to_px(point_nm), self._room, self._painter.fontMetrics()
+        if not room.contains(*place):
+            return
+        box = QRectF(0, 0, metrics.horizontalAdvance(text) + 10, metrics.height() + 2)
+        half, heading = np.array([box.width(), box.height()]) / 2, np.asarray(toward, float)
+        place = place + heading / max(math.hypot(*heading), 1e-9) * (half + 16)
+        corners = np.array([(room.left(), room.top()), (room.right(), room.bottom())])
+        box.moveCenter(QPointF(*np.clip(place, corners[0] + half, corners[1] - half)))
+        while any(box.intersects(other) for other in self._captions):
+            box.translate(0, box.height() + 1)
+        self._captions.append(box)
+        self._painter.fillRect(box, _SHADE)
+        self._painter.setPen(QColor(colour))
+        self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def _mark_colour(is_users: bool) -> str:
+    return colours.USER_MARK if is_users else colours.PROPOSED_MARK

@@ -1,0 +1,65 @@
+"""What the gallery and the editor both need to draw a molecule on its scan."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QPolygonF
+
+from contours.contour import Contour, Floats
+from gui.image_view import automatic_contrast
+from imaging.scan import Scan
+from project.records import ScanRecord
+
+NO_IMAGE = "#17120e"
+_LEAST_MARGIN_NM = 15.0
+
+
+def polygon(xy_px: Floats) -> QPolygonF:
+    """Points (k, 2), thinned to about one every two pixels: Qt is slow to stroke long lines."""
+    walked = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy_px, axis=0).T))]) // 2
+    kept = np.diff(walked, prepend=-1) > 0
+    kept[-1] = True
+    result = pg.functions.create_qpolygonf(int(kept.sum()))
+    pg.functions.ndarray_from_qpolygonf(result)[:] = xy_px[kept]
+    return result
+
+
+@lru_cache(maxsize=8192)
+def bounds_of(contour: Contour) -> tuple[float, ...]:
+    """Left, top, right and bottom, in nm."""
+    return *contour.xy_nm.min(axis=0).tolist(), *contour.xy_nm.max(axis=0).tolist()
+
+
+def frame_of(contour: Contour, margin: float) -> QRectF:
+    """The molecule's bounds in nm, with this share of its size around them."""
+    left, top, right, bottom = bounds_of(contour)
+    room = max(margin * max(right - left, bottom - top), _LEAST_MARGIN_NM)
+    return QRectF(left, top, right - left, bottom - top).adjusted(-room, -room, room, room)
+
+
+def strand_levels(image: Scan, record: ScanRecord) -> tuple[float, float]:
+    """A contrast at which one strand is mid-bright, so that two on top of each other can be told from it."""
+    if not record.strand_height:
+        return automatic_contrast(image.heights)
+    return -0.25 * record.strand_height, 1.9 * record.strand_height
+
+
+def crop(image: Scan, box_nm: QRectF, most_px: int) -> tuple[NDArray[np.floating], QRectF]:
+    """The pixels that cover a box, skipping some if there are too many, and where exactly they lie."""
+    width, height = image.pixel_width_nm, image.pixel_height_nm
+    rows = _span(box_nm.top() / height, box_nm.bottom() / height, image.heights.shape[0], most_px)
+    cols = _span(box_nm.left() / width, box_nm.right() / width, image.heights.shape[1], most_px)
+    heights = image.heights[rows, cols]
+    left, top = cols.start + (1 - cols.step) / 2, rows.start + (1 - rows.step) / 2
+    size_nm = heights.shape[1] * cols.step * width, heights.shape[0] * rows.step * height
+    return heights, QRectF(left * width, top * height, *size_nm)
+
+
+def _span(low: float, high: float, size: int, most: int) -> slice:
+    start, stop = (min(max(value, 0), size) for value in (math.floor(low) - 1, math.ceil(high) + 1))
+    step = max(1, math.ceil((stop - start) / most))
+    return slice(start - start % step, stop, step)
