@@ -117,8 +117,24 @@ def _scales(scans: Sequence[ScanRecord], choices: Choices) -> tuple[dict[int, di
     scales = {scan.id: choices.scale for scan in scans if has_scale}
     if choices.scales is None:
         return scales, []
+    listed = _listed_scales(scans, choices.scales)
+    return scales | listed, [] if listed else [f"{choices.scales}: this table names none of the scans."]
+
+
+def _listed_scales(scans: Sequence[ScanRecord], table_path: Path | str) -> dict[int, dict[str, Any]]:
     from imaging.reading import read_scale_table
 
-    table = read_scale_table(Path(choices.scales))
-    listed = {scan.id: asdict(scale) for scan in scans if (scale := table.scale_for(scan.path))}
-    return scales | listed, [] if listed else [f"{choices.scales}: this table names none of the scans."]
+    table = read_scale_table(table_path)
+    return {scan.id: asdict(scale) for scan in scans if (scale := table.scale_for(scan.path))}
+
+
+def apply_scale_table(project: Project, table_path: Path | str) -> tuple[list[int], list[str]]:
+    """Gives each listed scan its scale. Returns their ids, and the names of those that still need one."""
+    scans = project.scans()
+    listed = _listed_scales(scans, table_path)
+    if not listed:
+        raise InputError(f"{table_path}: this table names none of the scans.")
+    with project.transaction():
+        for scan_id, scale in listed.items():
+            project.update_scan(scan_id, **scale)
+    return list(listed), [scan.image for scan in scans if scan.needs_scale and scan.id not in listed]

@@ -15,11 +15,12 @@ from resources.writing import write_json
 from simulation.parameters import Parameters
 from simulation.runs import molecule_contours
 
+SCANS = "scans"
 LENGTH_BP = 1170
 SCANS_PER_CONDITION = 4
 MOLECULES_PER_SCAN = 40
 
-_LABEL = "Synthetic: rendered by bindbend from simulated molecules. This is not a measurement."
+SYNTHETIC = "Synthetic: rendered by bindbend from simulated molecules. This is not a measurement."
 _BARE = Parameters(length_nm=LENGTH_BP * NM_PER_BP, agents=0)
 _CONDITIONS = (
     ("synthetic bare DNA", "", _BARE),
@@ -54,7 +55,7 @@ def write_demo_scans(
                 progress(serial + 1, total)
         written.append(DemoCondition(name=name, agent=agent, parameters=parameters, paths=tuple(paths)))
     truth = {
-        "note": _LABEL,
+        "note": SYNTHETIC,
         "seed": seed,
         "molecules_per_scan": MOLECULES_PER_SCAN,
         "microscope": as_dict(_MICROSCOPE),
@@ -76,7 +77,7 @@ def _write_scan(path: Path, parameters: Parameters, seed: int, serial: int) -> N
         microscope=_MICROSCOPE,
         seed=(seed, serial, 1),
     )
-    write_gsf(scan, path, comment=_LABEL)
+    write_gsf(scan, path, comment=SYNTHETIC)
 
 
 def create_demo_project(
@@ -86,7 +87,7 @@ def create_demo_project(
 
     An earlier demo there is carried on, with its edits. Any other project there is refused.
     """
-    path, scans_folder = Path(folder, FILE_NAME), Path(folder, "scans")
+    path, scans_folder = Path(folder, FILE_NAME), Path(folder, SCANS)
     with ExitStack() as undo:
         project = undo.enter_context(Project.open(path) if path.exists() else Project.create(path))
         if project.scans() and project.recall("demo seed") != seed:

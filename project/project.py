@@ -82,6 +82,12 @@ class Project:
     def read_only(self) -> bool:
         return self._database.read_only
 
+    @property
+    def is_empty(self) -> bool:
+        """No scans, conditions or remembered values: nothing that would be missed."""
+        with self._database.reading() as db:
+            return not (conditions.read(db) or settings.has_memos(db))
+
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """The changes made in this block are saved together or not at all. Other threads wait."""
@@ -116,11 +122,11 @@ class Project:
     def remember(self, key: str, value: Any) -> None:
         """Keeps any JSON value with the project."""
         with self._database.writing() as db:
-            settings.put(db, "memo:" + key, value)
+            settings.put(db, settings.MEMO + key, value)
 
     def recall(self, key: str, default: Any = None) -> Any:
         with self._database.reading() as db:
-            return settings.get(db, "memo:" + key, default)
+            return settings.get(db, settings.MEMO + key, default)
 
     def conditions(self) -> list[Condition]:
         with self._database.reading() as db:

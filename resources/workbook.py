@@ -1,5 +1,6 @@
 """Excel workbooks that are whole or absent, and in which text is never a formula."""
 
+import io
 import math
 import numbers
 import re
@@ -25,14 +26,15 @@ def write_xlsx(path: Path, sheets: Mapping[str, Table]) -> None:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    with whole_file(path) as scratch, scratch.open("wb") as file:
+    with whole_file(path) as scratch:
         try:
             for title, (header, rows) in sheets.items():
                 remaining = iter(rows)
                 _add_sheet(book, title, header, islice(remaining, MAX_ROWS - 1))
                 for first in remaining:
                     _add_sheet(book, title, header, chain([first], islice(remaining, MAX_ROWS - 2)))
-            book.save(file)
+            book.save(zipped := io.BytesIO())  # A zip file that failed on disk would complain later too.
+            scratch.write_bytes(zipped.getbuffer())
         finally:
             for sheet in book.worksheets:  # An unfinished sheet complains when it is collected.
                 with suppress(OSError, ValueError, StopIteration):

@@ -29,7 +29,7 @@ def height_picture(
     """Strands come out in the middle tones, whatever debris the scan holds, so traces show on them."""
     low, middle, high = np.percentile(heights[:: 1 + len(heights) // 512], (1, 50, 99.8))
     if strand_height:
-        low, high = middle - 0.35 * strand_height, middle + 2.2 * strand_height
+        low, high = middle - 0.35 * strand_height, middle + 1.8 * strand_height
     shades = np.clip((heights - low) * ((_HEIGHT_LEVELS - 1) / (high - low or 1)), 0, _HEIGHT_LEVELS - 1)
     resized = Image.fromarray(shades.astype(np.float32)).resize(size, Image.Resampling.BILINEAR)
     picture = Image.fromarray(np.rint(resized).astype(np.uint8))

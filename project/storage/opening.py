@@ -1,5 +1,6 @@
 """Connecting to a project file, and refusing one that is unfit without touching it."""
 
+import json
 import os
 import shutil
 import sqlite3
@@ -16,6 +17,9 @@ from resources.errors import InputError
 
 _BUSY_TIMEOUT_S = 30.0
 _DAMAGED = "this project file is damaged. Restore a copy of it, or trace the scans into a new project"
+_JSON_COLUMNS = {
+    "settings": ["value"], "conditions": ["parameters"], "scans": ["options", "found", "traced_with"],
+}  # fmt: skip
 _CAUSES = {
     sqlite3.SQLITE_CORRUPT: _DAMAGED,
     sqlite3.SQLITE_NOTADB: "this is not a bindbend project, or it is damaged",
@@ -118,18 +122,23 @@ def check(connection: sqlite3.Connection, path: Path) -> None:
             f"{path}: a newer bindbend saved this project (format {found}; this release reads up to "
             f"{len(schema.MIGRATIONS)}). Update bindbend to open it."
         )
-    if found < 1 or connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+    if found < 1 or not _is_whole(connection):
         raise InputError(f"{path}: {_DAMAGED}.")
+
+
+def _is_whole(connection: sqlite3.Connection) -> bool:
+    if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+        return False
+    tables = {row[0] for row in connection.execute("SELECT name FROM sqlite_master")}
+    if not {"molecules", *_JSON_COLUMNS} <= tables:
+        return False
+    for table, columns in _JSON_COLUMNS.items():
+        for row in connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall():
+            try:
+                json.loads(f"[{','.join(text or 'null' for text in row)}]")
+            except (TypeError, ValueError):
+                return False
     # SQLite checks its own structure only; a changed byte in a contour would be a silently wrong length.
     rows = connection.execute("SELECT checksum, CAST(details AS BLOB), CAST(points AS BLOB) FROM molecules")
-    if any(stored != checksum(details or b"", points or b"") for stored, details, points in rows):
-        raise InputError(f"{path}: {_DAMAGED}.")
-    texts = {
-        "settings": ["value"],
-        "conditions": ["parameters"],
-        "scans": ["options", "found", "traced_with"],
-    }
-    for table, columns in texts.items():
-        is_broken = " OR ".join(f"NOT json_valid(coalesce({column}, 'null'))" for column in columns)
-        if connection.execute(f"SELECT 1 FROM {table} WHERE {is_broken}").fetchall():
-            raise InputError(f"{path}: {_DAMAGED}.")
+    with closing(rows):
+        return all(stored == checksum(details or b"", points or b"") for stored, details, points in rows)

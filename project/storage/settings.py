@@ -9,7 +9,7 @@ from imaging.settings import TraceSettings
 from project.storage.molecule_rows import json_text
 from resources.settings import from_dict
 
-TRACING, LOOP_RULE = "tracing", "loop_rule"
+TRACING, LOOP_RULE, MEMO = "tracing", "loop_rule", "memo:"
 
 
 def get(db: sqlite3.Connection, key: str, default: Any = None) -> Any:
@@ -19,6 +19,10 @@ def get(db: sqlite3.Connection, key: str, default: Any = None) -> Any:
 
 def put(db: sqlite3.Connection, key: str, value: Any) -> None:
     db.execute("REPLACE INTO settings VALUES (?, ?)", (key, json_text(value)))
+
+
+def has_memos(db: sqlite3.Connection) -> bool:
+    return bool(db.execute("SELECT 1 FROM settings WHERE key LIKE ? LIMIT 1", (MEMO + "%",)).fetchall())
 
 
 def tracing(db: sqlite3.Connection) -> TraceSettings:

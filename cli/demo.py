@@ -1,0 +1,30 @@
+"""`bindbend demo`: the whole job, on scans that it renders itself."""
+
+from pathlib import Path
+
+import click
+
+from cli.options import jobs_option, out_option, progress_bar, say, seed_option
+from cli.trace import tell
+from comparison.demo import run_demo
+from comparison.exporting.folder import REPORT
+from project.project import FILE_NAME
+
+
+@click.command()
+@out_option
+@seed_option
+@jobs_option
+def demo(out: Path, seed: int, jobs: int | None) -> int:
+    """Try the whole job on synthetic scans.
+
+    Renders scans of simulated DNA, bare and with protamine, then traces them and compares them with the
+    model, as `trace` and `compare` would your own.
+    """
+    say("The demo's scans are synthetic: they are rendered from simulated molecules.")
+    done = run_demo(out, seed=seed, jobs=jobs, stage=progress_bar)
+    status = tell(done.tracing, out)
+    for comparison in done.comparisons:
+        say(f"{comparison.name}: {comparison.summary}")
+    say(f'Read {out / REPORT}, or look at the molecules with: bindbend "{out / FILE_NAME}"')
+    return status

@@ -1,0 +1,114 @@
+import os
+import socket
+import sys
+from threading import Event
+
+import pytest
+
+from project.executors import WorkerLost, cluster, completed, open_executor
+from resources import Cancelled, InputError
+from tests.project import jobs
+from tests.project.faults import has_ended, start_python, wait_until
+from tests.project.making import write_scan
+
+
+def noted_pids(note):
+    wait_until(note.exists)
+    return [int(pid) for pid in note.read_text().split()]
+
+
+@pytest.fixture(scope="module")
+def scheduler():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, processes=False, protocol="tcp://", host="127.0.0.1",
+        dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    ) as local:  # fmt: skip
+        yield local.scheduler_address
+
+
+@pytest.fixture(params=["processes", "dask"])
+def where(request):
+    return (
+        {"jobs": 1} if request.param == "processes" else {"scheduler": request.getfixturevalue("scheduler")}
+    )
+
+
+def test_an_error_a_crash_or_a_hang_costs_only_its_call(where, tmp_path):
+    with open_executor(**where, timeout_s=2) as workers:
+        with pytest.raises(TypeError):
+            workers.submit(jobs.square, "text").result()
+        with pytest.raises(WorkerLost, match="crashed"):
+            workers.submit(jobs.crash).result()
+        with pytest.raises(WorkerLost, match="after 2 s"):
+            workers.submit(jobs.hang_with_child, tmp_path / "pids").result()
+        wait_until(lambda: all(map(has_ended, noted_pids(tmp_path / "pids"))))
+        assert list(workers.map(jobs.square, range(5))) == [0, 1, 4, 9, 16]
+
+
+def test_cancelling_ends_running_work_and_its_children(where, tmp_path):
+    cancel = Event()
+
+    def notes():
+        yield tmp_path / "pids"
+        noted_pids(tmp_path / "pids")
+        cancel.set()
+
+    with pytest.raises(Cancelled), open_executor(**where, timeout_s=600) as workers:
+        list(completed(workers, jobs.hang_with_child, notes(), cancel))
+    wait_until(lambda: all(map(has_ended, noted_pids(tmp_path / "pids"))))
+
+
+def test_workers_do_not_outlive_a_killed_parent(tmp_path):
+    code = """import sys; from project.executors import open_executor; from tests.project import jobs
+open_executor(1).submit(jobs.hang_with_child, sys.argv[1]).result()"""
+    with start_python(code, tmp_path / "pids") as parent:
+        pids = noted_pids(tmp_path / "pids")
+        parent.kill()
+    wait_until(lambda: all(map(has_ended, pids)))
+
+
+def test_workers_use_one_thread_each_and_a_single_call_needs_no_process(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "64")
+    with open_executor(8, calls=2) as workers:
+        assert (workers.count, workers.submit(os.getenv, "OPENBLAS_NUM_THREADS").result()) == (2, "1")
+    with open_executor(8, calls=1) as workers:
+        assert workers.submit(os.getpid).result() == os.getpid()
+
+
+def test_a_single_call_is_given_up_on_too():
+    release = Event()
+    with open_executor(calls=1, timeout_s=0.05) as workers, pytest.raises(WorkerLost, match="Stopped after"):
+        workers.submit(release.wait).result()
+    release.set()
+
+
+def test_items_are_drawn_only_as_workers_come_free():
+    numbers = iter(range(1000))
+    with open_executor(calls=1) as workers:
+        next(completed(workers, abs, numbers))
+    assert next(numbers) == 2
+
+
+def test_a_cluster_gives_the_same_files(scheduler, bindbend, tmp_path):
+    write_scan(tmp_path / "scans" / "good.gsf")
+    for out, flags in (("here", ()), ("there", ("--scheduler", scheduler))):
+        assert bindbend("trace", tmp_path / "scans", "--out", tmp_path / out, *flags).status == 0
+    for name in ("scans.csv", "molecules.csv", "contours.csv", "overlays/good.gsf.png"):
+        assert (tmp_path / "here" / name).read_bytes() == (tmp_path / "there" / name).read_bytes()
+
+
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"{address} does not answer"):
+            open_executor(scheduler=address)
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"bindbend\[cluster\]"):
+        open_executor(scheduler="unused")

@@ -1,0 +1,46 @@
+import math
+
+import numpy as np
+import pytest
+from openpyxl import load_workbook
+
+from resources import InputError, workbook
+from resources.workbook import write_xlsx
+from tests.project.faults import disk_full_at, posix_only
+
+
+def test_text_stays_text_and_numbers_stay_numbers(tmp_path):
+    row = ["=1+1", "#N/A", "007", "a\x00b", np.float32(1.5), np.int64(3), math.nan, None, True]
+    write_xlsx(tmp_path / "t.xlsx", {"t": (["=name"], [row])})
+    header, cells = load_workbook(tmp_path / "t.xlsx")["t"].rows
+    assert [cell.value for cell in cells] == ["=1+1", "#N/A", "007", "a\ufffdb", 1.5, 3, None, None, True]
+    assert {cell.data_type for cell in (header[0], *cells[:4])} == {"s"}
+
+
+def test_titles_obey_excel_and_long_tables_continue(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "MAX_ROWS", 3)
+    long = "x" * 40
+    write_xlsx(
+        tmp_path / "t.xlsx", {"a/b": (["n"], ([n] for n in range(5))), long: ([], []), long.upper(): ([], [])}
+    )
+    book = load_workbook(tmp_path / "t.xlsx")
+    assert book.sheetnames == ["a_b", "a_b (2)", "a_b (3)", "x" * 31, "X" * 27 + " (2)"]
+    assert [value for sheet in book.worksheets[:3] for (value,) in sheet.values] == [
+        "n",
+        0,
+        1,
+        "n",
+        2,
+        3,
+        "n",
+        4,
+    ]
+
+
+@posix_only
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rows", [1, 2000])
+def test_a_full_disk_leaves_no_file(tmp_path, rows):
+    with disk_full_at(3000), pytest.raises(InputError, match=r"t\.xlsx: cannot write"):
+        write_xlsx(tmp_path / "t.xlsx", {"t": (["n"], ([n] for n in range(rows)))})
+    assert list(tmp_path.iterdir()) == []
