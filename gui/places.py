@@ -5,7 +5,8 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from PyQt6.QtCore import QSettings, QStandardPaths
+from PyQt6.QtCore import QByteArray, QSettings, QStandardPaths
+from PyQt6.QtWidgets import QSplitter
 
 from resources.writing import make_folder
 
@@ -22,10 +23,10 @@ def preferences() -> QSettings:
     return QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
 
 
-def new_untitled_path(stem: str = "Untitled", suffix: str = ".bindbend") -> Path:
+def new_untitled_path() -> Path:
     folder = make_folder(data_folder() / "untitled")
-    name = f"{stem} {datetime.now():%Y-%m-%d %H.%M}"
-    candidates = (folder / f"{name}{f' ({number})' if number > 1 else ''}{suffix}" for number in count(1))
+    name = f"Untitled {datetime.now():%Y-%m-%d %H.%M}"
+    candidates = (folder / f"{name}{f' ({number})' if number > 1 else ''}.bindbend" for number in count(1))
     return next(path for path in candidates if not path.exists())
 
 
@@ -37,9 +38,18 @@ def recent_projects() -> list[Path]:
     return [Path(text) for text in preferences().value("recent", [], type=list)]
 
 
-def note_recent(path: Path, *, instead_of: Path | None = None) -> None:
-    others = [one for one in recent_projects() if one not in (path, instead_of)]
-    preferences().setValue("recent", [str(one) for one in [path, *others][:_MOST_RECENT]])
+def note_recent(path: Path) -> None:
+    _keep_recent([path, *(one for one in recent_projects() if one != path)])
+
+
+def forget_recent(path: Path) -> None:
+    _keep_recent([one for one in recent_projects() if one != path])
+
+
+def _keep_recent(paths: list[Path]) -> None:
+    """An untitled project never drops off the list, which is the only way back to it."""
+    kept = [one for place, one in enumerate(paths) if place < _MOST_RECENT or is_untitled(one)]
+    preferences().setValue("recent", [str(one) for one in kept])
 
 
 def last_folder() -> Path:
@@ -49,3 +59,14 @@ def last_folder() -> Path:
 
 def note_folder(folder: Path) -> None:
     preferences().setValue("last_folder", str(folder))
+
+
+def project_name(path: Path) -> str:
+    """Every output folder's project is called "project", so those go by their folder."""
+    return path.parent.name if path.stem == "project" else path.stem
+
+
+def remember_sizes(splitter: QSplitter, key: str) -> None:
+    """Restores a splitter, and saves it whenever the user moves it."""
+    splitter.restoreState(preferences().value(key, QByteArray(), type=QByteArray))
+    splitter.splitterMoved.connect(lambda: preferences().setValue(key, splitter.saveState()))

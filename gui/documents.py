@@ -1,0 +1,272 @@
+"""What the File menu does to a project: open, add to, save, relink, export and close."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtWidgets import QFileDialog, QWidget
+
+from contours.contour import Contour
+from contours.rule import LoopRule
+from contours.ruler import measure
+from gui import places
+from gui.jobs import LatestJob, cancel_jobs
+from gui.mishaps import confirm
+from gui.session import Contents, Session
+from gui.steps import Step
+from gui.tracing_run import TracingRun
+from gui.wording import counted
+from project.choices import apply_scale_table
+from project.demo import create_demo_project
+from project.errors import NotWritableError
+from project.export import write_tables
+from project.project import FILE_NAME, SUFFIX, Project
+from project.records import ScanRecord
+
+_PROJECT_FILTER = f"bindbend projects (*{SUFFIX})"
+
+
+class Documents(QObject):
+    """Each operation runs off the event loop, in the order asked."""
+
+    renamed = pyqtSignal()
+    """The project has another path, or there is another project or none."""
+
+    def __init__(self, session: Session, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.session = session
+        self.tracing = TracingRun(session, self)
+        self._widget = parent
+        self._queue: deque[tuple[Callable[[], Any], Callable[[Any], None]]] = deque()
+        self._job = LatestJob(self)
+        self._job.finished.connect(self._finish)
+        self._job.failed.connect(self._fail)
+        self._warming = LatestJob(self)
+        self._warming.start(lambda _task: _compile_ruler())
+        session.reset.connect(self._note_path)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._queue) or self.tracing.busy
+
+    def _run(self, doing: str, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        self.session.notify(doing)
+        self._queue.append((work, then))
+        if len(self._queue) == 1:
+            self._job.start(lambda _task: work())
+
+    def _advance(self) -> Callable[[Any], None]:
+        _, then = self._queue.popleft()
+        if self._queue:
+            work, _ = self._queue[0]
+            self._job.start(lambda _task: work())
+        self.session.notify("")
+        return then
+
+    def _finish(self, result: Any) -> None:
+        self._advance()(result)
+
+    def _fail(self, message: str) -> None:
+        self._advance()
+        self.session.refused.emit(message)
+
+    def _note_path(self) -> None:
+        if self.session.project is not None:
+            places.note_recent(self.session.project.path)
+        self.renamed.emit()
+
+    def new(self) -> None:
+        self._switch(None, Contents())
+
+    def close(self) -> None:
+        """Closes the project's file. An untitled project with nothing in it is not worth keeping."""
+        project = self.session.project
+        if project is None:
+            return
+        disposable = places.is_untitled(project.path) and not project.read_only and project.is_empty
+        project.close()
+        if disposable:
+            _discard(project.path)
+
+    def _switch(self, project: Project | None, contents: Contents) -> None:
+        cancel_jobs(self._widget)
+        self._queue.clear()
+        self.tracing.stop()
+        self.close()
+        self.session.attach(project, contents)
+        self.session.go_to(Step.SCANS)
+
+    def open(self, path: Path, *, read_only: bool = False) -> None:
+        current = self.session.project
+        if (
+            current is not None
+            and not current.read_only
+            and current.path in (path.resolve(), path.resolve() / FILE_NAME)
+        ):
+            self.session.notify("That project is already open.")
+            return
+
+        def work() -> tuple[Project, Contents] | NotWritableError:
+            try:
+                return _loaded(Project.open(path, read_only=read_only))
+            except NotWritableError as error:
+                return error
+
+        def then(result: tuple[Project, Contents] | NotWritableError) -> None:
+            if isinstance(result, NotWritableError):
+                agree = confirm(self._widget, str(result), "Open read-only")
+                agree.clicked.connect(lambda: self.open(path, read_only=True))
+            else:
+                self._switch(*result)
+
+        self._run(f"Opening {path.name}…", work, then)
+
+    def open_demo(self) -> None:
+        folder, current = places.data_folder() / "Synthetic demo", self.session.project
+        if current is not None and current.path.parent == folder:
+            self.session.notify("The demo is already open.")
+            return
+
+        def then(result: tuple[Project, Contents]) -> None:
+            self._switch(*result)
+            self.tracing.start()
+
+        doing = "Rendering synthetic scans. The first time, this also compiles the simulator…"
+        self._run(doing, lambda: _loaded(create_demo_project(folder)), then)
+
+    def add_scans(self, paths: Sequence[Path]) -> None:
+        def then(found: list[ScanRecord]) -> None:
+            if not found:
+                self.session.refused.emit(f"There are no scans in {', '.join(map(str, paths))}.")
+                return
+            self.session.take_scans(found)
+            self.session.go_to(Step.SCANS)
+            self.tracing.start()
+
+        with self.session.refusals():
+            self._run("Looking for scans…", partial(self.session.ensure_project().add_scans, paths), then)
+
+    def update_scans(self, changes: dict[int, dict[str, Any]]) -> None:
+        """Gives scans, by id, a scale, channel or condition, and traces again those that it affects."""
+        project = self.session.ensure_project()
+
+        def work() -> None:
+            with project.transaction():
+                for scan_id, change in changes.items():
+                    project.update_scan(scan_id, **change)
+
+        self._run("Updating scans…", work, lambda _: self._retrace(changes))
+
+    def _retrace(self, scan_ids: Iterable[int]) -> None:
+        self.tracing.reread(scan_ids)
+        self.tracing.start()
+
+    def apply_scale_table(self, path: Path) -> None:
+        work = partial(apply_scale_table, self.session.ensure_project(), path)
+        self._run("Reading scales…", work, lambda scaled_and_left: self._retrace(scaled_and_left[0]))
+
+    def remove_scans(self, scan_ids: Sequence[int]) -> None:
+        def then(_: object) -> None:
+            self.session.take_scans((), removed=[one for one in scan_ids if one in self.session.scans])
+
+        self._run("Removing scans…", partial(self.session.ensure_project().remove_scans, scan_ids), then)
+
+    def set_loop_rule(self, rule: LoopRule) -> None:
+        work = partial(setattr, self.session.ensure_project(), "loop_rule", rule)
+        self._run("Measuring again…", work, lambda _: self.tracing.reread(self.session.scans))
+
+    def relink(self, folder: Path) -> None:
+        def then(found: list[ScanRecord]) -> None:
+            self.session.take_scans(found)
+            missing = sum(scan.missing for scan in self.session.scans.values())
+            self.session.notify(f"Found {counted(len(found), 'scan')}; {missing} still missing.")
+
+        self._run("Looking for missing scans…", partial(self.session.ensure_project().relink, folder), then)
+
+    def save(self) -> None:
+        project = self.session.ensure_project()
+        if project.read_only or places.is_untitled(project.path):
+            self.choose_save_as()
+        else:
+            self.session.notify(f"Every edit is already saved in {project.path}.")
+
+    def save_as(self, path: Path) -> None:
+        project = self.session.ensure_project()
+        old, was_writable = project.path, not project.read_only
+
+        def then(_: object) -> None:
+            if was_writable and places.is_untitled(old) and old != project.path:
+                _discard(old)
+            self._note_path()
+            self.session.notify(f"Saved as {project.path}.")
+
+        self._run("Saving…", partial(project.save_as, path), then)
+
+    def export_tables(self, folder: Path) -> None:
+        work = partial(write_tables, self.session.ensure_project(), folder, xlsx=True)
+        self._run("Writing tables…", work, lambda _: self.session.notify(f"Wrote the tables to {folder}."))
+
+    def choose_project(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self._widget, "Open project", _start(), _PROJECT_FILTER)
+        if name:
+            self.open(_chosen(name))
+
+    def choose_scans(self) -> None:
+        names, _ = QFileDialog.getOpenFileNames(self._widget, "Add scans", _start())
+        if names:
+            self.add_scans([_chosen(name) for name in names])
+
+    def choose_folder(self) -> None:
+        self._with_folder("Add a folder of scans", lambda folder: self.add_scans([folder]))
+
+    def choose_relink(self) -> None:
+        self._with_folder("Folder that now holds the missing scans", self.relink)
+
+    def choose_table_export(self) -> None:
+        self._with_folder("Folder for scans.csv, molecules.csv and contours.csv", self.export_tables)
+
+    def choose_save_as(self) -> None:
+        dialog = QFileDialog(self._widget, "Save project as", _start(), _PROJECT_FILTER)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(SUFFIX.lstrip("."))
+        dialog.selectFile("study" + SUFFIX)
+        dialog.fileSelected.connect(lambda name: self.save_as(_chosen(name)))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _with_folder(self, title: str, use: Callable[[Path], None]) -> None:
+        if name := QFileDialog.getExistingDirectory(self._widget, title, _start()):
+            use(_chosen(name))
+
+
+def _start() -> str:
+    return str(places.last_folder())
+
+
+def _chosen(name: str) -> Path:
+    places.note_folder(Path(name).parent)
+    return Path(name)
+
+
+def _discard(path: Path) -> None:
+    places.forget_recent(path)
+    with suppress(OSError):
+        path.unlink()
+
+
+def _compile_ruler() -> None:
+    """Edits measure on the event loop, so the ruler must be compiled before the first one."""
+    measure(Contour([(0, 0), (40, 0), (40, 20), (20, 20), (20, -20)]))  # type: ignore[arg-type]
+
+
+def _loaded(project: Project) -> tuple[Project, Contents]:
+    try:
+        _compile_ruler()
+        return project, Contents.of(project)
+    except BaseException:
+        project.close()
+        raise

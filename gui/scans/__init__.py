@@ -1,0 +1,1 @@
+"""Step 1: the scans, their conditions, and how they are traced."""

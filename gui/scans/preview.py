@@ -1,0 +1,83 @@
+"""Reads, levels and, when asked, traces the scan on show, off the event loop."""
+
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from gui.jobs import LatestJob, Task
+from gui.scans.viewer import Layers
+from imaging.levelling import level
+from imaging.scan import Scan
+from imaging.settings import TraceSettings
+from imaging.tracing import trace_scan
+from project.project import Project
+from project.records import ScanRecord
+from resources.progress import raise_if_cancelled
+
+
+@dataclass(frozen=True)
+class _Request:
+    source: tuple[object, ...]
+    settings: TraceSettings
+    expected_length_nm: float | None
+    traced: bool
+
+
+class Preview(QObject):
+    """`layers` and `problem` belong to the scan last asked for."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.layers: Layers | None = None
+        self.problem = ""
+        self._request: _Request | None = None
+        self._job = LatestJob(self)
+        self._job.finished.connect(lambda layers: self._settle(layers, ""))
+        self._job.failed.connect(lambda problem: self._settle(None, problem))
+
+    @property
+    def busy(self) -> bool:
+        return self._job.busy
+
+    def clear(self) -> None:
+        self._job.cancel()
+        self._request = None
+        self._settle(None, "")
+
+    def show(
+        self,
+        project: Project,
+        scan: ScanRecord,
+        settings: TraceSettings,
+        *,
+        expected_length_nm: float | None,
+        traced: bool,
+    ) -> None:
+        source = (scan.id, scan.path, scan.options, scan.missing, scan.content_hash)
+        request, last = (
+            _Request(source, settings, expected_length_nm if traced else None, traced),
+            self._request,
+        )
+        if request == last:
+            return
+        same_file = last is not None and last.source == source
+        known: Scan | None = self.layers.raw if same_file and self.layers else None
+
+        def work(task: Task) -> Layers:
+            raw = known or project.load_scan(scan.id)
+            raise_if_cancelled(task.cancel)
+            if not traced:
+                return Layers(raw, level(raw, settings=settings))
+            tracing = trace_scan(raw, settings=settings, expected_length_nm=expected_length_nm)
+            return Layers(raw, tracing.levelled, tracing)
+
+        self._request = request
+        self._job.start(work)
+        if last is None or last.source[:4] != source[:4]:
+            self._settle(None, "")
+
+    def _settle(self, layers: Layers | None, problem: str) -> None:
+        self.layers, self.problem = layers, problem
+        self.changed.emit()

@@ -1,0 +1,61 @@
+"""What the window shows before there are any scans."""
+
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QToolButton, QVBoxLayout
+
+from gui import places
+from gui.documents import Documents
+from gui.empty_state import EmptyState
+from gui.theme import plain_label, tooltip
+
+_RECENT_SHOWN = 5
+
+
+class Welcome(EmptyState):
+    def __init__(self, documents: Documents) -> None:
+        super().__init__(
+            "Drop AFM scans or a folder here",
+            "They are levelled and traced at once, and each subfolder becomes a condition.\n"
+            "Nanoscope, Asylum, JPK, Gwyddion and other instruments' files open, as do TIFF, PNG and text.",
+            [
+                ("Add a folder…", documents.choose_folder),
+                ("Add scans…", documents.choose_scans),
+                ("Open a project…", documents.choose_project),
+                ("Try the demo (synthetic scans)", documents.open_demo),
+            ],
+        )
+        self._documents = documents
+        self._recent = QVBoxLayout()
+        self._recent.setSpacing(0)
+        layout = self.layout()
+        assert isinstance(layout, QVBoxLayout)
+        layout.insertLayout(layout.count() - 1, self._recent)
+        documents.renamed.connect(self._list_recent)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._list_recent()
+        super().showEvent(event)
+
+    def _list_recent(self) -> None:
+        while (item := self._recent.takeAt(0)) and (widget := item.widget()):
+            widget.deleteLater()
+        project = self._documents.session.project
+        paths = [path for path in places.recent_projects() if project is None or path != project.path]
+        if paths:
+            title = plain_label("Carry on with", muted=True)
+            title.setContentsMargins(0, 24, 0, 6)
+            self._recent.addWidget(title, alignment=Qt.AlignmentFlag.AlignHCenter)
+        for path in paths[:_RECENT_SHOWN]:
+            button = QToolButton()
+            button.setAutoRaise(True)
+            button.setText(places.project_name(path).replace("&", "&&"))
+            button.setToolTip(tooltip(str(path)))
+            button.clicked.connect(partial(self._open, path))
+            self._recent.addWidget(button, alignment=Qt.AlignmentFlag.AlignHCenter)
+
+    def _open(self, path: Path, _checked: bool) -> None:
+        self._documents.open(path)

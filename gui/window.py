@@ -1,0 +1,79 @@
+"""The top-level window. It shows at once, and takes in the workbench when the libraries have loaded."""
+
+import gc
+import importlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import QByteArray, QMimeData
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import QMainWindow
+
+from gui import places
+from gui.empty_state import EmptyState
+from gui.jobs import LatestJob
+
+if TYPE_CHECKING:
+    from gui.workbench import Workbench
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, paths: Sequence[Path] = ()) -> None:
+        super().__init__()
+        self.workbench: Workbench | None = None
+        self._waiting_paths = list(paths)
+        self.setWindowTitle("bindbend")
+        self.setAcceptDrops(True)
+        self.setCentralWidget(EmptyState("bindbend", "Starting…"))
+        self._restore_geometry()
+        self._loading = LatestJob(self)
+        self._loading.finished.connect(self._build)
+        self._loading.start(lambda _task: importlib.import_module("gui.workbench"))
+
+    def _restore_geometry(self) -> None:
+        screen = self.screen()
+        restored = self.restoreGeometry(places.preferences().value("geometry", QByteArray(), type=QByteArray))
+        if screen is not None and not restored:
+            room = screen.availableGeometry()
+            self.resize(min(1500, max(1100, room.width() - 16)), min(920, max(640, room.height() - 48)))
+
+    def _build(self) -> None:
+        from gui.menus import add_menus
+        from gui.workbench import Workbench
+
+        gc.freeze()  # The libraries' objects are here to stay; later collections need not visit them.
+        self.workbench = Workbench(self)
+        self.setCentralWidget(self.workbench)
+        add_menus(self, self.workbench)
+        self.open_paths(self._waiting_paths)
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        """Scans, folders, a project or a table."""
+        if self.workbench is None:
+            self._waiting_paths += paths
+        else:
+            self.workbench.open_paths(paths)
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event is not None and _local_paths(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event is not None:
+            self.open_paths(_local_paths(event.mimeData()))
+            event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        places.preferences().setValue("geometry", self.saveGeometry())
+        self._loading.cancel()
+        if focused := self.focusWidget():
+            focused.clearFocus()  # A half-typed field is saved when it loses the focus.
+        self.hide()
+        if self.workbench is not None:
+            self.workbench.shut_down()
+        super().closeEvent(event)
+
+
+def _local_paths(dragged: QMimeData | None) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in (dragged.urls() if dragged else []) if url.isLocalFile()]
