@@ -17,39 +17,36 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
+_LEGACY = "bindbend-windows-1252"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE)
 _SAMPLE_LINES, _SAMPLE_CELLS = 200, 20_000
 
 
-def find_encoding(data: bytes) -> str | None:
-    """The encoding of a file or of its start, or None if it is not text.
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not Unicode are taken for Windows-1252. Numbers read the same in every such code page."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
-    Text that is not Unicode is taken as Windows-1252. Numbers read the same in every such code page.
-    """
+
+codecs.register_error(_LEGACY, _as_windows_1252)
+
+
+def find_encoding(data: bytes) -> str | None:
+    """The encoding of a file or of its start, for `lines_of`, or None if it is not text."""
     head = data[:4096]
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), None)
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding is None:
-        encoding = "utf-8" if data.isascii() or _is_utf8(data) else "cp1252"
-    return None if _CONTROL.search(head.decode(encoding, "replace")) else encoding
-
-
-def _is_utf8(data: bytes) -> bool:
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for first in range(0, len(data), 2**20):
-            decoder.decode(data[first : first + 2**20])
-    except UnicodeDecodeError:
-        return False
-    return True
+    text = head.decode(encoding or "utf-8", "replace")
+    return None if len(_CONTROL.findall(text)) > 2 + len(text) / 100 else encoding or "utf-8"
 
 
 def lines_of(data: bytes, encoding: str) -> Iterator[str]:
-    """Lines with their endings, without stray byte-order marks or DOS's end-of-file mark."""
-    for line in io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace", newline=""):
-        yield line.lstrip("\ufeff\x1a")
+    """Lines with their endings, without stray byte-order marks, DOS's end-of-file mark or code fences."""
+    for line in io.TextIOWrapper(io.BytesIO(data), encoding, errors=_LEGACY, newline=""):
+        yield "\n" if line.startswith("```") else line.lstrip("\ufeff\x1a")
 
 
 def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:

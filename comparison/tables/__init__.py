@@ -2,9 +2,8 @@
 
 from comparison.tables.choices import TableChoices
 from comparison.tables.guessing import guess_mapping
-from comparison.tables.loading import load_table, samples_from
+from comparison.tables.loading import load_table, read_table, samples_from
 from comparison.tables.mapping import ROLES, UNITS, Column, ColumnMapping
-from resources.tables.files import read_table
 from resources.tables.table import Table
 
 __all__ = [

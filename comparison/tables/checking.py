@@ -24,24 +24,30 @@ def check_mapping(table: Table, mapping: ColumnMapping) -> None:
             f"{flag_of(role)} NAME" for role in ("diameter", "circumference", "start_site", "length")
         )
         raise table.error(
-            f"cannot tell what its columns hold. {table.listed_headers()} Name at least one with {flags}; or for "
-            "contours with --x-column NAME --y-column NAME --molecule-column NAME."
+            f"cannot tell what its columns hold. {table.listed_headers()}",
+            flags=f"name at least one with {flags}; or for contours, --x-column NAME --y-column NAME "
+            "--molecule-column NAME",
         )
     if measured and points:
         raise table.error("choose either contour coordinates or measurements, not both.")
     _check_rivals(table, mapping.columns)
+    if measured and not mapping.with_role("kind") and {"crossings", "loops"} <= set(table.headers):
+        raise table.error("it has no column 'kind', so single loops cannot be told from flowers.")
     if points:
         for role in ("x", "y", "molecule"):
             if not mapping.with_role(role):
-                raise table.error(f"contours need {flag_of(role)} NAME as well. {table.listed_headers()}")
+                raise table.error(
+                    f"contours need a column for the {role} of each point. {table.listed_headers()}",
+                    flags=f"use {flag_of(role)} NAME",
+                )
     for condition in dict.fromkeys(column.condition for column in measured):
         _check_condition(table, [column for column in measured if column.condition == condition])
     strays = [column for column in measured if not column.condition]
     if strays and len(strays) < len(measured):
         example = next(column for column in measured if column.condition)
         raise table.error(
-            f"cannot tell which condition '{strays[0].header}' belongs to. {table.listed_headers()} "
-            f"Name the columns of one condition, such as {_flags([example])}."
+            f"cannot tell which condition '{strays[0].header}' belongs to. {table.listed_headers()}",
+            flags=f"name the columns of one condition, such as {_flags([example])}",
         )
 
 
@@ -60,8 +66,8 @@ def _check_column(table: Table, column: Column) -> None:
         return
     if column.factor is None:
         raise table.error(
-            f"'{column.unit}' is not a known unit. Give --table-unit as one of {', '.join(UNITS[:5])}, or as the "
-            "pixel size in nm.",
+            f"'{column.unit}' is not a known unit. Give one of {', '.join(UNITS[:5])}, or the pixel size in nm.",
+            flags="use --table-unit UNIT",
             header=column.header,
         )
     if column.is_share and column.role in ("length", *POINT_ROLES):
@@ -80,10 +86,11 @@ def _check_rivals(table: Table, columns: Sequence[Column]) -> None:
             continue
         both = f'--diameter-column "{found[0].header}" --second-diameter-column "{found[1].header}"'
         raise table.error(
-            f"several columns could be the {ROLES[role].lower()}. {table.listed_headers()} "
-            f"Choose with {_flags(found[:6], ' or ')}."
-            + (f" For two diameters of each loop, use {both}." if role == "diameter" else "")
-            + " Name every column that is to be compared."
+            f"several columns could be the {ROLES[role].lower()}: {', '.join(repr(one.header) for one in found[:6])}. "
+            f"Keep one, or give each its own condition. {table.listed_headers()}",
+            flags=f"choose {_flags(found[:6], ' or ')}"
+            + (f", or average two diameters of each loop with {both}" if role == "diameter" else "")
+            + ", and name every other column to be compared",
         )
 
 
@@ -91,9 +98,11 @@ def _check_condition(table: Table, columns: Sequence[Column]) -> None:
     roles = {column.role: column for column in columns}
     if "diameter" in roles and "circumference" in roles:
         choice = _flags([roles["diameter"], roles["circumference"]], " or ")
-        raise table.error(f"a loop's size comes from one column: choose {choice}.")
+        raise table.error(
+            "a loop's size comes from its diameter or its circumference, not both.", flags=f"use {choice}"
+        )
     if "second_diameter" in roles and "diameter" not in roles:
-        raise table.error("a second diameter needs the first: give --diameter-column NAME.")
+        raise table.error("a second diameter needs the first.", flags="use --diameter-column NAME")
     lengths_nm = sorted({column.length_nm for column in columns if column.length_nm is not None})
     if lengths_nm and not 0 < lengths_nm[0] >= 0.99 * lengths_nm[-1]:
         raise table.error(

@@ -51,8 +51,8 @@ def groups_of(table: Table, mapping: ColumnMapping, columns: Columns) -> Iterato
         _, key = np.unique(key * len(one.names) + one.codes, return_inverse=True)
         if key.max(initial=0) >= _MOST_GROUPS:
             raise table.error(
-                f"it splits the table into over {_MOST_GROUPS} conditions. To ignore it, give "
-                f"{flag_of(column.role)} none.",
+                f"it splits the table into over {_MOST_GROUPS} conditions.",
+                flags=f"ignore it with {flag_of(column.role)} none",
                 header=column.header,
             )
     for first in np.sort(np.unique(key, return_index=True)[1]):
@@ -97,7 +97,7 @@ def statuses_of(table: Table, mapping: ColumnMapping, columns: Columns) -> NDArr
         status = next((status for status, words in _STATUS_WORDS.items() if word.lower() in words), None)
         if status is None and not is_missing(word):
             raise table.error(
-                f"'{word}' is not accepted, review or rejected. To ignore the column, give --status-column none.",
+                f"'{word}' is not accepted, review or rejected.", flags="ignore the column with --status-column none",
                 row=columns.row_numbers[np.argmax(labels.codes == code)], header=headers[0],
             )  # fmt: skip
         found.append(status)

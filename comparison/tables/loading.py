@@ -1,5 +1,6 @@
 """From a table to samples, one for each condition and DNA length."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from comparison.sample import Sample
@@ -9,10 +10,25 @@ from comparison.tables.guessing import guess_mapping
 from comparison.tables.mapping import MEASURED_ROLES, POINT_ROLES, ColumnMapping
 from comparison.tables.measurements import measured_samples
 from comparison.tables.midlines import contour_samples
-from comparison.tables.molecules import is_molecule_table, molecule_samples
+from comparison.tables.molecules import has_schema, is_molecule_table, molecule_samples
 from resources.errors import InputError
-from resources.tables.files import read_table
+from resources.tables.files import open_table, text_of
 from resources.tables.table import Table
+
+
+def read_table(path: Path | str, *, sheet: str | None = None, header_row: int | None = None) -> Table:
+    """A CSV, TSV or xlsx file's cells, with what bindbend wrote beside it.
+
+    `header_row` counts from 1, is 0 for none, and is found unaided by default.
+    """
+    path = Path(path)
+    table = open_table(path, sheet=sheet, header_row=header_row)
+    run, listing = path.with_name("run.json"), path.with_name("molecules.csv")
+    if has_schema(table) and run.is_file():
+        return replace(table, run_record=text_of(run))
+    if path.name == "contours.csv" and listing.is_file():
+        return replace(table, listing=open_table(listing))
+    return table
 
 
 def samples_from(table: Table, mapping: ColumnMapping | None = None) -> list[Sample]:

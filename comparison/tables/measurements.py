@@ -20,6 +20,7 @@ _LOOP_ROLES = ("diameter", "second_diameter", "circumference", "start_site")
 _NOT_ONE_LOOP = re.compile(
     r"unloop|no.?loop|^none|linear|flower|multi|circ|double|triple|[2-9]|two|three|petal", re.I
 )
+_LENGTH_FLAGS = "use --length-bp N or --length-column NAME"
 _PLAUSIBLE_NM = (1.0, 1e5)
 
 
@@ -59,12 +60,15 @@ def _converted(table: Table, column: Column, columns: Columns, kept: Rows) -> Fl
     flag = "--start-site-unit" if column.role.endswith("start_site") else "--table-unit"
     faults = {"is negative": values[kept] < 0}
     if column.is_share:
-        faults[f"is too large for a {column.unit}. If that is not its unit, give {flag}"] = values[kept] > 1
+        faults[f"is too large for a {column.unit}. Check the column's unit"] = values[kept] > 1
     for cause, wrong in faults.items():
         if wrong.any():
             row = kept[wrong.argmax()]
             raise table.error(
-                f"{written[row]:g} {cause}.", row=columns.row_numbers[row], header=column.header
+                f"{written[row]:g} {cause}.",
+                row=columns.row_numbers[row],
+                header=column.header,
+                flags=f"use {flag} UNIT" * (written[row] > 0),
             )
     positive = values[kept][values[kept] > 0]
     if (
@@ -73,8 +77,8 @@ def _converted(table: Table, column: Column, columns: Columns, kept: Rows) -> Fl
         and not _PLAUSIBLE_NM[0] <= np.median(positive) <= _PLAUSIBLE_NM[1]
     ):
         raise table.error(
-            f"a typical value of {np.median(positive):.3g} nm is implausible. Give the column's unit in its header, "
-            f"or with {flag}.",
+            f"a typical value of {np.median(positive):.3g} nm is implausible. Give the column's unit in its header.",
+            flags=f"use {flag} UNIT",
             header=column.header,
         )
     return values
@@ -118,8 +122,8 @@ def _observables(
             found |= _start_sites(table, column, one, whole_nm, warnings)
         elif column.is_share and whole_nm is None:
             raise table.error(
-                "a share of the length needs that length: give --length-column, or put it in the header, as in "
-                f"'{column.header} 398nm'.",
+                "a share of the length needs the DNA's length.",
+                flags=_LENGTH_FLAGS,
                 header=column.header,
             )
         else:
@@ -155,7 +159,9 @@ def _start_sites(
     found = {} if column.is_share or column.role != "start_site" else {"start_site_nm": values}
     if not column.is_share:
         if whole_nm is None and not found:
-            raise table.error("these start sites need a length: give --length-column.", header=column.header)
+            raise table.error(
+                "these start sites need the DNA's length.", flags=_LENGTH_FLAGS, header=column.header
+            )
         if whole_nm is None:
             return found
         source = "the nominal length" if isinstance(whole_nm, float) else "the length in the same row"

@@ -25,7 +25,6 @@ from contours.columns import RULE_COLUMNS
 from contours.contour import Contour, Floats
 from contours.measures import Status
 from contours.rule import LoopRule
-from resources.tables.files import read_table
 from resources.tables.table import Columns, Table
 
 _PLAUSIBLE_LENGTH_NM = (5.0, 1e6)
@@ -116,8 +115,9 @@ def _molecules(
     ):
         if key in seen:
             raise table.error(
-                f"molecule {key[1]} starts a second time. Keep each molecule's points together and in order, and "
-                "if numbers restart in each image, give --image-column.",
+                f"molecule {key[1]} starts a second time. Keep each molecule's points together and in order. "
+                "If numbers restart in each image, a column must name the image.",
+                flags="name it with --image-column NAME",
                 row=columns.row_numbers[rows[0]],
             )
         seen.add(key)
@@ -137,7 +137,8 @@ def _check_lengths(table: Table, lengths_nm: Floats) -> None:
     if typical_nm is not None and not _PLAUSIBLE_LENGTH_NM[0] <= typical_nm <= _PLAUSIBLE_LENGTH_NM[1]:
         raise table.error(
             f"a typical contour would be {typical_nm:.3g} nm long, which is implausible. Give the unit of x and y "
-            "in their headers, or with --table-unit."
+            "in their headers.",
+            flags="use --table-unit UNIT",
         )
 
 
@@ -154,16 +155,12 @@ def _notes(mapping: ColumnMapping, has_neighbour: bool) -> tuple[str, ...]:
 
 def _neighbouring_molecules(table: Table, points: ColumnMapping) -> dict[Key, _Filing]:
     """`trace` puts rejected molecules in contours.csv too, and says which they are in molecules.csv."""
-    path = table.path and table.path.with_name("molecules.csv")
+    listing = table.listing
     if (
-        not path
-        or table.path != path.with_name("contours.csv")
-        or not path.is_file()
+        listing is None
+        or not {"image", "molecule", "status"} <= set(listing.headers)
         or not points.with_role("image")
     ):
-        return {}
-    listing = read_table(path)
-    if not schema_headers(listing).keys() >= {"image", "molecule", "status"}:
         return {}
     mapping = ColumnMapping((*guess_mapping(listing).columns, *points.with_role("image", "molecule")))
     extras = {

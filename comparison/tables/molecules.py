@@ -137,20 +137,19 @@ def recorded_rule(table: Table, columns: Columns, rows: Rows) -> LoopRule | None
 
 def _neighbouring_run(table: Table, kinds: NDArray[np.int8]) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The DNA length and loop rule in a run.json beside the table, if it describes these very molecules."""
-    path = table.path and table.path.with_name("run.json")
-    if not path or not path.is_file():
+    if not table.run_record:
         return {}, ()
     try:
-        record = json.loads(path.read_bytes())
+        record = json.loads(table.run_record)
         length_nm = None if record.get("lengths_nm") else float(record["parameters"]["length_nm"])
         run = {"length_nm": length_nm, "rule": from_dict(LoopRule, record["loop_rule"])}
         # Rows may have been deleted since, but none added.
         fits = all((kinds == index).sum() <= record["kinds"].get(kind, 0) for index, kind in enumerate(KINDS))
-    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         return {}, (f"The run.json beside the table cannot be read ({error!r:.100}), and is ignored.",)
     if fits and len(kinds) == record.get("molecules"):
         return run, ()
-    if fits and path.with_name("molecules.csv") == table.path:
+    if fits and PurePath(table.name).stem == "molecules":
         return run, (
             f"The table has only {len(kinds)} of the {record.get('molecules')} molecules in its run.json.",
         )

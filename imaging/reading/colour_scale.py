@@ -20,7 +20,11 @@ _NAMED = (
     "bwr seismic RdBu RdYlBu RdYlGn Spectral BrBG PuOr YlOrBr YlOrRd YlGnBu Blues Oranges cool spring summer "
     "autumn winter hsv"
 )
+_COMMON_RAINBOWS = ("jet", "turbo", "rainbow", "terrain", "coolwarm", "RdBu", "Spectral")
 _STEPS = 256
+BLURRED_MISFIT = 4
+MOST_COLOURS_OF_A_SCALE = 4000
+"""A picture with more has been compressed or resized."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +53,11 @@ class ColourScale:
 
 def find_colour_scale(colours: NDArray[np.uint8], counts: NDArray) -> ColourScale:
     """The simplest scale that explains distinct colours (n, 3) seen `counts` (n,) times."""
-    cells, weights = _pooled(colours, counts, cell=4, most=1500)
+    cells, weights = _pooled(colours, counts, cell=6, most=3000)
 
-    def scored(scale: ColourScale) -> ColourScale:
+    def scored(scale: ColourScale, cap: float = 40) -> ColourScale:
         # Far-off colours are annotations; the cap keeps them from deciding.
-        misfit = np.average(np.minimum(scale.nearest(cells)[0], 40), weights=np.sqrt(weights))
+        misfit = np.average(np.minimum(scale.nearest(cells)[0], cap), weights=np.sqrt(weights))
         return ColourScale(scale.colours, scale.levels, float(misfit))
 
     coarse, coarse_weights = _pooled(colours, counts, cell=20, most=400)
@@ -61,7 +65,13 @@ def find_colour_scale(colours: NDArray[np.uint8], counts: NDArray) -> ColourScal
     family = csgraph.connected_components(tree, directed=False)[1]
     joined = family[KDTree(coarse).query(colours)[1]] == family[0]
     by_brightness = scored(_by_brightness(colours[joined], counts[joined]))
-    named = min(map(scored, _named_scales()), key=lambda scale: scale.misfit)
+    if by_brightness.misfit > BLURRED_MISFIT and len(colours) > MOST_COLOURS_OF_A_SCALE:
+        # Blurred hues scatter too widely to chain, or to tell any but the commonest scales apart.
+        named = min(
+            (scored(_named(name), cap=200) for name in _COMMON_RAINBOWS), key=lambda scale: scale.misfit
+        )
+        return scored(named) if named.misfit < 1.3 * scored(by_brightness, cap=200).misfit else by_brightness
+    named = min((scored(_named(name)) for name in _NAMED.split()), key=lambda scale: scale.misfit)
     chained = scored(_chained(coarse, coarse_weights, tree))
     if named.misfit <= min(1.15 * by_brightness.misfit, 2 * chained.misfit) + 0.5:
         return named
@@ -78,14 +88,11 @@ def _pooled(colours: NDArray[np.uint8], counts: NDArray, *, cell: int, most: int
 
 
 @cache
-def _named_scales() -> tuple[ColourScale, ...]:
+def _named(name: str) -> ColourScale:
     from matplotlib import colormaps
 
-    scales = []
-    for name in _NAMED.split():
-        colours = colormaps[name](np.linspace(0, 1, _STEPS), bytes=True)[:, :3].astype(float)
-        scales.append(_through(colours, np.arange(_STEPS, dtype=float)))
-    return tuple(scales)
+    colours = colormaps[name](np.linspace(0, 1, _STEPS), bytes=True)[:, :3].astype(float)
+    return _through(colours, np.arange(_STEPS, dtype=float))
 
 
 def _through(colours: Floats, levels: Floats) -> ColourScale:

@@ -59,7 +59,7 @@ def starts_like_matrix(head: bytes, *, min_cols: int = 32) -> bool:
 def read_matrix(data: bytes) -> Recording:
     encoding = find_encoding(data) or "utf-8"
     header = _read_header(lines_of(data, encoding)) or _Header(0, {})
-    values = _read_values(data, encoding, header.lines)
+    values = _without_numbering(_read_values(data, encoding, header.lines))
     fields, (rows, cols) = header.fields, values.shape
     check_size(rows, cols)
     if "width" not in fields and min(rows, cols) < _MIN_BARE_SIDE:
@@ -94,9 +94,9 @@ def _read_header(lines: Iterator[str]) -> _Header | None:
 def _is_numbers(line: str) -> bool:
     cells = [cell for cell in re.split(r'[\s,;|"]+', line[:400]) if cell]
     cells = cells[:-1] if len(line) > 400 else cells
-    return len(cells) > 1 and all(
-        is_number(cell) or is_missing(cell) or "inf" in cell.lower() for cell in cells
-    )
+    numbers = sum(is_number(cell) or is_missing(cell) for cell in cells)
+    # A line with one bad cell is data to be refused, not a title to be passed over.
+    return len(cells) > 1 and numbers > 0.7 * len(cells) and not re.match(r"\W*(#\s|\w[^\d]*[:=])", line)
 
 
 def _fields(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
@@ -121,6 +121,19 @@ def _length_nm(text: str) -> float:
     return number * (nm_per_unit(unit) or 0.0)
 
 
+def _without_numbering(values: Floats) -> Floats:
+    """Spreadsheets and pandas label rows and columns with numbers, and leave the corner empty."""
+    if min(values.shape) < _MIN_BARE_SIDE:
+        return values
+    steps = np.diff(values[0, 1:]), np.diff(values[1:, 0])
+    if np.isnan(values[0, 0]) and all(
+        one[0] and np.allclose(one, one[0], rtol=0.05, atol=0) for one in steps
+    ):
+        return values[1:, 1:]
+    numbered = values[0, 0] in (0, 1) and (np.diff(values[0]) == 1).all() and (np.diff(values[1]) != 1).any()
+    return values[1:] if numbered else values
+
+
 def _read_values(data: bytes, encoding: str, skip: int) -> Floats:
     separator = find_separator(islice(lines_of(data, encoding), skip, None))
     numbered = enumerate(split_lines(islice(lines_of(data, encoding), skip, None), separator), skip + 1)
@@ -130,7 +143,7 @@ def _read_values(data: bytes, encoding: str, skip: int) -> Floats:
     width = max((n for _, cells in start for n, cell in enumerate(cells, 1) if cell.strip()), default=0)
     lines: list[Floats] = []
     for number, cells in chain(start, rows):
-        if cells[0].startswith("#"):
+        if re.match(r"#(\s|$)", cells[0]):
             if ":" in "".join(cells):
                 raise Unreadable(f"a second image starts on line {number}. Export one channel to a file")
             continue

@@ -10,7 +10,7 @@ import numpy as np
 
 from imaging.reading.scale import Scale
 from resources.errors import InputError
-from resources.tables.files import read_table
+from resources.tables.files import open_table
 from resources.tables.header import words_of
 from resources.tables.table import Table
 from resources.text_numbers import is_missing, is_number
@@ -48,7 +48,7 @@ class ScaleTable:
 
 def read_scale_table(path: Path | str) -> ScaleTable:
     """Reads a CSV, TSV or xlsx table. Sizes are in nm unless their header names another unit."""
-    table = read_table(path)
+    table = open_table(path)
     file_header, pixel_header, width_header = _find_columns(table)
     size_headers = [header for header in (pixel_header, width_header) if header]
     columns = table.read(numbers=size_headers, labels=[file_header])

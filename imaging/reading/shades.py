@@ -9,9 +9,7 @@ from imaging.reading.frame import Mask, find_data_area
 from imaging.reading.recording import WHOLE_PICTURE_SHARE, Recording
 
 _GREY_TOLERANCE = 3
-_POOR_MISFIT = 25
-_BLURRED_MISFIT = 4
-_MOST_COLOURS_OF_A_SCALE = 4000
+_ROUGH_MISFIT, _POOR_MISFIT = 19, 33
 
 
 def recording_of_picture(pixels: NDArray) -> Recording:
@@ -81,7 +79,7 @@ def _dips_over_peaks(levels: Floats) -> float:
 
 def _false_colour_levels(rgb: NDArray[np.uint8]) -> tuple[Floats, list[str], bool]:
     """Levels, warnings, and whether the colour scale runs from dark to bright."""
-    from imaging.reading.colour_scale import LUMA, find_colour_scale
+    from imaging.reading.colour_scale import BLURRED_MISFIT, LUMA, MOST_COLOURS_OF_A_SCALE, find_colour_scale
 
     codes = rgb[..., 0].astype(np.int32) << 16 | rgb[..., 1].astype(np.int32) << 8 | rgb[..., 2]
     distinct, counts = np.unique(codes, return_counts=True)
@@ -97,13 +95,15 @@ def _false_colour_levels(rgb: NDArray[np.uint8]) -> tuple[Floats, list[str], boo
             True,
         )
     distances, levels = scale.nearest(colours)
-    blurred = len(distinct) > _MOST_COLOURS_OF_A_SCALE and scale.misfit > _BLURRED_MISFIT
-    if blurred and not scale.brightens:
+    blurred = len(distinct) > MOST_COLOURS_OF_A_SCALE and scale.misfit > BLURRED_MISFIT
+    if blurred and (scale.misfit > _ROUGH_MISFIT or not scale.brightens):
         blur = "Compression or resizing has blurred its colours, so heights are rough. A PNG or the raw scan is better."
-        return levels[which], [blur], False
-    drawn_on = (distances > (24 + 8 * scale.misfit if len(distinct) > _MOST_COLOURS_OF_A_SCALE else 30))[
-        which
-    ]
+        return (
+            (scale.level_at_brightness(luma) if scale.brightens else levels)[which],
+            [blur],
+            scale.brightens,
+        )
+    drawn_on = (distances > (24 + 8 * scale.misfit if len(distinct) > MOST_COLOURS_OF_A_SCALE else 30))[which]
     if not 5e-4 < drawn_on.mean() < 1:
         return (scale.level_at_brightness(luma) if scale.brightens else levels)[which], [], scale.brightens
     masked = (

@@ -15,7 +15,7 @@ _MAX_BYTES = 2**30
 _SAMPLE_ROWS = 500
 
 
-def read_table(path: Path | str, *, sheet: str | None = None, header_row: int | None = None) -> Table:
+def open_table(path: Path | str, *, sheet: str | None = None, header_row: int | None = None) -> Table:
     """The table in a file. `header_row` counts from 1, is 0 for none, and is found unaided by default.
 
     Of a workbook's sheets, the default is the one called molecules, or else the first that has cells.
@@ -46,10 +46,15 @@ def read_table(path: Path | str, *, sheet: str | None = None, header_row: int | 
         raise InputError(f"{path}: the table is empty.")
     cells = (cell for row in start[skip:] for cell in row[:50])
     return Table(
-        name=str(path), headers=headers, lines=lines, skip=skip, sheets=sheets, sheet=sheet, path=path,
+        name=str(path), headers=headers, lines=lines, skip=skip, sheets=sheets, sheet=sheet,
         decimal_mark=find_decimal_mark(cells, separator=separator) if separator else ".",
         needs_full_rows=separator == BLANKS,
     )  # fmt: skip
+
+
+def text_of(path: Path) -> str:
+    data = _contents(path)
+    return "".join(lines_of(data, find_encoding(data) or "utf-8"))
 
 
 def _contents(path: Path) -> bytes:

@@ -64,7 +64,7 @@ def _reach(row: Sequence[str]) -> int:
 
 def _is_units(row: Sequence[str]) -> bool:
     units = [cell.strip(" ()[]") for cell in row if not is_missing(cell)]
-    return bool(units) and all(nm_per_unit(unit) or unit.lower() in _OTHER_UNITS for unit in units)
+    return _reach(row) > 0 and all(nm_per_unit(unit) or unit.lower() in _OTHER_UNITS for unit in units)
 
 
 def words_of(header: str) -> list[str]:

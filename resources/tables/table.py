@@ -2,10 +2,10 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -57,7 +57,10 @@ class Table:
     """Between columns parted by spaces, an empty cell leaves no trace."""
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
-    path: Path | None = None
+    run_record: str = ""
+    """The text of a run.json that lay beside the file."""
+    listing: "Table | None" = None
+    """For contours.csv, the molecules.csv that lay beside it."""
 
     def preview(self, count: int = 50) -> list[list[str]]:
         """The first rows of data as text, each as long as `headers`."""
@@ -69,18 +72,23 @@ class Table:
         return {
             "name": self.name, "headers": list(self.headers), "lines": [list(row) for row in self.lines],
             "skip": self.skip, "decimal_mark": self.decimal_mark, "needs_full_rows": self.needs_full_rows,
-            "sheet": self.sheet, "path": self.path and str(self.path),
+            "sheet": self.sheet, "run_record": self.run_record, "listing": self.listing and self.listing.to_json(),
         }  # fmt: skip
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Table":
-        path = stored.get("path")
-        return cls(**{**stored, "headers": tuple(stored["headers"]), "path": Path(path) if path else None})
+        listing = stored.get("listing") and cls.from_json(stored["listing"])
+        return cls(**{**stored, "headers": tuple(stored["headers"]), "listing": listing})
 
-    def error(self, cause: str, *, row: int | None = None, header: str | None = None) -> InputError:
+    def error(
+        self, cause: str, *, row: int | None = None, header: str | None = None, flags: str = ""
+    ) -> InputError:
+        """The advice about `flags` comes last and starts alike, so that the window can leave it out."""
         place = [f"sheet '{self.sheet}'"] * (len(self.sheets) > 1)
         place += [f"row {row}"] * (row is not None) + [f"column '{header}'"] * (header is not None)
-        return InputError(f"{', '.join([self.name, *place])}: {cause}")
+        return InputError(
+            f"{', '.join([self.name, *place])}: {cause}" + (flags and f" On the command line, {flags}.")
+        )
 
     def listed_headers(self) -> str:
         shown = ", ".join(f"'{header}'" for header in self.headers[:40])
@@ -181,5 +189,8 @@ def _tidy_labels(codes: NDArray[np.intp], cells: Iterable[str]) -> Labels:
     """Labels that differ only in letter case or spacing are one."""
     names: dict[str, tuple[int, str]] = {}
     tidy = [unguarded(" ".join(cell.split())) for cell in cells]
-    merged = [names.setdefault(name.casefold(), (len(names), name))[0] for name in tidy]
+    merged = [
+        names.setdefault(unicodedata.normalize("NFKC", name).casefold(), (len(names), name))[0]
+        for name in tidy
+    ]
     return Labels(np.array(merged, np.intp)[codes], tuple(name for _, name in names.values()))
