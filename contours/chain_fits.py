@@ -14,7 +14,11 @@ Quantity = Literal["tangent_correlation", "msd"]
 SMOOTHED_BELOW_NM = 13.0
 """Smoothing and the tip straighten a chain over separations shorter than this."""
 
-_OFFSETS_NM = np.linspace(0, 10, 41)
+LARGEST_LOG_AMPLITUDE = 0.2
+"""In ⟨cos θ⟩ = A exp(−s / 2P), smoothing and noise keep |ln A| below this. Bending into arcs does not."""
+
+_OFFSETS_NM = np.linspace(0, 8, 33)
+_SPLINE_OFFSET_NM = 3.5
 _LENGTHS_NM = np.geomspace(1, 1e4, 161)
 
 
@@ -84,7 +88,12 @@ def fit_worm_like(separations_nm: ArrayLike, mean: ArrayLike, quantity: Quantity
     s, values = _usable(separations_nm, mean, SMOOTHED_BELOW_NM)
     if len(s) < 3:
         return None
-    return ChainFit("worm-like chain", quantity, *_best(_worm, quantity, s, values, _LENGTHS_NM, _OFFSETS_NM))
+    found = _best(_worm, quantity, s, values, _LENGTHS_NM, _OFFSETS_NM)
+    p_nm, _, offset_nm = found
+    if offset_nm >= min(_OFFSETS_NM[-1], 2 * p_nm * LARGEST_LOG_AMPLITUDE):
+        # Smoothing cannot explain such a delay. Left free, it would let arcs pass for worm-like chains.
+        found = _best(_worm, quantity, s, values, _LENGTHS_NM, np.array([_SPLINE_OFFSET_NM]))
+    return ChainFit("worm-like chain", quantity, *found)
 
 
 def fit_circle(separations_nm: ArrayLike, mean: ArrayLike, quantity: Quantity) -> ChainFit | None:

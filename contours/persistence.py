@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from contours.chain import ChainSums, chain_sums
-from contours.chain_fits import SMOOTHED_BELOW_NM
+from contours.chain_fits import LARGEST_LOG_AMPLITUDE, SMOOTHED_BELOW_NM
 from contours.contour import Contour, Floats
 from contours.smoothing import STEP_NM
 from resources.errors import InputError
@@ -16,7 +16,6 @@ _END_STEPS = 1
 _LEAST_CORRELATION = 0.3
 _FEW_MOLECULES = 10
 _RESAMPLES = 1000
-_WORM_LIKE_LOG_AMPLITUDE = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +45,7 @@ def _fitted(separations_nm: Floats, correlations: Floats, weights: Floats) -> tu
     with np.errstate(divide="ignore"):
         p_nm = np.where(slope < -1e-9, -0.5 / slope, np.inf)
     return p_nm * np.exp(
-        np.clip(log_amplitude, -_WORM_LIKE_LOG_AMPLITUDE, _WORM_LIKE_LOG_AMPLITUDE) / 2
+        np.clip(log_amplitude, -LARGEST_LOG_AMPLITUDE, LARGEST_LOG_AMPLITUDE) / 2
     ), log_amplitude
 
 
@@ -75,7 +74,7 @@ def _warnings(molecules: int, log_amplitude: float) -> tuple[str, ...]:
         found.append(
             f"With only {molecules} molecule{'s' * (molecules > 1)}, the persistence length is unreliable."
         )
-    if abs(log_amplitude) > _WORM_LIKE_LOG_AMPLITUDE:
+    if abs(log_amplitude) > LARGEST_LOG_AMPLITUDE:
         found.append(
             "The tangent correlation does not decay as a worm-like chain's, so this P is only apparent."
         )

@@ -1,0 +1,1 @@
+"""The paper's quantitative figures made again, and its claims beside our values."""
