@@ -1,0 +1,56 @@
+"""The distance over two parameters, as a map."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from comparison.exporting.figures import save_figure
+from comparison.exporting.style import GREY, MM_PER_INCH, SMALL_PT, styled, wrapped
+from comparison.fitting.axes import label_of
+from comparison.fitting.results import DISTANCE_LABEL, SHOWN_THRESHOLDS, Fit
+from comparison.settings import ExportSettings
+from contours.contour import Floats
+from resources.colours import MEASURED
+from resources.writing import write_csv
+
+
+def save_distance_map(fit: Fit, first: str, second: str, stem: Path, settings: ExportSettings) -> list[Path]:
+    """`first` comes before `second` in the fit's grid. A third parameter is at its best everywhere."""
+    hidden = tuple(place for place, name in enumerate(fit.grid) if name not in (first, second))
+    distances = fit.distances.min(axis=hidden)
+    with styled():
+        paths = save_figure(_figure(fit, first, second, distances, settings.panel_width_mm), stem, settings)
+    numbers = stem.with_name(f"{stem.name}.csv")
+    rows = (
+        (x, y, distances[i, j]) for i, x in enumerate(fit.grid[first]) for j, y in enumerate(fit.grid[second])
+    )
+    write_csv(numbers, (first, second, "distance"), rows)
+    return [*paths, numbers]
+
+
+def _figure(fit: Fit, first: str, second: str, distances: Floats, width_mm: float) -> Figure:
+    figure = Figure(figsize=(width_mm / MM_PER_INCH, 0.9 * width_mm / MM_PER_INCH), layout="constrained")
+    axes, x, y = figure.add_subplot(), fit.grid[first], fit.grid[second]
+    threshold = max(fit.profiles[name].threshold for name in (first, second))
+    levels = np.linspace(0, 10 * round(SHOWN_THRESHOLDS * threshold / 10), 11)
+    filled = axes.contourf(x, y, distances.T, levels, cmap="Blues_r", extend="max")
+    figure.colorbar(filled, label=DISTANCE_LABEL, ticks=levels[::2])
+
+    best, (x_low, x_high), (y_low, y_high) = fit.best, fit.intervals[first], fit.intervals[second]
+    errors = {
+        "xerr": [[best[first] - x_low], [x_high - best[first]]],
+        "yerr": [[max(0, best[second] - y_low)], [max(0, y_high - best[second])]],
+    }
+    axes.errorbar(
+        best[first], best[second], fmt="o", color=MEASURED, markersize=3, linewidth=0.8, capsize=2, **errors
+    )  # type: ignore[arg-type]
+    axes.set(
+        xlabel=label_of(first),
+        ylabel=label_of(second),
+        xlim=fit.shown_range(first),
+        ylim=fit.shown_range(second),
+    )
+    caption = wrapped(f"{fit.caption} Red: the best values and their 95% intervals.", width_mm - 4)
+    figure.supxlabel("\n".join(caption), x=0.02, ha="left", size=SMALL_PT, color=GREY)
+    return figure

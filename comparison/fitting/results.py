@@ -1,0 +1,125 @@
+"""What a fit found."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from comparison.fitting.axes import SETTINGS, label_of
+from comparison.fitting.intervals import LEVEL, Profile
+from comparison.matching import Match
+from comparison.plots import Line, Plot, Rug
+from comparison.settings import CompareSettings
+from contours.contour import Floats
+from resources.colours import MEASURED, SIMULATED
+from simulation.parameters import Parameters
+
+DISTANCE_LABEL = "Distance above the best (ΔG)"
+SHOWN_THRESHOLDS = 10
+"""The pictures end at this many times an interval's threshold."""
+
+
+def value_text(name: str, *values: float) -> str:
+    """One value or a span, with its unit."""
+    decimals = {"agents": 0, "bend_rad": 2}.get(name, 1)
+    if len({f"{value:.{decimals}f}" for value in values}) < len(set(values)):
+        decimals += 1
+    return f"{' to '.join(f'{value:.{decimals}f}' for value in values)} {SETTINGS[name].unit}".strip()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fit:
+    """`distances` has one axis for each entry of `grid`, in that order."""
+
+    match: Match
+    """The molecules that were fitted, and the best parameters at their length."""
+    profiles: Mapping[str, Profile]
+    distances: Floats
+    """The G statistic above its least value."""
+    tried: Floats
+    """(t, d): the values that were simulated."""
+    deviance: float
+    """That least value."""
+    goodness_p: float | None
+    """The chance of so large a deviance if the best model were true. None if there are too few cells to tell."""
+    observables: tuple[str, ...]
+    simulated_molecules: int
+    settings: CompareSettings
+    seed: int
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.match.sample.name
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.match.parameters
+
+    @property
+    def best(self) -> dict[str, float]:
+        return {name: getattr(self.parameters, name) for name in self.profiles}
+
+    @property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """At 95%, ends included."""
+        return {name: one.interval for name, one in self.profiles.items()}
+
+    @property
+    def grid(self) -> dict[str, Floats]:
+        """The values along each axis of `distances`. They are closer together near the best."""
+        return {name: one.values for name, one in self.profiles.items()}
+
+    def summary(self) -> list[str]:
+        """A line for each parameter."""
+        return [
+            f"{SETTINGS[name].label}: {self._estimate(name)}{self._converted(name)}" for name in self.profiles
+        ]
+
+    def _estimate(self, name: str) -> str:
+        return f"{value_text(name, self.best[name])} ({LEVEL:.0%} interval {value_text(name, *self.intervals[name])})"
+
+    def _converted(self, name: str) -> str:
+        best, (low, high) = self.best[name], self.intervals[name]
+        if name == "bend_rad":
+            return f", or {math.degrees(best):.0f}° ({math.degrees(low):.0f}° to {math.degrees(high):.0f}°)"
+        if name == "model_lp_nm":
+            return f", or P = {best / 2:.1f} nm ({low / 2:.1f} to {high / 2:.1f}) as AFM papers quote it"
+        return ""
+
+    @property
+    def caption(self) -> str:
+        seen = ", as the microscope sees it" if self.settings.microscope else ""
+        return f"{self.name}. N = {self.match.sample.size:,}. Simulated at {self.match.length.text}{seen}."
+
+    def shown_range(self, name: str) -> tuple[float, float]:
+        profile = self.profiles[name]
+        low = np.flatnonzero(profile.distances <= SHOWN_THRESHOLDS * profile.threshold)
+        return float(profile.values[max(low[0] - 2, 0)]), float(
+            profile.values[min(low[-1] + 2, len(profile.values) - 1)]
+        )
+
+    @property
+    def plots(self) -> tuple[Plot, ...]:
+        """The distance along each parameter, with the others at their best."""
+        return tuple(self._plot(name, place) for place, name in enumerate(self.profiles))
+
+    def _plot(self, name: str, place: int) -> Plot:
+        profile, (low, high) = self.profiles[name], self.shown_range(name)
+        tried = np.unique(self.tried[:, place])
+        level = np.full(2, profile.threshold)
+        layers = (
+            Rug(name="values simulated", colour=SIMULATED, x=tried[(tried >= low) & (tried <= high)]),
+            Line(name="distance", colour=SIMULATED, x=profile.values, y=profile.distances),
+            Line(
+                name="threshold", label=f"{LEVEL:.0%} interval: below this line", colour=MEASURED,
+                x=np.array([low, high]), y=level, style="dashed",
+            ),
+        )  # fmt: skip
+        top = SHOWN_THRESHOLDS * profile.threshold
+        return Plot(
+            key=name, title=f"Fit: {SETTINGS[name].label}", x_label=label_of(name), y_label=DISTANCE_LABEL,
+            layers=layers, x_range=(low, high), y_range=(-0.05 * top, top), statistics=self._estimate(name),
+            caption=self.caption,
+        )  # fmt: skip
