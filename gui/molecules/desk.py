@@ -84,22 +84,20 @@ class Desk(QObject):
             self.complained.emit(str(error))
 
     def commit(self, change: Change, text: str) -> Change | None:
+        """Saves one gesture, and says so if it displaced any of the user's marks."""
         self.draft = None
-        saved = self.session.edit(change, text)
-        if saved:
+        if saved := self.session.edit(change, text):
             for molecule_id in {one.id for one in saved.after} - {one.id for one in saved.before}:
                 self.made.emit(molecule_id)
+            if lost := _lost_marks(saved):
+                self.session.notify(f"That removed your {' and '.join(lost)}. Ctrl+Z undoes it.")
         self.changed.emit()
         return saved
 
     def edit(self, text: str, gesture: Callable[[Molecule], Change]) -> None:
-        """Applies a gesture to the open molecule, and says so if it displaced any of the user's marks."""
-        if (molecule := self.molecule) is None:
-            return
-        with self.complaints():
-            saved = self.commit(gesture(molecule), text)
-            if saved and (lost := _lost_marks(saved)):
-                self.session.notify(f"That removed your {' and '.join(lost)}. Ctrl+Z undoes it.")
+        if molecule := self.molecule:
+            with self.complaints():
+                self.commit(gesture(molecule), text)
 
     def mark(self, text: str, marks_for: Callable[[Molecule], Marks]) -> None:
         """Marking what is already marked is no undo step."""

@@ -45,7 +45,7 @@ def strand_levels(image: Scan, record: ScanRecord) -> tuple[float, float]:
     """A contrast at which one strand is mid-bright, so that two on top of each other can be told from it."""
     if not record.strand_height:
         return automatic_contrast(image.heights)
-    return -0.25 * record.strand_height, 1.9 * record.strand_height
+    return -0.25 * record.strand_height, 1.6 * record.strand_height
 
 
 def crop(image: Scan, box_nm: QRectF, most_px: int) -> tuple[NDArray[np.floating], QRectF]:

@@ -17,7 +17,7 @@ from gui.theme import WarningLabel, plain_label, tooltip
 from project.records import Molecule
 
 _VERDICTS = {
-    Status.ACCEPTED: ("Accept", "A", "Counts the molecule in the comparison, and moves on."),
+    Status.ACCEPTED: ("Accept and move on", "A", "Counts the molecule in the comparison, and moves on."),
     Status.REJECTED: ("Reject", "R", "Leaves the molecule out of the comparison, and moves on."),
     Status.REVIEW: ("Unsure", "U", "Keeps the molecule doubtful, and moves on."),
 }
@@ -45,7 +45,7 @@ class Panel(QWidget):
         ]
         bind(self._petals[1], "=", partial(review.add_petals, 1))
         self._clear = KeyButton("Clear marks", "C", review.clear_marks, "Goes back to the proposed marks.")
-        self._clear_one = self._clear_one_button()
+        self.clear_one = self._clear_one_button()
         self._revert = KeyButton(
             "Revert", "B", review.revert, "Goes back to the automatic trace, marks and status."
         )
@@ -74,6 +74,9 @@ class Panel(QWidget):
 
     def _lay_out(self, delete: KeyButton) -> None:
         accept, reject, unsure = self._verdicts.values()
+        font = accept.font()
+        font.setBold(True)
+        accept.setFont(font)
         accept.setMinimumHeight(accept.sizeHint().height() + 8)
         self._warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         column = QVBoxLayout(self)
@@ -88,7 +91,7 @@ class Panel(QWidget):
         column.addWidget(self.readout)
         column.addWidget(self._warning)
         column.addStretch()
-        column.addLayout(_pairs(self._clear, self._clear_one, self._revert, delete))
+        column.addLayout(_pairs(self._clear, self.clear_one, self._revert, delete))
 
     def _follow_desk(self) -> None:
         molecule = self._desk.shown
@@ -100,7 +103,7 @@ class Panel(QWidget):
             button.setChecked(other is kind)
         for button in self._petals:
             button.setEnabled(kind is Kind.FLOWER)
-        for clearing in (self._clear, self._clear_one):
+        for clearing in (self._clear, self.clear_one):
             clearing.setEnabled(molecule is not None and molecule.marks != Marks())
         self._automatic.setEnabled(molecule is not None and molecule.marks.kind is not None)
         self._revert.setEnabled(bool(molecule and molecule.proposal and molecule.edited))

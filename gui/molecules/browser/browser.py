@@ -5,14 +5,15 @@ from contextlib import contextmanager
 from functools import partial
 
 from PyQt6.QtCore import QItemSelectionModel, Qt, pyqtSignal
-from PyQt6.QtWidgets import QAbstractItemView, QHBoxLayout, QStackedWidget, QTableView, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QAbstractItemView, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from gui import places
 from gui.empty_state import EmptyState
-from gui.molecules.browser.columns import COLUMNS, STATUS_COLUMN
+from gui.molecules.browser.columns import COLUMNS
 from gui.molecules.browser.filter_bar import FilterBar, choice_box
 from gui.molecules.browser.gallery import Gallery
 from gui.molecules.browser.listing import Listing
+from gui.molecules.browser.table import Table
 from gui.molecules.widgets import KeyButton, bind
 from gui.session import Session
 from gui.theme import plain_label
@@ -33,7 +34,7 @@ class Browser(QWidget):
         self._is_rearranging = False
         self.listing = Listing(session, self)
         self.filters = FilterBar(session)
-        self.gallery, self.table = Gallery(session, self.listing), _table(self.listing)
+        self.gallery, self.table = Gallery(session, self.listing), Table(self.listing)
         self._selection = QItemSelectionModel(self.listing, self)
         self._nothing = EmptyState(
             "Nothing to list",
@@ -71,6 +72,7 @@ class Browser(QWidget):
 
     def _connect(self) -> None:
         self._selection.currentRowChanged.connect(self._follow_view)
+        self._selection.selectionChanged.connect(self._follow_view)
         self.filters.changed.connect(self._start_again)
         self.order.activated.connect(partial(self._sort, descending=False))
         if header := self.table.horizontalHeader():
@@ -185,32 +187,14 @@ class Browser(QWidget):
         self._set_current(molecule_id)
 
     def _follow_view(self) -> None:
-        molecule = self.listing.molecule(self._selection.currentIndex().row())
-        if molecule and not self._is_rearranging:
+        """The open molecule is always a selected one: Qt also moves its cursor on a mere change of focus."""
+        if self._is_rearranging or not (rows := self._selected_rows()):
+            return
+        wanted = self._selection.currentIndex().row(), self.listing.row_of(self.current_id), rows[0]
+        if molecule := self.listing.molecule(next(row for row in wanted if row is not None and row in rows)):
             self._set_current(molecule.id)
 
     def _set_current(self, molecule_id: int | None) -> None:
         if molecule_id != self.current_id:
             self.current_id = molecule_id
             self.current_changed.emit()
-
-
-def _table(listing: Listing) -> QTableView:
-    table = QTableView()
-    table.setModel(listing)
-    table.setAlternatingRowColors(True)
-    table.setShowGrid(False)
-    table.setWordWrap(False)
-    table.setTabKeyNavigation(False)
-    table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-    rows, header, metrics = table.verticalHeader(), table.horizontalHeader(), table.fontMetrics()
-    assert rows is not None and header is not None
-    rows.hide()
-    rows.setDefaultSectionSize(metrics.height() + 8)
-    header.setHighlightSections(False)
-    header.setSortIndicatorShown(True)
-    header.setSortIndicator(STATUS_COLUMN, Qt.SortOrder.AscendingOrder)
-    for index, column in enumerate(COLUMNS):
-        texts = [*column.title.split("\n"), column.widest or "■ 0000.0"]
-        header.resizeSection(index, max(map(metrics.horizontalAdvance, texts)) + 14)
-    return table

@@ -41,6 +41,9 @@ class Gallery(QListView):
         self.setGridSize(QSize(side, side + self.fontMetrics().height() + 2))
         super().resizeEvent(event)
 
+    def keyboardSearch(self, search: str | None) -> None:
+        """Letters are commands here. One that does not apply must not jump to another molecule."""
+
     def updateGeometries(self) -> None:
         super().updateGeometries()
         if bar := self.verticalScrollBar():

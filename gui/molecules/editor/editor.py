@@ -63,6 +63,7 @@ class Editor(QWidget):
             lambda step: self.canvas.set_brightness(2 ** (step / _SLIDER_STEPS_PER_DOUBLING))
         )
         row = QHBoxLayout()
+        row.setSpacing(8)
         row.addWidget(self.title, 1)
         row.addWidget(plain_label("Brightness", muted=True))
         row.addWidget(slider)

@@ -3,7 +3,6 @@
 A user's marks are filled, square-cornered and solid; proposals are hollow, round and dashed.
 """
 
-import math
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -18,10 +17,11 @@ from gui.molecules.tools.tool import Sketch
 from project.records import Molecule
 from resources import colours
 
-TAIL = "#2ee6b0"
+_TAIL = "#2ee6b0"
 _DOOMED = "#ff6a2b"
 _ORDER = ("#4d7dff", "#38c8ff", "#7dffd2", "#ffffff", "#ffee58", "#ffa53d", "#ff5c8a")
 _SHADE = QColor(0, 0, 0, 170)
+_SIDES = np.array([(1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1), (1, 0), (-1, 0)])
 
 
 def _faded(colour: str, alpha: int) -> QColor:
@@ -35,7 +35,7 @@ class Overlay:
 
     def __init__(self, painter: QPainter, to_px: Callable[[ArrayLike], Floats], room: QRectF) -> None:
         self._painter, self._to_px, self._room = painter, to_px, room
-        self._captions: list[QRectF] = []
+        self._taken_px = np.empty((0, 2))
 
     def neighbours(self, molecules: list[Molecule]) -> None:
         for one in molecules:
@@ -43,6 +43,7 @@ class Overlay:
 
     def molecule(self, molecule: Molecule, *, shows_order: bool) -> None:
         contour = molecule.contour
+        self._taken_px = self._to_px(contour.at(np.linspace(0, contour.length_nm, 300)))
         if shows_order:
             self._in_order(contour)
         else:
@@ -92,10 +93,9 @@ class Overlay:
         contour, measures = molecule.contour, molecule.measures
         end_nm = 0 if arc_nm <= contour.length_nm / 2 else contour.length_nm
         self.line(
-            contour.between(arc_nm, end_nm), QColor(TAIL), 3.5, dashed="start_site_nm" not in measures.marked
+            contour.between(arc_nm, end_nm), QColor(_TAIL), 3.5, dashed="start_site_nm" not in measures.marked
         )
-        outward = contour.at(end_nm) - contour.xy_nm.mean(axis=0)
-        self.caption(contour.at(end_nm), f"tail {measures.start_site_nm:.1f} nm", TAIL, toward=outward)
+        self.caption(contour.at(end_nm), f"tail {measures.start_site_nm:.1f} nm", _TAIL)
 
     def _ruler(self, ends_nm: Floats) -> None:
         self.line(ends_nm, _SHADE, 4)
@@ -149,19 +149,18 @@ class Overlay:
         self._painter.setBrush(QColor(colour))
         self._painter.drawEllipse(QPointF(*self._to_px(point_nm)), radius, radius)
 
-    def caption(self, point_nm: ArrayLike, text: str, colour: str, *, toward: ArrayLike = (1, -1)) -> None:
-        """Beside a point, inside the view and clear of earlier captions."""
-        place, room, metrics = self._to_px(point_nm), self._room, self._painter.fontMetrics()
-        if not room.contains(*place):
+    def caption(self, point_nm: ArrayLike, text: str, colour: str) -> None:
+        """Beside a point, on the side where it hides least of the molecule and of other captions."""
+        place, metrics = self._to_px(point_nm), self._painter.fontMetrics()
+        if not self._room.contains(*place):
             return
-        box = QRectF(0, 0, metrics.horizontalAdvance(text) + 10, metrics.height() + 2)
-        half, heading = np.array([box.width(), box.height()]) / 2, np.asarray(toward, float)
-        place = place + heading / max(math.hypot(*heading), 1e-9) * (half + 16)
-        corners = np.array([(room.left(), room.top()), (room.right(), room.bottom())])
-        box.moveCenter(QPointF(*np.clip(place, corners[0] + half, corners[1] - half)))
-        while any(box.intersects(other) for other in self._captions):
-            box.translate(0, box.height() + 1)
-        self._captions.append(box)
+        half = np.array([metrics.horizontalAdvance(text) + 10, metrics.height() + 2]) / 2
+        corners = np.reshape(self._room.getCoords(), (2, 2))
+        middles = np.clip(place + _SIDES * (half + 9), corners[0] + half, corners[1] - half)
+        hidden = (np.abs(self._taken_px - middles[:, None]) < half + 7).all(axis=2).sum(axis=1)
+        middle = middles[np.argmin(hidden)]
+        self._taken_px = np.vstack([self._taken_px, *[middle + _SIDES * half] * 20])
+        box = QRectF(*(middle - half), *(2 * half))
         self._painter.fillRect(box, _SHADE)
         self._painter.setPen(QColor(colour))
         self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -18,7 +18,7 @@ _PULLED_PX = 40
 
 class AdjustTool(Tool):
     name, key, stays, needs_molecule = "Adjust", "V", True, False
-    hint = "Drag a handle or the trace to move it, or the background to pan. Scroll to zoom. Click a neighbour to open it."
+    hint = "Drag a handle or the trace. Click a neighbour to open it. Scroll to zoom, drag elsewhere to pan."
 
     def drag_from(self, molecule: Molecule, start: Point, toward: Point) -> Drag | None:
         handle, arc_nm = super().drag_from(molecule, start, toward), self.arc_at(molecule, start, GRAB_PX)
@@ -83,7 +83,7 @@ class SplitTool(Tool):
 
 class JoinTool(Tool):
     name, key, opens_neighbours = "Join", "J", False
-    hint = "Click a neighbour to join it on by the nearest ends, or one of this molecule's ends to close a circle."
+    hint = "Click a neighbour to join it on, or one of this molecule's own ends to close a circle."
 
     def _partner(self, molecule: Molecule, point: Point) -> Molecule | None:
         is_at_end = (

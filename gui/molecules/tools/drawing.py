@@ -24,9 +24,8 @@ def _follower(desk: Desk) -> Callable[[list[Point]], Contour]:
     image, scan = desk.image, desk.scan
     if image is None or scan is None:
         is_lost = scan is None or desk.session.images.problem(scan.id)
-        raise InputError(
-            f"Following a strand needs the image, which {'cannot be read' if is_lost else 'is still loading'}."
-        )
+        state = "cannot be read" if is_lost else "is still loading"
+        raise InputError(f"Following a strand needs the image, which {state}.")
     return partial(follow_ridge, image, strand_width_nm=scan.strand_width_nm)
 
 
@@ -71,7 +70,7 @@ class NewTool(Tool):
     @property
     def hint(self) -> str:  # type: ignore[override]
         if self._clicks:
-            return "Click on along the strand. Enter or a double click finishes, Backspace takes back a click, Esc cancels."
+            return "Enter or a double click finishes. Backspace takes back a click, and Esc cancels."
         return self._opening
 
     @property

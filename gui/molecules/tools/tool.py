@@ -1,4 +1,4 @@
-"""What all tools share: dragging the marks' handles, picking a neighbour, and a sketch of what will happen."""
+"""What all tools share: dragging handles, picking a neighbour, and a sketch of what will happen."""
 
 import math
 from collections.abc import Callable
