@@ -78,9 +78,6 @@ class ScanView(pg.GraphicsLayoutWidget):
         self.view.setMenuEnabled(False)
         self.view.disableAutoRange()
         self.plot.hideButtons()
-        for side, name in (("bottom", "x"), ("left", "y")):
-            self.plot.getAxis(side).enableAutoSIPrefix(False)
-            self.plot.setLabel(side, f"{name} (nm)")
         self.image = pg.ImageItem(axisOrder="row-major", autoDownsample=True)
         self.image.setColorMap(height_colours())
         self.image.setZValue(-100)
@@ -90,7 +87,15 @@ class ScanView(pg.GraphicsLayoutWidget):
         if colour_bar:
             self.colour_bar = pg.ColorBarItem(colorMap=height_colours(), width=14, colorMapMenu=False)
             self.colour_bar.setImageItem(self.image, insert_in=self.plot)
+        self.set_scaled(True)
         self._recolour()
+
+    def set_scaled(self, scaled: bool) -> None:
+        """A scan with no scale is shown in pixels, and must not seem to have one."""
+        self._scale_bar.setVisible(scaled)
+        for side, name in (("bottom", "x"), ("left", "y")):
+            self.plot.getAxis(side).enableAutoSIPrefix(False)
+            self.plot.setLabel(side, f"{name} ({'nm' if scaled else 'pixels'})")
 
     def show_scan(self, scan: Scan | None, *, levels: tuple[float, float] | None = None) -> None:
         """Replaces the image and leaves the zoom as it is. None clears it."""

@@ -25,8 +25,8 @@ class LoopRuleDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetFixedSize)
         explanation = (
-            "What counts as a loop or a flower, for traced molecules and for the simulated ones compared with "
-            "them. A change measures every molecule again. Your marks are kept."
+            "What counts as a loop or a flower, for traced molecules and for the simulated ones compared "
+            "with them. A change measures every molecule again. Your marks are kept."
         )
         layout.addWidget(plain_label(explanation, muted=True, wrap=True))
         layout.addWidget(self.form)

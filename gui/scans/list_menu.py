@@ -50,9 +50,10 @@ class ListMenu(QMenu):
         if not scan_ids:
             return
         molecules = [one for scan_id in scan_ids for one in self._session.molecules_of_scan(scan_id)]
+        edited = sum(bool(one.edited) for one in molecules)
         question = (
-            f"Remove {counted(len(scan_ids), 'scan')} from the project, with {counted(len(molecules), 'molecule')}, "
-            f"of which you edited {sum(bool(one.edited) for one in molecules)}? "
+            f"Remove {counted(len(scan_ids), 'scan')} from the project, with "
+            f"{counted(len(molecules), 'molecule')}, of which you edited {edited}? "
             "This cannot be undone. The scan files stay where they are."
         )
         confirm(self._page, question, "Remove").clicked.connect(

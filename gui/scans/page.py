@@ -125,6 +125,10 @@ class ScansPage(QStackedWidget):
         super().showEvent(event)
 
     @property
+    def busy(self) -> bool:
+        return self._soon.isActive() or self.preview.busy
+
+    @property
     def _previewing(self) -> bool:
         return self.panel.settings.value() != self._stored_settings
 
@@ -159,6 +163,7 @@ class ScansPage(QStackedWidget):
     def _annotate(self, scan: ScanRecord) -> None:
         layers = self.preview.layers
         size_nm = (layers.raw.width_nm, layers.raw.height_nm) if layers else scan.size_nm
+        self.viewer.image.plot.setVisible(size_nm is not None)
         if size_nm is not None and (scan.id, size_nm) != self._framed:
             self._framed = (scan.id, size_nm)
             self.viewer.show_whole(size_nm)

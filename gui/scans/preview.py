@@ -1,12 +1,13 @@
 """Reads, levels and, when asked, traces the scan on show, off the event loop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from gui.jobs import LatestJob, Task
 from gui.scans.viewer import Layers
 from imaging.levelling import level
+from imaging.reading import MissingScaleError, read_scan
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
 from imaging.tracing import trace_scan
@@ -63,10 +64,14 @@ class Preview(QObject):
         if request == last:
             return
         same_file = last is not None and last.source == source
-        known: Scan | None = self.layers.raw if same_file and self.layers else None
+        known: Scan | None = self.layers.raw if same_file and self.layers and self.layers.scaled else None
 
         def work(task: Task) -> Layers:
-            raw = known or project.load_scan(scan.id)
+            try:
+                raw = known or project.load_scan(scan.id)
+            except MissingScaleError:
+                in_pixels = replace(read_scan(scan.path, pixel_size_nm=1), warnings=())
+                return Layers(in_pixels, in_pixels, scaled=False)
             raise_if_cancelled(task.cancel)
             if not traced:
                 return Layers(raw, level(raw, settings=settings))

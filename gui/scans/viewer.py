@@ -16,7 +16,7 @@ from gui.theme import plain_label, tooltip
 from imaging.profile import height_profile
 from imaging.scan import Scan
 from imaging.traces import Tracing
-from resources.colours import SERIES, STATUS
+from resources.colours import HEIGHT_MAP, SERIES, STATUS
 
 LAYERS = ("Raw", "Levelled", "Mask", "Skeleton")
 _PROFILE_COLOUR = SERIES[2]
@@ -29,6 +29,7 @@ class Layers:
     raw: Scan
     levelled: Scan
     tracing: Tracing | None = None
+    scaled: bool = True
 
     def picture(self, layer: str) -> Scan:
         if layer == "Raw":
@@ -161,6 +162,11 @@ class ScanViewer(QWidget):
 
     def show_layers(self, layers: Layers | None) -> None:
         self._layers = layers
+        scaled = layers is None or layers.scaled
+        self.image.set_scaled(scaled)
+        self._box.setBackgroundColor(HEIGHT_MAP[1] if layers is None else None)
+        self.profile_button.setEnabled(scaled)
+        self.profile_button.setChecked(scaled and self.profile_button.isChecked())
         self._draw_picture()
 
     def show_whole(self, size_nm: tuple[float, float]) -> None:
@@ -176,14 +182,15 @@ class ScanViewer(QWidget):
     def _draw_picture(self) -> None:
         if self._layers is None:
             self.image.show_scan(None)
+            is_binary = True
         else:
             picture = self._layers.picture(self.layer)
             is_binary = self.needs_tracing and self._layers.tracing is not None
             self.image.show_scan(
                 picture, levels=(0, 1.3) if is_binary else automatic_contrast(picture.heights)
             )
-            if self.image.colour_bar is not None:
-                self.image.colour_bar.setVisible(not is_binary)
+        if self.image.colour_bar is not None:
+            self.image.colour_bar.setVisible(not is_binary)
         self._draw_profile()
 
     def _change_layer(self) -> None:

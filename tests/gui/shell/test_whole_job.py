@@ -1,0 +1,83 @@
+import csv
+import json
+from collections import defaultdict
+
+import numpy as np
+from pytest import approx
+
+from contours import Contour
+from gui.steps import Step
+from tests.gui.simulate.driving import LEFT, PATIENCE_MS, settle, type_into
+from tests.project.making import LOOP_NM, write_scan
+
+
+def published_traces(shared):
+    points = defaultdict(list)
+    with (shared / "scans/dna/ll15_1a.traces.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            points[row["molecule"]].append((float(row["x_nm"]), float(row["y_nm"])))
+    return [Contour(points[number]) for number in "345"]
+
+
+def export(qtbot, page, folder):
+    dialog = page.export()
+    type_into(qtbot, dialog.folder, folder)
+    qtbot.mouseClick(dialog.export_button, LEFT)
+    qtbot.waitUntil(lambda: not dialog.job.busy, timeout=PATIENCE_MS)
+    return json.loads((folder / "comparison.json").read_text(encoding="utf-8"))
+
+
+def test_a_real_scan_goes_in_and_an_overlay_comes_out(qtbot, visit, shared, tmp_path):
+    visitor = visit()
+    visitor.drop(shared / "scans/dna/ll15_1a.001")
+    visitor.settle()
+    for published in published_traces(shared):
+        found = min(
+            visitor.session.molecules.values(),
+            key=lambda one: np.mean([one.contour.nearest(point)[1] for point in published.xy_nm]),
+        )
+        assert found.measures.length_nm == approx(published.length_nm, rel=0.06)
+        assert found.status == "accepted"
+
+    type_into(qtbot, visitor.scans.panel.condition.length, 1631)
+    visitor.settle()
+    visitor.click("3  Simulate")
+    simulated = settle(qtbot, visitor.workbench.page(Step.SIMULATE)).drawing.run
+    assert (simulated.parameters.length_nm, simulated.parameters.agents) == (approx(554.54), 0)
+
+    visitor.click("4  Compare")
+    record = export(qtbot, settle(qtbot, visitor.workbench.page(Step.COMPARE)), tmp_path / "c")
+    accepted = [one for one in visitor.session.molecules.values() if one.status == "accepted"]
+    assert record["observables"]["length_nm"]["n_measured"] == len(accepted) >= 3
+    assert 0 < record["observables"]["end_to_end_nm"]["ks_p"] <= 1
+    assert {".pdf", ".svg", ".png", ".csv", ".html"} <= {path.suffix for path in (tmp_path / "c").rglob("*")}
+
+
+def test_a_marked_loop_is_undone_redone_and_there_after_reopening(visit, tmp_path):
+    visitor = visit(write_scan(tmp_path / "scans" / "a.gsf"))
+    visitor.click("Review 2 molecules")
+    [looped] = [one for one in visitor.session.molecules.values() if one.measures.crossings]
+    visitor.session.show_molecules([looped.id], "the looped one")
+    visitor.qtbot.wait(50)
+    visitor.press("L")
+    visitor.click_at(visitor.workbench.page(Step.MOLECULES).editor.canvas, (100, 120))
+    visitor.press("Ctrl+Z")
+    assert visitor.session.molecules[looped.id].marks.contacts is None
+    visitor.press("Ctrl+Y")
+    visitor.window.close()
+
+    again = visit()
+    again.click("Untitled")
+    kept = again.session.molecules[looped.id]
+    assert kept.marks.contacts is not None
+    assert kept.measures.circumference_nm == approx(LOOP_NM, abs=4)
+    assert kept.measures.start_site_nm == approx(50, abs=3)
+
+
+def test_the_empty_window_offers_the_demo(visit, monkeypatch):
+    monkeypatch.setattr("project.demo.SCANS_PER_CONDITION", 1)
+    monkeypatch.setattr("project.demo.MOLECULES_PER_SCAN", 8)
+    visitor = visit()
+    visitor.click("Try the demo")
+    assert all("synthetic" in one.name for one in visitor.session.conditions.values())
+    assert np.median(visitor.lengths_nm) == approx(visitor.session.parameters(1).length_nm, rel=0.06)
