@@ -9,6 +9,7 @@ from comparison.comparing import compare
 from comparison.exporting import export
 from comparison.loading import load_samples
 from comparison.results import Comparison
+from comparison.settings import ExportSettings
 from project.demo import SCANS, SYNTHETIC, create_demo_project
 from project.study import Report, trace_files
 from resources.progress import Progress
@@ -46,5 +47,5 @@ def run_demo(
     # The looped condition first: it is the one at the top of comparison.json.
     comparisons.sort(key=lambda comparison: -comparison.parameters.agents)
     with stage("Writing", "figures") as progress:
-        export(comparisons, out, progress=progress)
+        export(comparisons, out, settings=ExportSettings(layout="combined"), progress=progress)
     return Demo(tracing, tuple(comparisons))

@@ -12,8 +12,8 @@ from contours.anchors import marks_on
 from contours.contour import Contour
 from contours.measures import Status
 from project.measuring import remeasured
-from project.places import same_route, share_near
-from project.records import Molecule
+from project.places import Neighbourhood, same_route, share_near
+from project.records import UNSAVED, Molecule
 
 _SAME_PLACE = 0.8
 """A trace with this share of its length along a user's molecules is those molecules."""
@@ -29,22 +29,29 @@ def carry_edits(
     tolerance_nm: float,
 ) -> tuple[list[Molecule], list[str]]:
     """The scan's molecules after retracing, and notes for the user."""
-    fresh, moved, standing = list(traced), [], []
+    moved: dict[Molecule, Molecule] = {}
+    standing, found = [], _neighbourhood(traced, tolerance_nm)
     for old in (one for one in present if one.edited):
-        new = next((one for one in fresh if _can_take_over(one, old, tolerance_nm)), None)
-        if new is None:
-            standing.append(old)
+        free = (one for one in found.around(old.contour) if one not in moved)
+        if new := next((one for one in free if _can_take_over(one, old, tolerance_nm)), None):
+            moved[new] = _with_edits(new, old)
         else:
-            fresh.remove(new)
-            moved.append(_with_edits(new, old))
+            standing.append(old)
     claims = [*standing, *(one for one in removed if one.proposal)]
-    lines = [line for one in claims for line in _lines(one)]
-    fresh = [one for one in fresh if share_near(one.contour, lines, tolerance_nm) < _SAME_PLACE]
-    fresh = [_doubted_if_overlapping(one, claims, tolerance_nm) for one in fresh]
-    taken = {one.number for one in (*moved, *standing, *removed)}
+    claimed = Neighbourhood(((one, line) for one in claims for line in _lines(one)), tolerance_nm)
+    fresh = [
+        _doubted_if_overlapping(one, claimed.around(one.contour), tolerance_nm)
+        for one in traced
+        if one not in moved and claimed.share_of(one.contour) < _SAME_PLACE
+    ]
+    taken = {one.number for one in (*moved.values(), *standing, *removed)}
     fresh = _identified(fresh, [one for one in present if not one.edited], taken, tolerance_nm)
-    molecules = sorted([*moved, *standing, *fresh], key=lambda one: one.number)
-    return molecules, _notes(standing, traced, tolerance_nm)
+    stranded = [one for one in standing if one.proposal and found.share_of(one.contour) < _OVERLAPPING]
+    return sorted([*moved.values(), *standing, *fresh], key=lambda one: one.number), _notes(stranded)
+
+
+def _neighbourhood(molecules: Sequence[Molecule], tolerance_nm: float) -> Neighbourhood[Molecule]:
+    return Neighbourhood(((one, one.contour) for one in molecules), tolerance_nm)
 
 
 def _lines(molecule: Molecule) -> list[Contour]:
@@ -87,27 +94,23 @@ def _identified(
 ) -> list[Molecule]:
     """Molecules found again keep their ids. Once a scan has edits they keep their numbers too, because
     a user's notes may name them; until then the numbers are those of a first tracing."""
-    has_edits, formers = bool(taken), []
+    earlier = _neighbourhood(untouched, tolerance_nm)
+    successors: dict[Molecule, Molecule] = {}
     for new in fresh:
-        formers.append(
-            next((one for one in untouched if same_route(one.contour, new.contour, tolerance_nm)), None)
-        )
-        untouched = [one for one in untouched if one is not formers[-1]]
-    taken = taken | {former.number for former in formers if former and has_edits}
-    free = (number for number in count(1) if number not in taken)
-    return [
-        replace(new, id=(former or new).id, number=former.number if former and has_edits else next(free))
-        for new, former in zip(fresh, formers, strict=True)
-    ]
+        free = (one for one in earlier.around(new.contour) if one not in successors)
+        if old := next((one for one in free if same_route(one.contour, new.contour, tolerance_nm)), None):
+            successors[old] = new
+    ids = {new: old.id for old, new in successors.items()}
+    numbers = {new: old.number for old, new in successors.items() if taken}
+    used = taken | set(numbers.values())
+    unused = (number for number in count(1) if number not in used)
+    return [replace(new, id=ids.get(new, UNSAVED), number=numbers.get(new) or next(unused)) for new in fresh]
 
 
-def _notes(standing: Sequence[Molecule], traced: Sequence[Molecule], tolerance_nm: float) -> list[str]:
-    lines = [one.contour for one in traced]
-    stranded = [
-        str(one.number)
-        for one in standing
-        if one.proposal and share_near(one.contour, lines, tolerance_nm) < _OVERLAPPING
-    ]
-    if not stranded:
-        return []
-    return [f"Edited molecules were kept where the tracer no longer finds one: check {', '.join(stranded)}."]
+def _notes(stranded: Sequence[Molecule]) -> list[str]:
+    numbers = ", ".join(str(one.number) for one in stranded)
+    return (
+        [f"Edited molecules were kept where the tracer no longer finds one: check {numbers}."]
+        if numbers
+        else []
+    )

@@ -74,7 +74,8 @@ def _scan_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | No
             scan.image, str(scan.status), " ".join([scan.message, *notes[scan.id]]).strip(), len(molecules),
             *(counts[status] for status in Status), sum(bool(one.edited) for one in molecules),
             scan.deleted_molecules, condition.name, condition.length_bp, condition.agent,
-            condition.concentration, *(getattr(scan, name) for name in _FOUND), scan.content_hash, scan.version,
+            condition.concentration, *(getattr(scan, name) for name in _FOUND), scan.content_hash,
+            scan.version,
         ]  # fmt: skip
 
 

@@ -23,7 +23,7 @@ class FoundScan:
 def expanded(paths: Iterable[Path | str]) -> list[Path]:
     """Absolute paths. Wildcards are matched here, because Windows shells leave that to the program."""
     found: list[Path] = []
-    for path in map(os.fspath, paths):
+    for path in map(str, paths):
         is_pattern = ("*" in path or "?" in path) and not os.path.lexists(path)
         matches = sorted(glob.glob(path)) if is_pattern else []  # noqa: PTH207
         found += [_absolute(Path(one)) for one in matches or [path]]
@@ -66,7 +66,7 @@ def _named(file: Path, root: Path, subfolders: set[str]) -> FoundScan:
     return FoundScan(file, printable(relative.as_posix()), printable(condition.strip() or "scans"))
 
 
-def _walk(folder: Path, seen: set[str], *, is_named: bool = True) -> Iterator[Path]:
+def _walk(folder: Path, seen: set[str], *, has_results: bool = False) -> Iterator[Path]:
     from imaging.reading import could_be_scan
 
     if (real := os.path.realpath(folder)) in seen:  # Links may lead in a circle.
@@ -78,16 +78,21 @@ def _walk(folder: Path, seen: set[str], *, is_named: bool = True) -> Iterator[Pa
     except OSError:
         yield folder
         return
-    if not is_named and _RESULT_FILES & is_folder.keys():
-        return
+    has_results = has_results or bool(_RESULT_FILES & is_folder.keys())
     has_overlays = any(name.endswith(".bindbend") or name == "scans.csv" for name in is_folder)
     # Real folders first, so that a link to one of them does not lend it its name.
     for name in sorted(is_folder, key=lambda name: (is_folder[name] and (folder / name).is_symlink(), name)):
         if not is_folder[name]:
-            if could_be_scan(folder / name):
+            if not (has_results and _is_figure(name, is_folder)) and could_be_scan(folder / name):
                 yield folder / name
         elif not (has_overlays and name == OVERLAYS):
-            yield from _walk(folder / name, seen, is_named=False)
+            yield from _walk(folder / name, seen, has_results=has_results)
+
+
+def _is_figure(name: str, beside: Collection[str]) -> bool:
+    """Among results, each figure has its numbers beside it. Scans may share their folder."""
+    stem, _, suffix = name.rpartition(".")
+    return suffix in ("png", "csv") and f"{stem}.csv" in beside
 
 
 def _is_folder(entry: os.DirEntry[str]) -> bool:

@@ -1,11 +1,13 @@
 """Whether two lines in a scan are the same molecule."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from contours.contour import Contour
 
+T = TypeVar("T")
 _LENGTH_TOLERANCE = 0.05
 _ROUTE_SAMPLES = 200
 
@@ -14,19 +16,34 @@ def identical(one: Contour, other: Contour) -> bool:
     return one is other or (one.closed == other.closed and np.array_equal(one.xy_nm, other.xy_nm))
 
 
+class Neighbourhood(Generic[T]):
+    """Finds the few things near a line, so that matching stays quick with thousands in a scan."""
+
+    def __init__(self, things: Iterable[tuple[T, Contour]], tolerance_nm: float) -> None:
+        self._things = list(things)
+        self._tolerance_nm = tolerance_nm
+        boxes = [(line.xy_nm.min(axis=0), line.xy_nm.max(axis=0)) for _, line in self._things]
+        self._lows, self._highs = np.reshape(boxes, (-1, 2, 2)).transpose(1, 0, 2)
+
+    def _near(self, line: Contour) -> list[tuple[T, Contour]]:
+        low, high = line.xy_nm.min(axis=0) - self._tolerance_nm, line.xy_nm.max(axis=0) + self._tolerance_nm
+        is_near = ((self._highs >= low) & (self._lows <= high)).all(axis=1)
+        return [self._things[index] for index in np.flatnonzero(is_near)]
+
+    def around(self, line: Contour) -> list[T]:
+        return [thing for thing, _ in self._near(line)]
+
+    def share_of(self, line: Contour) -> float:
+        return share_near(line, [other for _, other in self._near(line)], self._tolerance_nm)
+
+
 def share_near(line: Contour, others: Sequence[Contour], tolerance_nm: float) -> float:
     """How much of `line`, from 0 to 1, runs within `tolerance_nm` of any of `others`."""
+    if not others:
+        return 0.0
     from scipy.spatial import KDTree
 
-    low, high = line.xy_nm.min(axis=0) - tolerance_nm, line.xy_nm.max(axis=0) + tolerance_nm
-    nearby = [
-        one
-        for one in others
-        if (one.xy_nm.max(axis=0) >= low).all() and (one.xy_nm.min(axis=0) <= high).all()
-    ]
-    if not nearby:
-        return 0.0
-    tree = KDTree(np.vstack([one.resampled(tolerance_nm / 4).xy_nm for one in nearby]))
+    tree = KDTree(np.vstack([one.resampled(tolerance_nm / 4).xy_nm for one in others]))
     return float(np.mean(tree.query(line.resampled(tolerance_nm / 4).xy_nm)[0] <= tolerance_nm))
 
 

@@ -1,9 +1,10 @@
 """The saved study. Every change is on disk by the time its method returns."""
 
 import json
+import sqlite3
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,10 +16,9 @@ from project.finding import find_scans
 from project.measuring import remeasured
 from project.outcome import Outcome
 from project.records import Change, Condition, Molecule, ScanRecord
-from project.storage import conditions, molecules, paths, scans, settings
+from project.storage import conditions, molecules, scans, settings
 from project.storage.database import Database
 from project.storage.molecule_rows import json_text
-from resources.errors import InputError
 from resources.settings import as_dict, from_dict
 
 if TYPE_CHECKING:
@@ -37,12 +37,7 @@ class Project:
 
     @classmethod
     def create(cls, path: Path | str) -> "Project":
-        project = cls(Database.create(Path(path).resolve()))
-        # Stored even while they are the defaults, which a later release may change.
-        with project._database.writing() as db:
-            settings.put(db, settings.TRACING, as_dict(TraceSettings()))
-            settings.put(db, settings.LOOP_RULE, as_dict(LoopRule()))
-        return project
+        return cls(Database.create(Path(path).resolve(), settings.put_defaults))
 
     @classmethod
     def open(cls, path: Path | str, read_only: bool = False) -> "Project":
@@ -59,7 +54,7 @@ class Project:
                 return
         places = {scan.id: scan.path for scan in self.scans()}
 
-        def rebase(copy: Any) -> None:
+        def rebase(copy: sqlite3.Connection) -> None:
             for scan_id, place in places.items():
                 scans.set_path(copy, path.parent, scan_id, place)
 
@@ -223,16 +218,7 @@ class Project:
 
     def load_scan(self, scan_id: int) -> Scan:
         """The raw image, with the channel and scale chosen for it."""
-        from imaging.reading import read_scan
-
-        record = self.scan(scan_id)
-        if record.missing:
-            raise InputError(f"{record.path}: this scan is missing. Relink it; its measurements are kept.")
-        scan = read_scan(record.path, **asdict(record.options))
-        if record.molecules and paths.content_hash(record.path) != record.content_hash:
-            changed = "The file has changed since it was traced, so its traces may not fit. Trace it again."
-            return replace(scan, warnings=(changed, *scan.warnings))
-        return scan
+        return scales.load(self._database, self.scan(scan_id))
 
     def molecules(self, *, scan_id: int | None = None, condition_id: int | None = None) -> list[Molecule]:
         """In order of scan and number. Other threads get their turn between scans."""

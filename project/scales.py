@@ -1,14 +1,35 @@
-"""Changing how a scan is read, and keeping its molecules in step with its scale."""
+"""Reading a scan as its user chose, and keeping its molecules in step with its scale."""
 
 import math
 import sqlite3
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
+from imaging.scan import Scan
+from project.files import geometry, read
 from project.measuring import rescaled
 from project.records import ReadOptions, ScanRecord, ScanStatus
-from project.storage import molecules, scans, settings
+from project.storage import molecules, paths, scans, settings
+from project.storage.database import Database
+from resources.errors import InputError
+
+
+def load(database: Database, record: ScanRecord) -> Scan:
+    if record.missing:
+        raise InputError(f"{record.path}: this scan is missing. Relink it; its measurements are kept.")
+    scan = read(record.path, record.options)
+    if record.size_nm is None:
+        # A user can draw on it from now on, and a corrected scale must then know the one drawn in.
+        with suppress(InputError), database.writing() as db:
+            now = scans.read_one(db, database.path.parent, record.id)
+            if now.size_nm is None and now.options == record.options:
+                scans.update_found(db, record.id, **geometry(scan))
+    if record.molecules and record.content_hash not in ("", paths.content_hash(record.path)):
+        changed = "The file has changed since it was traced, so its traces may not fit. Trace it again."
+        return replace(scan, warnings=(changed, *scan.warnings))
+    return scan
 
 
 def checked_changes(changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -37,12 +58,16 @@ def set_options(db: sqlite3.Connection, scan: ScanRecord, changes: Mapping[str, 
 
 def _pixel_nm(scan: ScanRecord, options: ReadOptions) -> tuple[float, float] | None:
     """The width and height that `read_scan` will give a traced scan's pixels, where that can be told."""
-    if not scan.data_cols or not (options.override_scale or scan.scale_was_given):
+    if not scan.data_cols:
         return None
     pixel_nm = options.pixel_size_nm or (options.scan_width_nm or 0) / scan.data_cols
-    if isinstance(pixel_nm, tuple):
-        return pixel_nm
-    return (pixel_nm, pixel_nm) if pixel_nm else None
+    if pixel_nm and (options.override_scale or scan.scale_was_given):
+        return pixel_nm if isinstance(pixel_nm, tuple) else (pixel_nm, pixel_nm)
+    if scan.options.override_scale:  # Back to the file's own scale, which only the file knows.
+        with suppress(InputError):
+            own = read(scan.path, options)
+            return own.pixel_width_nm, own.pixel_height_nm
+    return None
 
 
 def resize(db: sqlite3.Connection, scan: ScanRecord, size_nm: tuple[float, float]) -> None:

@@ -1,7 +1,7 @@
 """The work on one scan, as a worker does it."""
 
 import os
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ from contours.marks import Marks
 from contours.measures import Status
 from imaging.scan import Scan
 from imaging.traces import Trace, Tracing
+from project.files import geometry, read
 from project.measuring import measures_of
 from project.outcome import Outcome, Request
 from project.overlays.drawing import Overlay, draw
@@ -58,7 +59,8 @@ def _traced(request: Request) -> Outcome:
 
     scan, content_hash, size_bytes = _read(request)
     tracing = trace_scan(scan, settings=request.settings, expected_length_nm=request.expected_length_nm)
-    molecules, warnings = [], list(dict.fromkeys((*scan.warnings, *tracing.warnings)))
+    molecules: list[Molecule] = []
+    warnings = list(dict.fromkeys((*scan.warnings, *tracing.warnings)))
     for trace in tracing.molecules:
         try:
             molecules.append(_molecule(trace, len(molecules) + 1, request))
@@ -80,12 +82,10 @@ def _traced(request: Request) -> Outcome:
 
 def _read(request: Request) -> tuple[Scan, str, int]:
     """The scan, with the hash and size of the very content that was read."""
-    from imaging.reading import read_scan
-
     if request.path.is_dir():
         os.scandir(request.path).close()  # A folder is listed as a scan only when this failed.
     before = request.path.stat()
-    scan = read_scan(request.path, **asdict(request.options))
+    scan = read(request.path, request.options)
     content_hash, after = paths.content_hash(request.path), request.path.stat()
     if not content_hash or (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
         raise InputError("The file changed while it was being read. Trace it again once it is complete.")
@@ -108,16 +108,9 @@ def _molecule(trace: Trace, number: int, request: Request) -> Molecule:
 
 
 def _found(scan: Scan, tracing: Tracing) -> dict[str, Any]:
-    *_, left, right = scan.data_area or (0, scan.heights.shape[1])
-    return {
+    return geometry(scan) | {
         "channel": scan.channel,
         "channels": scan.channels,
-        "rows": scan.heights.shape[0],
-        "cols": scan.heights.shape[1],
-        "data_cols": right - left,
-        "pixel_width_nm": scan.pixel_width_nm,
-        "pixel_height_nm": scan.pixel_height_nm,
-        "scale_was_given": scan.scale_was_given,
         "height_unit": scan.height_unit,
         "strand_width_nm": tracing.strand_width_nm,
         "strand_height": tracing.strand_height,

@@ -52,6 +52,7 @@ def trace_files(
         scans = project.add_scans(present, skip=skip)
         _forget_vanished_failures(project, keep={scan.id for scan in scans})
         warnings = apply_choices(project, scans, choices or Choices())
+        warnings += _passed_over(present, out, {scan.path for scan in scans})
         summary = trace_project(
             project, scan_ids=[scan.id for scan in scans], force=force, jobs=jobs, scheduler=scheduler,
             overlays=out / OVERLAYS, timeout_s=timeout_s, progress=progress, cancel=cancel,
@@ -59,6 +60,15 @@ def trace_files(
         write_tables(project, out, xlsx=xlsx or (out / "tables.xlsx").exists(), cancel=cancel)
         warnings += write_overlays(project, out / OVERLAYS, jobs=jobs, cancel=cancel)
         return Report(summary=summary, absent=absent, warnings=(*warnings, *_scan_warnings(project)))
+
+
+def _passed_over(named: list[Path], out: Path, taken: set[Path]) -> list[str]:
+    if not any(out.resolve().is_relative_to(path) for path in named):
+        return []
+    left = [scan.image for scan in find_scans([out]) if scan.path not in taken]
+    return [
+        f"{out} is the output folder, so scans in it are not traced, such as {name}." for name in left[:1]
+    ]
 
 
 def _forget_vanished_failures(project: Project, keep: set[int]) -> None:

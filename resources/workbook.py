@@ -22,7 +22,7 @@ Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
 
 def write_xlsx(path: Path, sheets: Mapping[str, Table]) -> None:
-    """A sheet for each table, streamed. None and NaN are empty. A table too long for Excel gets more sheets."""
+    """A sheet for each table, or more if it is too long for Excel. None and NaN are empty cells."""
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)

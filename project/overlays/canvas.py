@@ -1,4 +1,4 @@
-"""Smooth lines and text on a picture of heights. Places are in pixels, sizes in units of a 1024 px picture."""
+"""Smooth lines and text on a picture of heights. Places are in pixels, sizes as at 1024 px."""
 
 from functools import cache
 from importlib.util import find_spec
@@ -13,7 +13,7 @@ from resources import colours
 
 _OVERSAMPLING = 3
 _HEIGHT_LEVELS = 48
-_LINE_WIDTH = 1.67
+_LINE_WIDTH = 2.3
 _TEXT_SIZE = 14
 
 
@@ -29,10 +29,10 @@ def height_picture(
     """Strands come out in the middle tones, whatever debris the scan holds, so traces show on them."""
     low, middle, high = np.percentile(heights[:: 1 + len(heights) // 512], (1, 50, 99.8))
     if strand_height:
-        low, high = middle - 0.35 * strand_height, middle + 1.8 * strand_height
+        low, high = middle - 0.35 * strand_height, middle + 2 * strand_height
     shades = np.clip((heights - low) * ((_HEIGHT_LEVELS - 1) / (high - low or 1)), 0, _HEIGHT_LEVELS - 1)
     resized = Image.fromarray(shades.astype(np.float32)).resize(size, Image.Resampling.BILINEAR)
-    picture = Image.fromarray(np.rint(resized).astype(np.uint8))
+    picture = Image.fromarray(np.rint(np.asarray(resized)).astype(np.uint8))
     picture.putpalette(_height_colours(_HEIGHT_LEVELS).tobytes())
     return picture.convert("RGB")
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from contours.contour import Floats
 from contours.measures import Status
 from imaging.scan import Scan
 from project.overlays.canvas import Canvas, height_picture
+from project.overlays.labels import label_places
 from project.records import Molecule
 from project.storage.molecule_rows import encoded
 from resources import colours
@@ -48,13 +48,7 @@ def draw(levelled: Scan, overlay: Overlay) -> bytes:
     unit = longest_px / _SIDE_PX[0]
     canvas = Canvas(max(size[0], round(_NARROWEST_PX * unit)), size[1] + round(_FOOTER_PX * unit), unit)
     canvas.picture.paste(height_picture(levelled.heights, overlay.strand_height, size))
-    for molecule in overlay.molecules:
-        canvas.line(molecule.contour.path_nm * px_per_nm, colours.STATUS[molecule.status])
-    for molecule in overlay.molecules:
-        _draw_marks(canvas, molecule, px_per_nm)
-        place_px = _label_place(molecule.contour.xy_nm * px_per_nm, size, 14 * unit)
-        label = f"{molecule.number}{'*' if molecule.edited else ''}"
-        canvas.text(place_px, label, colours.STATUS[molecule.status], anchor="mm", outlined=True)
+    _draw_molecules(canvas, overlay.molecules, size, px_per_nm)
     _draw_footer(canvas, overlay, size[1], px_per_nm)
     notes = PngImagePlugin.PngInfo()
     notes.add_text(DIGEST_KEY, overlay.digest)
@@ -71,6 +65,19 @@ def digest_in(png: io.BytesIO | Path) -> str | None:
         return None
 
 
+def _draw_molecules(
+    canvas: Canvas, molecules: tuple[Molecule, ...], size: tuple[int, int], px_per_nm: float
+) -> None:
+    lines_px = [one.contour.subdivided(3 * canvas.unit / px_per_nm).path_nm * px_per_nm for one in molecules]
+    labels = [f"{one.number}{'*' if one.edited else ''}" for one in molecules]
+    places_px = label_places(lines_px, labels, size, canvas.unit)
+    for molecule in molecules:
+        canvas.line(molecule.contour.path_nm * px_per_nm, colours.STATUS[molecule.status])
+    for molecule, label, place_px in zip(molecules, labels, places_px, strict=True):
+        _draw_marks(canvas, molecule, px_per_nm)
+        canvas.text(place_px, label, colours.STATUS[molecule.status], anchor="mm", outlined=True)
+
+
 def _draw_marks(canvas: Canvas, molecule: Molecule, px_per_nm: float) -> None:
     measures = molecule.measures
 
@@ -83,16 +90,6 @@ def _draw_marks(canvas: Canvas, molecule: Molecule, px_per_nm: float) -> None:
         canvas.ring(np.array(measures.centre_nm) * px_per_nm, 8, colour("centre_nm"))
     if measures.start_arc_nm is not None:
         canvas.dot(molecule.contour.at(measures.start_arc_nm) * px_per_nm, colour("start_arc_nm"))
-
-
-def _label_place(line_px: Floats, size: tuple[int, int], gap_px: float) -> Floats:
-    """Just beyond the end that points away from the molecule, and inside the picture."""
-    ends = line_px[[0, -1]]
-    outward = ends - line_px.mean(axis=0)
-    reach = np.maximum(np.linalg.norm(outward, axis=1), 1e-9)
-    places = ends + outward / reach[:, None] * gap_px
-    inside = np.clip(places, gap_px, np.maximum(np.array(size) - gap_px, gap_px))
-    return inside[np.argmax(reach - 1e3 * np.linalg.norm(inside - places, axis=1))]
 
 
 def _draw_footer(canvas: Canvas, overlay: Overlay, top_px: int, px_per_nm: float) -> None:

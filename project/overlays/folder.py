@@ -3,12 +3,12 @@
 import io
 import zlib
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from threading import Event
 
 from imaging.settings import TraceSettings
 from project.executors import completed, open_executor
+from project.files import read
 from project.overlays.drawing import Overlay, digest_in, draw
 from project.project import Project
 from project.records import ScanRecord, ScanStatus
@@ -83,9 +83,8 @@ def write_overlays(
 
 def _drawn(work: tuple[ScanRecord, TraceSettings, Overlay]) -> bytes:
     from imaging.levelling import level
-    from imaging.reading import read_scan
 
     scan, settings, overlay = work
     if content_hash(scan.path) != scan.content_hash:
         raise InputError("The file has changed since it was traced.")
-    return draw(level(read_scan(scan.path, **asdict(scan.options)), settings=settings), overlay)
+    return draw(level(read(scan.path, scan.options), settings=settings), overlay)

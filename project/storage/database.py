@@ -22,10 +22,15 @@ class Database:
         self.read_only = lock is None
 
     @classmethod
-    def create(cls, path: Path) -> "Database":
+    def create(cls, path: Path, begin: Callable[[sqlite3.Connection], None]) -> "Database":
         if path.exists():
             raise InputError(f"{path}: this file already exists.")
-        return cls(path, *_write_new(path, schema.migrate))
+
+        def fill(fresh: sqlite3.Connection) -> None:
+            schema.migrate(fresh)
+            begin(fresh)
+
+        return cls(path, *_write_new(path, fill))
 
     @classmethod
     def open(cls, path: Path, *, read_only: bool) -> "Database":

@@ -100,7 +100,8 @@ def _marks(stored: dict[str, Any] | None) -> Marks:
 
 def _measures(stored: dict[str, Any]) -> Measures:
     values: dict[str, Any] = {name: _frozen(value) for name, value in stored.items()}
-    return Measures(**values | {"kind": Kind(stored["kind"]), "marked": frozenset(stored["marked"])})
+    values.update(kind=Kind(stored["kind"]), marked=frozenset(stored["marked"]))
+    return Measures(**values)
 
 
 def _frozen(value: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 from contours.rule import LoopRule
 from imaging.settings import TraceSettings
 from project.storage.molecule_rows import json_text
-from resources.settings import from_dict
+from resources.settings import as_dict, from_dict
 
 TRACING, LOOP_RULE, MEMO = "tracing", "loop_rule", "memo:"
 
@@ -19,6 +19,12 @@ def get(db: sqlite3.Connection, key: str, default: Any = None) -> Any:
 
 def put(db: sqlite3.Connection, key: str, value: Any) -> None:
     db.execute("REPLACE INTO settings VALUES (?, ?)", (key, json_text(value)))
+
+
+def put_defaults(db: sqlite3.Connection) -> None:
+    """A later release may have other defaults, and must not apply them to this project's molecules."""
+    put(db, TRACING, as_dict(TraceSettings()))
+    put(db, LOOP_RULE, as_dict(LoopRule()))
 
 
 def has_memos(db: sqlite3.Connection) -> bool:

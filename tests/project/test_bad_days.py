@@ -1,4 +1,3 @@
-import os
 import signal
 import tempfile
 from pathlib import Path
@@ -125,7 +124,7 @@ def test_a_folder_that_cannot_be_written_is_refused_but_can_be_read(bindbend, op
     scan = write_scan(open_folder / "a.gsf")
     assert bindbend("trace", scan, "--out", open_folder).status == 0
     (open_folder / "project.bindbend").chmod(0o666)
-    before = sorted(os.listdir(open_folder))
+    before = sorted(open_folder.iterdir())
     with no_writing_in(open_folder):
         results = [bindbend("trace", scan, "--out", out) for out in (open_folder, open_folder / "new")]
         with Project.open(open_folder, read_only=True) as reader:
@@ -133,7 +132,7 @@ def test_a_folder_that_cannot_be_written_is_refused_but_can_be_read(bindbend, op
     assert [(one.status, str(open_folder) in one.err, "folder" in one.err) for one in results] == [
         (2, True, True)
     ] * 2
-    assert sorted(os.listdir(open_folder)) == before
+    assert sorted(open_folder.iterdir()) == before
 
 
 @posix_only

@@ -19,7 +19,8 @@ def test_subfolders_are_conditions_and_side_files_are_not_scans(tmp_path):
     scans = ["0.2 µM/a.b.001", "0.2 µM/day 2/a.b.001", "lab/x.spm", "scan2.ibw", "scan10.ibw"]
     others = [
         "sizes.csv", "run.json", "notes.md", "._scan2.ibw", ".git/x.png", "old/overlays/x.spm.png",
-        "old/project.bindbend", "c/comparison.json", "c/figure.png", "out/anything.png",
+        "old/project.bindbend", "lab/comparison.json", "lab/conditions/a/kind.png",
+        "lab/conditions/a/kind.csv", "out/anything.png",
     ]  # fmt: skip
     for name in scans + others:
         write_file(tmp_path / "lab" / name)

@@ -205,3 +205,26 @@ def test_a_scale_table_in_the_window_says_which_scans_still_need_one(tmp_path):
         table = write_file(tmp_path / "scales.csv", b"file,scan_width_nm\nA.npy,450\n")
         assert apply_scale_table(project, table) == ([1], ["b.npy"])
         assert (project.scan(1).options.scan_width_nm, project.is_empty) == (450, False)
+
+
+def test_scans_in_the_output_folder_are_passed_over_aloud(trace, tmp_path):
+    write_scan(tmp_path / "scans" / "a.gsf", [])
+    write_scan(tmp_path / "scans" / "day 2" / "b.gsf", [])
+    result = trace(out="scans/day 2")
+    assert (result.images, "not traced, such as b.gsf" in result.err) == (["a.gsf"], True)
+
+
+def test_molecules_drawn_before_tracing_follow_the_scale_there_and_back(tmp_path):
+    with Project.create(tmp_path / "p.bindbend") as project:
+        (scan,) = project.add_scans([write_scan(tmp_path / "a.gsf", [])])
+        assert project.load_scan(scan.id).width_nm == pytest.approx(300)
+        project.apply(edits.add_molecule(scan.id, slanted()))
+        for options, length_nm in [
+            ({"pixel_size_nm": 3.0, "override_scale": True}, 300),
+            ({"override_scale": False}, 200),
+        ]:
+            project.update_scan(scan.id, **options)
+            assert project.molecules()[0].measures.length_nm == pytest.approx(length_nm)
+        trace_project(project)
+        write_scan(scan.path, [], seed=1)
+        assert "changed since it was traced" in project.load_scan(scan.id).warnings[0]
