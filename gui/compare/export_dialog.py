@@ -137,6 +137,7 @@ class ExportDialog(QDialog):
         self.status.end(f"Wrote {counted(len(self.written), 'file')}.")
         self.problem.show_warnings([f"Left out. {problem}" for problem in problems])
         self.open_button.show()
+        self._check_folder()
         self._study.session.notify(f"Exported the comparison to {self._target}.")
 
     def _fail(self, message: str) -> None:

@@ -18,7 +18,7 @@ def paragraph(text: str) -> str:
 
 def warnings_html(warnings: Iterable[str]) -> str:
     return "".join(
-        '<table width="100%" cellpadding="5" bgcolor="#fff3cd" style="margin-bottom: 4px">'
+        '<table width="100%" cellpadding="5" bgcolor="#fff3cd" style="margin-top: 6px">'
         f'<tr><td style="color: #4d3c00">{escape(text)}</td></tr></table>'
         for text in warnings
     )

@@ -1,16 +1,14 @@
 """Fits the model to one condition, and shows how well the data fix each parameter."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
+from comparison.fitting import Fit, export_fit, fit
 from gui import places
 from gui.compare.findings import Findings, paragraph, warnings_html
 from gui.compare.work import Request
@@ -20,13 +18,14 @@ from gui.session import Session
 from gui.subjects.controls import JobRow
 from gui.theme import plain_label, primary_button, tooltip
 
-if TYPE_CHECKING:
-    from comparison.fitting import Fit
-
 _NAMES = {"agents": "Number of agents", "bend_rad": "Bend angle", "model_lp_nm": "Model L_P"}
 _INTRODUCTION = (
     "A fit simulates many values of each ticked parameter, and finds those whose molecules are most like the "
     "measured ones. The others stay as they are set. One parameter takes seconds; more take longer."
+)
+_READING = (
+    "The lower the curve, the better that value explains the molecules. A narrow valley means that the data fix "
+    "it well, and a flat one that they cannot tell values apart."
 )
 _OUTDATED = "The molecules, the model or the matching have changed since this fit. Fit again."
 
@@ -43,9 +42,7 @@ class _Asked:
         then, now = vars(self.request.parameters), vars(request.parameters)
         return all(now[name] == value for name, value in then.items() if name not in self.vary)
 
-    def __call__(self, task: Task) -> tuple[_Asked, Fit]:
-        from comparison.fitting import fit
-
+    def __call__(self, task: Task) -> tuple["_Asked", Fit]:
         request = self.request
         return self, fit(
             request.source.sample, request.parameters, vary=self.vary, settings=request.settings,
@@ -111,9 +108,13 @@ class FitPanel(QWidget):
         self._show()
 
     @property
+    def _latest(self) -> tuple[_Asked | None, Fit | None]:
+        return self._fits.get(self._request.key if self._request else "", (None, None))
+
+    @property
     def fit(self) -> Fit | None:
         """The fit of the present condition, if it still holds."""
-        asked, found = self._fits.get(self._request.key if self._request else "", (None, None))
+        asked, found = self._latest
         return found if asked and asked.holds_for(self._request) else None
 
     def follow(self, request: Request | None) -> None:
@@ -151,13 +152,13 @@ class FitPanel(QWidget):
 
     def _show(self) -> None:
         self._enable()
-        asked, found = self._fits.get(self._request.key if self._request else "", (None, None))
-        state = (asked, self.fit is None, self._request is None)
-        if state == self._shown and (found is None or self.plots.plots == tuple(found.plots)):
+        _, found = self._latest
+        state = (found, self.fit is None, self._request is None)
+        if state == self._shown:
             return
         self._shown = state
         self.plots.show_plots(found.plots if found else ())
-        if asked is None or found is None:
+        if found is None:
             self.findings.show_html(
                 paragraph(_INTRODUCTION if self._request else "Choose one condition to fit.")
             )
@@ -166,9 +167,11 @@ class FitPanel(QWidget):
             self.plots.mark_outdated()
         self.findings.show_html(
             warnings_html([_OUTDATED] * (self.fit is None))
-            + f"<h4>{escape(asked.request.name)}</h4>"
-            + "".join(map(paragraph, found.summary()))
+            + "".join(f"<h3>{escape(line)}</h3>" for line in found.summary())
+            + paragraph(found.caption)
             + warnings_html(found.warnings)
+            + paragraph(f"Best model: {found.parameters.summary()}; seed {found.seed}.")
+            + paragraph(_READING)
         )
 
     def _save(self) -> None:
@@ -183,7 +186,5 @@ class FitPanel(QWidget):
 
 
 def _write(found: Fit, folder: Path, _task: Task) -> str:
-    from comparison.fitting import export_fit
-
     export_fit(found, folder)
     return f"Saved the fit in {folder}."

@@ -3,6 +3,7 @@
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton
 
+from comparison.conditions import known_length_nm
 from comparison.settings import CompareSettings
 from gui.forms import SettingsForm, form_layout
 from gui.simulate.sliders import ParameterSliders
@@ -30,7 +31,7 @@ class MatchingPanel(Sidebar):
         self.subject.activated.connect(self._choose)
         self.import_button, self.remove_button = QPushButton("Import table…"), QPushButton("Remove table")
         self.import_button.setToolTip(tooltip("Compare your own measurements: CSV, TSV or xlsx."))
-        self.sliders = ParameterSliders(skip=("length_nm",))
+        self.sliders = ParameterSliders()
         self.sliders.changed.connect(self._set_parameters)
         self.across_note = plain_label(
             "Each condition has its own model. Choose one to change it.", muted=True, wrap=True
@@ -77,6 +78,9 @@ class MatchingPanel(Sidebar):
         self.across_note.setVisible(self.across)
         for control in (self.sliders, self.fit_button):
             control.setVisible(not self.across)
+        # Otherwise the length to simulate comes from the measurements.
+        sample = subject.sample
+        self.sliders.rows["length_nm"].setVisible(sample is not None and known_length_nm(sample) is None)
         if not self.across and self.sliders.value() != study.parameters(subject):
             self.sliders.set_value(study.parameters(subject))
         if self.form.value() != study.settings:

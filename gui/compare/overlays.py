@@ -13,6 +13,7 @@ from comparison.results import Comparison
 from comparison.settings import VIEWS
 from gui import places
 from gui.compare.findings import Findings, findings_html
+from gui.compare.statistics import statistics_html
 from gui.compare.work import Outcome
 from gui.plots.grid import PlotGrid
 from gui.theme import plain_label, tooltip
@@ -43,6 +44,8 @@ class Overlays(QWidget):
         self.rug.setToolTip(tooltip("A tick for each measured value."))
         self.caption, self.hint = plain_label(muted=True, wrap=True), plain_label(muted=True)
         self.plots, self.findings = PlotGrid(selectable=True), Findings()
+        self.statistics = Findings()
+        """Kept in step with the panels, for the page to place."""
         for box in (self.band, self.rug):
             box.setChecked(True)
         for signal in (self.observable.currentIndexChanged, self.view.currentIndexChanged):
@@ -81,17 +84,22 @@ class Overlays(QWidget):
         if self._outdated or (list(outcomes), across) != (list(self._outcomes), self._across):
             self._outcomes, self._across, self._outdated = outcomes, across, False
             self.findings.setEnabled(True)
+            self.statistics.setEnabled(True)
+            self.statistics.show_html(statistics_html(self.comparisons))
             self._draw()
 
     def mark_outdated(self) -> None:
         self._outdated = True
         self.plots.mark_outdated()
         self.findings.setEnabled(False)
+        self.statistics.setEnabled(False)
 
     def _keys(self) -> list[str]:
         if chosen := self.observable.currentData():
             return [chosen]
         available = {key for one in self.comparisons for key in one.available}
+        if any(one.draft for one in self.comparisons):  # A first draft has fewer, and panels must not jump.
+            available.update(one.key for one in self.plots.plots)
         return [
             key for key, one in OBSERVABLES.items() if key in available and one.variant_of not in available
         ]

@@ -57,6 +57,7 @@ class ComparePage(LivePage):
         self.forget()
 
     def _connect(self) -> None:
+        self.study.changed.connect(self._stop_if_hidden)
         self.panel.scope_changed.connect(self.refresh_now)
         self.panel.import_button.clicked.connect(lambda: self.import_table())
         self.panel.remove_button.clicked.connect(self._remove_table)
@@ -78,7 +79,9 @@ class ComparePage(LivePage):
         self._results.addWidget(self.overlays)
         self._results.addWidget(self.obstacle)
         self.tabs = QTabWidget()
+        self.tabs.setDocumentMode(True)
         self.tabs.addTab(self._results, "Overlays")
+        self.tabs.addTab(self.overlays.statistics, "Statistics")
         self.tabs.addTab(self.fit_panel, "Fit")
         bottom, right = QHBoxLayout(), QVBoxLayout()
         bottom.addWidget(self.status, 1)
@@ -131,6 +134,12 @@ class ComparePage(LivePage):
         )
         self.status.begin(slow)
         self.job.start(partial(compare_all, missing))
+
+    def _stop_if_hidden(self) -> None:
+        """Nobody is waiting for a comparison of molecules that are being edited on another page."""
+        if self.job.busy and not self.isVisible():
+            self.job.cancel()
+            self._requests = []
 
     def _take(self, outcome: Outcome) -> None:
         self._outcomes[outcome.request.key] = outcome

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from comparison.comparing import compare, compare_in_steps
+from comparison.exporting import export
 from comparison.results import Comparison
 from comparison.settings import CompareSettings, ExportSettings
 from gui.jobs import Task
@@ -75,8 +76,6 @@ def export_all(
     task: Task,
 ) -> tuple[list[Path], list[str]]:
     """The files written, and why conditions were left out. Drafts and stale results are made afresh."""
-    from comparison.exporting import export  # Matplotlib takes a second to import.
-
     comparisons, problems = [], []
     share = partial(_share, task.progress, parts=2 * len(requests))
     for place, request in enumerate(requests):

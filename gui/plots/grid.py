@@ -1,5 +1,6 @@
-"""Several panels in rows, drawn one at a time so that the window keeps answering."""
+"""Several panels in rows, drawn a few at a time so that the window keeps answering."""
 
+import time
 from collections.abc import Sequence
 
 from PyQt6.QtCore import Qt, pyqtSignal
@@ -11,8 +12,9 @@ from gui.plots.deferring import deferred
 from gui.plots.view import PlotView
 from gui.theme import look
 
-_PANEL_SIZE = (310, 255)
+_PANEL_SIZE = (310, 244)
 _VEIL_DELAY_MS = 150
+_TURN_S = 0.015
 
 
 class _Veil(QWidget):
@@ -65,20 +67,26 @@ class PlotGrid(QScrollArea):
             self._veiling.start(_VEIL_DELAY_MS)
 
     def _draw_next(self) -> None:
-        if self._next >= len(self.plots):
-            if not self.outdated:
-                self._veil.hide()
-            self.drawn.emit()
-            return
-        self._drawing.start(0)
-        if self._next == len(self._views):
-            self._views.append(PlotView(selectable=self._selectable))
-            self._views[-1].range_dragged.connect(self.range_dragged)
-            self._views[-1].double_clicked.connect(self.double_clicked)
-            self._arrange()
-        else:
-            self._views[self._next].show_plot(self.plots[self._next])
-            self._next += 1
+        deadline_s = time.monotonic() + _TURN_S
+        while self._next < len(self.plots):
+            if time.monotonic() > deadline_s:
+                self._drawing.start(0)
+                return
+            if self._next == len(self._views):
+                self._add_view()
+            else:
+                self._views[self._next].show_plot(self.plots[self._next])
+                self._next += 1
+        if not self.outdated:
+            self._veil.hide()
+        self.drawn.emit()
+
+    def _add_view(self) -> None:
+        view = PlotView(selectable=self._selectable)
+        view.range_dragged.connect(self.range_dragged)
+        view.double_clicked.connect(self.double_clicked)
+        self._views.append(view)
+        self._arrange()
 
     def _arrange(self) -> None:
         fitting = len(self.plots) if self._one_row else self.width() // (_PANEL_SIZE[0] + 10)

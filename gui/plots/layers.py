@@ -12,16 +12,19 @@ from comparison.plots import Bars, Layer, Line, Paths, Plot, Rug
 from gui.theme import is_dark, look
 
 _STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
-_LINE_SYMBOLS = {"solid": "━━", "dashed": "╍╍", "dotted": "┅┅"}
-_LEAST_LIGHTNESS_ON_DARK = 0.62
+_LINE_SYMBOLS = {"solid": "━━", "dashed": "–&nbsp;–", "dotted": "····"}
+_LIGHTER_ON_DARK = 0.13
+_LONGEST_UNBROKEN = 42
 _RUG_HEIGHT = 0.045
 
 
 def ink(colour: str, opacity: float = 1.0) -> QColor:
     """Colours chosen for paper are lightened where the background is dark."""
     shown = QColor(colour)
-    if is_dark() and shown.lightnessF() < _LEAST_LIGHTNESS_ON_DARK:
-        shown = QColor.fromHslF(shown.hslHueF(), shown.hslSaturationF(), _LEAST_LIGHTNESS_ON_DARK)
+    if is_dark() and shown.lightnessF() < 0.5:
+        shown = QColor.fromHslF(
+            shown.hslHueF(), shown.hslSaturationF(), shown.lightnessF() + _LIGHTER_ON_DARK
+        )
     shown.setAlphaF(opacity)
     return shown
 
@@ -74,7 +77,7 @@ def _paths(layer: Paths) -> list[QGraphicsItem]:
 def legend_html(plot: Plot) -> str:
     entries = [
         f'<span style="color:{ink(layer.colour).name()}">{_symbol(layer)}</span>&nbsp;'
-        + escape(layer.label).replace(" = ", "&nbsp;=&nbsp;")
+        + escape(layer.label).replace(" ", "&nbsp;" if len(layer.label) <= _LONGEST_UNBROKEN else " ")
         for layer in plot.layers
         if layer.label
     ]

@@ -60,8 +60,8 @@ class PlotView(QFrame):
             label.setWordWrap(True)
         for side in ("left", "bottom"):
             self.canvas.getAxis(side).enableAutoSIPrefix(False)
-            self.canvas.getAxis(side).setStyle(maxTickLevel=0, tickLength=4)
-        self.canvas.getAxis("left").setTickDensity(1.4)
+            self.canvas.getAxis(side).setStyle(maxTickLevel=0, tickLength=4, hideOverlappingLabels=False)
+            self.canvas.getAxis(side).setTickDensity(1.6)
         self.canvas.getPlotItem().layout.setContentsMargins(2, 8, 14, 2)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 6, 4)
@@ -75,12 +75,12 @@ class PlotView(QFrame):
         self.plot = plot
         self.setAccessibleName(plot.title)
         self.title.setText(plot.title)
-        self.legend.setText(legend_html(plot))
+        self.legend.setText(legend_html(plot) if plot.layers else "No values")
         self.statistics.setText(plot.statistics)
         self.statistics.setVisible(bool(plot.statistics))
         self.box.disableAutoRange()
         self.box.clear()
-        for layer in plot.layers:
+        for layer in reversed(plot.layers):
             for item in items_of(layer):
                 self.box.addItem(item)
         self._frame(plot)

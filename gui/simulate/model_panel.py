@@ -13,11 +13,15 @@ from gui.simulate.stiffness import MeasuredStiffness
 from gui.subjects.controls import Sidebar, list_subjects, narrow_combo, seed_box
 from gui.subjects.sources import Source
 from gui.subjects.study import MODEL_ALONE, Study, at_length
-from gui.theme import WarningLabel, tooltip
+from gui.theme import WarningLabel, plain_label, tooltip
 from simulation.parameters import Parameters
 from simulation.presets import PRESETS, Preset
 from simulation.runs import time_warnings
 
+_THE_MODEL = (
+    "Each molecule starts in a thermal shape. Agents then bind one by one, and each bends its site. "
+    "Move a slider and the curves follow. Step 4 tests these values against your measurements."
+)
 _MOLECULES = 20_000
 _MOST_MOLECULES = 5_000_000
 _SAME_LENGTH = 0.01
@@ -76,6 +80,7 @@ class ModelPanel(Sidebar):
         self.column.addWidget(self.warnings)
         self.column.addWidget(self.form)
         self.column.addStretch()
+        self.column.addWidget(plain_label(_THE_MODEL, muted=True, wrap=True))
 
     def show_study(self, source: Source, rule: LoopRule) -> None:
         subject = self._study.current

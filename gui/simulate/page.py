@@ -6,6 +6,7 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout
 
+from comparison.wording import left_out_text
 from contours.rule import LoopRule
 from gui import places
 from gui.jobs import LatestJob
@@ -161,6 +162,7 @@ class SimulatePage(LivePage):
         self.plots.show_plots(drawing.plots)
         self.caption.setText(
             f"{_molecules(len(run))}: {run.parameters.summary()}, seed {run.seed}. {_rule_text(run.rule)}"
+            + (f" Measured: {left_out_text(drawing.left_out)}." if drawing.left_out else "")
         )
         self.gallery.show_run(run, drawing.microscope)
         self._draw()

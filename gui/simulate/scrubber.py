@@ -4,13 +4,17 @@ from PyQt6.QtCore import QSignalBlocker, Qt, QTimer
 from PyQt6.QtGui import QHideEvent
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QSlider, QVBoxLayout, QWidget
 
-from contours.measures import KINDS
+from contours.measures import KINDS, Kind
 from gui.jobs import LatestJob
 from gui.simulate.strand_view import StrandView
 from gui.theme import heading, plain_label
 from simulation.runs import Run
 from simulation.steps import Step, history
 
+_OUTCOMES = {
+    Kind.UNLOOPED: "It ends unlooped", Kind.SINGLE: "It ends as a single loop",
+    Kind.FLOWER: "It ends as a flower", Kind.MULTI: "It ends as a multi-loop",
+}  # fmt: skip
 _FILM_MS = 6000
 _FRAME_MS = (40, 400)
 
@@ -74,7 +78,10 @@ class Scrubber(QWidget):
     def _show_step(self) -> None:
         bound = self.slider.value()
         self.strand.show_step(self.steps[bound] if self.steps else None)
-        self.counter.setText(f"{bound} of {len(self.steps) - 1} bound" if self.steps else "")
+        agents = len(self.steps) - 1
+        self.counter.setText(
+            f"{bound} of {agents} bound" if agents > 0 else "No agents" if self.steps else ""
+        )
 
     def _run_film(self, playing: bool) -> None:
         self.play.setText("Pause" if playing else "Play")
@@ -96,4 +103,4 @@ def _outcome(run: Run, index: int) -> str:
     table = run.measures
     lengths_nm = {"start site": table.start_site_nm[index], "circumference": table.circumference_nm[index]}
     known = [f"{name} {value:.0f} nm" for name, value in lengths_nm.items() if value >= 0]
-    return ", ".join([f"Ends as {KINDS[table.kind[index]]}", *known]) + "."
+    return ", ".join([_OUTCOMES[KINDS[table.kind[index]]], *known]) + "."

@@ -1,7 +1,6 @@
 """The few parameters that matter most, each with a box for exact values and a slider for exploring."""
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from PyQt6.QtCore import QSignalBlocker, Qt, pyqtSignal
@@ -45,16 +44,17 @@ class ParameterSliders(QWidget):
     changed = pyqtSignal(object, bool)
     """Valid new Parameters, and whether they are settled: not while a handle is held."""
 
-    def __init__(self, *, skip: Collection[str] = ()) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self._value = Parameters()
         self.boxes: dict[str, NumberBox] = {}
         self.sliders: dict[str, QSlider] = {}
-        self.equivalents = {name: plain_label(muted=True) for name in _TRACKS if name not in skip}
+        self.equivalents = {name: plain_label(muted=True) for name in _TRACKS}
         self.problem = WarningLabel()
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
-        self._rows: dict[str, QGridLayout] = {}
+        self.rows = {name: QWidget() for name in _TRACKS}
+        self._grids = {name: QGridLayout(row) for name, row in self.rows.items()}
         for one in declared(Parameters):
             if one.name in self.equivalents:
                 self._add_row(one)
@@ -62,7 +62,7 @@ class ParameterSliders(QWidget):
         self.set_value(self._value)
 
     def add_below(self, name: str, widget: QWidget) -> None:
-        self._rows[name].addWidget(widget, 2, 0, 1, 3)
+        self._grids[name].addWidget(widget, 2, 0, 1, 3)
 
     def _add_row(self, one: Setting) -> None:
         assert one.low is not None and one.high is not None
@@ -81,14 +81,15 @@ class ParameterSliders(QWidget):
             editor.setToolTip(tooltip(one.help))
             editor.setAccessibleName(one.label)
             guard_wheel(editor)
-        row = self._rows[one.name] = QGridLayout()
+        row = self._grids[one.name]
+        row.setContentsMargins(0, 0, 0, 0)
         row.setVerticalSpacing(0)
         row.setColumnStretch(0, 1)
         row.addWidget(label, 0, 0)
         row.addWidget(self.equivalents[one.name], 0, 1)
         row.addWidget(box, 0, 2)
         row.addWidget(slider, 1, 0, 1, 3)
-        self._layout.addLayout(row)
+        self._layout.addWidget(self.rows[one.name])
 
     def value(self) -> Parameters:
         return self._value

@@ -13,7 +13,7 @@ from imaging.render import Microscope, render_scan
 from resources.progress import raise_if_cancelled
 from simulation.runs import Run
 
-_MARGIN = 1.15
+_MARGIN = 1.06
 _MOST_RENDERED_PIXELS = 200
 
 

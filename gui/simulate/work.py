@@ -1,6 +1,7 @@
 """What the Simulate page asks of its workers."""
 
 import time
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -54,6 +55,8 @@ class Drawing:
     run: Run
     plots: tuple[Plot, ...]
     microscope: Microscope | None
+    left_out: Mapping[str, int]
+    """Of the measured molecules, by reason."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,4 +75,6 @@ class DrawingRequest:
             contours=tuple(run.contours(range(count), cancel=task.cancel)),
         )  # fmt: skip
         plots = tuple(plot(comparison, key) for key in self.keys)
-        return Drawing(run=run, plots=plots, microscope=sample.microscope)
+        return Drawing(
+            run=run, plots=plots, microscope=sample.microscope, left_out=comparison.measured.left_out
+        )

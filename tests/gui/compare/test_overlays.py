@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPointF, Qt
+
+from comparison.comparing import compare
+from comparison.loading import load_samples
+from comparison.observables import OBSERVABLES
+from comparison.plots import Rug
+from contours.measures import Status
+from gui.compare.page import ComparePage
+from project import edits
+from tests.gui.simulate.driving import (
+    BARE,
+    LEFT,
+    PROTAMINE,
+    add_condition,
+    choose,
+    layer,
+    settle,
+    show,
+    tick,
+    type_into,
+)
+
+
+def test_with_nothing_measured_it_says_what_to_do(qtbot, session):
+    page = show(qtbot, ComparePage(session))
+    assert page.empty.isVisible()
+    assert page.export() is None
+    assert "nothing to export" in session.messages[0]
+
+
+def test_the_page_shows_what_the_library_gives(opened, session):
+    page = opened()
+    [sample], [shown] = load_samples(session.project.path), page.overlays.comparisons
+    expected = compare(sample, session.parameters(session.current_condition_id), settings=page.study.settings)
+    assert not shown.draft
+    assert {key: one.p for key, one in shown.results.items()} == {
+        key: one.p for key, one in expected.results.items()
+    }
+    assert len(page.overlays.plots.views) >= 9
+    for view in page.overlays.plots.views:
+        assert expected.results[view.plot.key].verdict in page.overlays.findings.toPlainText()
+    area = expected.results["circumference_nm"].tests["wasserstein"].statistic
+    assert f"{area:.3g} nm" in page.overlays.statistics.toPlainText()
+    assert "nominal length, 218 nm (640 bp)" in page.overlays.caption.text()
+
+
+def test_views_band_and_rug(qtbot, opened):
+    page = opened()
+    overlays = page.overlays
+    choose(qtbot, overlays.observable, "Circumference")
+    choose(qtbot, overlays.view, "Cumulative")
+    [view] = settle(qtbot, page).overlays.plots.views
+    curve = layer(view.plot, "measured")
+    assert curve.y[-1] == pytest.approx(1) and (np.diff(curve.y) >= 0).all() and curve.low is not None
+    assert any(isinstance(one, Rug) for one in view.plot.layers)
+    tick(qtbot, overlays.band)
+    tick(qtbot, overlays.rug)
+    settle(qtbot, page)
+    assert layer(view.plot, "measured").low is None
+    assert not any(isinstance(one, Rug) for one in view.plot.layers)
+
+
+def test_dragging_a_range_shows_exactly_those_molecules(qtbot, opened, session):
+    page = opened()
+    choose(qtbot, page.overlays.observable, "End-to-end")
+    [view] = settle(qtbot, page).overlays.plots.views
+    places = [view.canvas.mapFromScene(view.box.mapViewToScene(QPointF(x, 0.002))) for x in (80, 60, 40)]
+    high, _, low = (view.box.mapSceneToView(view.canvas.mapToScene(place)).x() for place in places)
+    with qtbot.waitSignal(session.molecules_requested) as requested:
+        qtbot.mousePress(view.canvas.viewport(), LEFT, pos=places[0])
+        for place in places[1:]:
+            qtbot.wait(25)
+            qtbot.mouseMove(view.canvas.viewport(), place)
+        qtbot.mouseRelease(view.canvas.viewport(), LEFT, pos=places[-1])
+    expected = [one.id for one in session.molecules.values() if low <= one.measures.end_to_end_nm <= high]
+    assert sorted(requested.args[0]) == sorted(expected) and len(expected) > 10
+    assert "end-to-end distance from" in requested.args[1]
+
+
+def test_an_edit_or_a_new_parameter_outdates_the_panels_until_new_ones_come(qtbot, opened, session):
+    page = opened()
+    session.edit(edits.set_status([session.molecules[1]], Status.REJECTED), "Reject")
+    qtbot.keyClick(page.panel.sliders.sliders["agents"], Qt.Key.Key_Left)
+    page.refresh_now()
+    assert page.overlays.plots.outdated
+    [shown] = settle(qtbot, page).overlays.comparisons
+    assert (shown.measured.size, shown.parameters.agents) == (119, 17)
+    assert not page.overlays.plots.outdated
+    assert "17 agents" in page.overlays.caption.text()
+
+
+def test_matching_the_median_says_so_and_is_kept(qtbot, opened, session):
+    page = opened()
+    choose(qtbot, page.panel.form.editors["match_length"], "Measured median")
+    median_nm = np.median([one.measures.length_nm for one in session.molecules.values()])
+    assert f"measured median length, {median_nm:.0f} nm" in settle(qtbot, page).overlays.caption.text()
+    assert session.project.recall("compare_settings")["match_length"] == "median"
+
+
+def test_molecules_awaiting_review_block_until_they_are_included(qtbot, opened):
+    page = opened(status=Status.REVIEW, molecules=30)
+    assert page.obstacle.isVisible() and "awaiting review" in page.obstacle.text.text()
+    assert not page.export_button.isEnabled()
+    tick(qtbot, page.panel.form.editors["include_review"])
+    assert settle(qtbot, page).overlays.comparisons[0].measured.size == 30
+    assert page.overlays.isVisible()
+
+
+def test_all_conditions_keep_their_own_models_and_their_names_stay_text(qtbot, opened, session):
+    page = opened({"<b>": PROTAMINE, "=1+1": BARE}, molecules=40)
+    add_condition(session.project, "waiting", BARE, molecules=3, status=Status.REVIEW)
+    session.attach(session.project)
+    choose(qtbot, settle(qtbot, page).panel.subject, "All conditions")
+    choose(qtbot, page.overlays.observable, OBSERVABLES["end_to_end_nm"].title)
+    [view] = settle(qtbot, page).overlays.plots.views
+    assert {one.name: one.parameters.agents for one in page.overlays.comparisons} == {"<b>": 18, "=1+1": 0}
+    assert "&lt;b&gt;" in view.legend.text()
+    assert "<b>" in page.overlays.findings.toPlainText()
+    assert "Left out. waiting" in page.overlays.findings.toPlainText()
+
+
+def test_cancel_leaves_no_result_that_passes_for_final(qtbot, opened):
+    page = opened(molecules=20)
+    qtbot.mouseClick(page.panel.form.fold.button, LEFT)
+    type_into(qtbot, page.panel.form.editors["molecules"], 9_000_000)
+    qtbot.waitUntil(lambda: page.overlays.comparisons[0].draft, timeout=60_000)
+    qtbot.mouseClick(page.status.cancel, LEFT)
+    assert "Draft" in settle(qtbot, page).overlays.caption.text()
+    assert page.status.again.isVisible()
