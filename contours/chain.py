@@ -68,7 +68,7 @@ def chain_sums(contours: Iterable[Contour], separations_nm: ArrayLike, *, trim_s
     sums = np.empty((len(chains), 3, len(lags)))
     for points, row in zip(chains, sums, strict=True):
         _add_pairs(points, lags, row)
-    return ChainSums(lags * STEP_NM, *sums.transpose(1, 0, 2))
+    return ChainSums(lags.astype(np.float64) * STEP_NM, *sums.transpose(1, 0, 2))
 
 
 def aligned(contour: Contour) -> Floats:

@@ -35,15 +35,8 @@ def _varying_cells(table: MeasureTable, first_molecule: int) -> Iterator[tuple[A
     return zip(range(first_molecule, first_molecule + len(table)), *columns, strict=True)
 
 
-def rows_of(table: MeasureTable, rule: LoopRule, *, first_molecule: int = 1) -> Iterator[tuple[Any, ...]]:
-    """Rows under `HEADER` for simulated molecules, numbered in order and all accepted."""
-    status, settings = str(Status.ACCEPTED), tuple(as_dict(rule).values())
-    for molecule, *cells in _varying_cells(table, first_molecule):
-        yield (molecule, status, "", *cells, "", *settings)
-
-
 def csv_text(table: MeasureTable, rule: LoopRule, *, first_molecule: int = 1) -> str:
-    """The lines that `write_csv` makes of `rows_of`, several times faster: one template formats each row."""
+    """Lines under `HEADER` for simulated molecules, as `write_csv` would write them but faster."""
     settings = (value if isinstance(value, str) else f"{value:.8g}" for value in as_dict(rule).values())
     cells = (
         "%s" if name == "kind" else "%d" if name in ("crossings", "loops") else "%.8g" for name in _MEASURES

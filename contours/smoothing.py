@@ -6,7 +6,7 @@ from contours.contour import Contour, Floats
 from contours.kernel.spline import factor, read_evenly, smooth
 from resources.compiling import compiled
 
-__all__ = ["STEP_NM", "even_points", "model_bands", "smooth", "smoothed"]
+__all__ = ["STEP_NM", "even_points", "model_bands", "smooth"]
 
 STEP_NM = 3.4
 """The model's vertex spacing, at which curvature and chain statistics are read."""
@@ -16,7 +16,6 @@ LAMBDA_NM3 = 9.0
 
 _SHORTEST_STEP_NM = 0.01
 _LONGEST_STEP_NM = 8.0
-_SEAM_NM = 40.0
 
 
 def model_bands(arc_nm: Floats) -> Floats:
@@ -34,32 +33,22 @@ def _stiffness(arc_nm: Floats) -> Floats:
     return stiffness
 
 
-def _solved(contour: Contour) -> tuple[Floats, Floats, Floats]:
-    """The knots' arcs, the solved bands and the smoothed vertices of a contour, taken as open."""
+def _knots(contour: Contour) -> tuple[Floats, Floats]:
+    """Arcs (n,) and vertices (n, 2), with long steps divided and repeated vertices dropped."""
     steps = contour.arc_nm[1:] - contour.arc_nm[:-1]
     if steps.max() > _LONGEST_STEP_NM:
         contour = contour.subdivided(STEP_NM)
     arc_nm, xy_nm = contour.arc_nm, contour.path_nm.copy()
-    if steps.min() < _SHORTEST_STEP_NM:
-        kept = np.flatnonzero(np.diff(arc_nm // (2 * _SHORTEST_STEP_NM), prepend=-1))
-        kept = kept[np.diff(arc_nm[kept], prepend=-1) >= _SHORTEST_STEP_NM]
-        arc_nm, xy_nm = (arc_nm[kept], xy_nm[kept]) if len(kept) > 1 else (np.arange(2.0), xy_nm[[0, -1]])
-    bands = factor(arc_nm, _stiffness(arc_nm))
-    smooth(bands, xy_nm)
-    return arc_nm, bands, xy_nm
-
-
-def smoothed(contour: Contour) -> Contour:
-    """The contour on its spline. Repeated vertices are dropped, and steps over 8 nm divided."""
-    if not contour.closed or contour.length_nm < STEP_NM:
-        return Contour(_solved(contour)[2], contour.closed)
-    # A spline is straight at its ends, so a ring is walked on past its seam both ways.
-    laps = int(_SEAM_NM // contour.length_nm) + 1
-    arc_nm, _, xy_nm = _solved(Contour(np.tile(contour.xy_nm, (2 * laps + 1, 1))))
-    return Contour(xy_nm[(arc_nm + 1e-6) // contour.length_nm == laps], True)
+    if steps.min() >= _SHORTEST_STEP_NM:
+        return arc_nm, xy_nm
+    kept = np.flatnonzero(np.diff(arc_nm // (2 * _SHORTEST_STEP_NM), prepend=-1))
+    kept = kept[np.diff(arc_nm[kept], prepend=-1) >= _SHORTEST_STEP_NM]
+    return (arc_nm[kept], xy_nm[kept]) if len(kept) > 1 else (np.arange(2.0), xy_nm[[0, -1]])
 
 
 def even_points(contour: Contour) -> Floats:
-    """Points (k, 2) on the smoothed contour, `STEP_NM` apart: the same reading for traced and simulated."""
-    _, bands, xy_nm = _solved(contour)
+    """Points (k, 2) on the smoothed contour, `STEP_NM` apart. A closed one is cut at its first vertex."""
+    arc_nm, xy_nm = _knots(contour)
+    bands = factor(arc_nm, _stiffness(arc_nm))
+    smooth(bands, xy_nm)
     return read_evenly(bands, xy_nm, STEP_NM)

@@ -80,11 +80,14 @@ def _chain_panel(runs: Runs, row: int, key: str) -> Plot:
     if side.fit is None or not runs[row].parameters.agents:
         return plot
     curve, is_circle = side.curves["density"], side.fit.model == "circle"
-    if (other := (fit_worm_like if is_circle else fit_circle)(curve.x, curve.y, side.fit.quantity)) is None:
+    fitted = curve.x <= side.fitted_to_nm
+    other = (fit_worm_like if is_circle else fit_circle)(curve.x[fitted], curve.y[fitted], side.fit.quantity)
+    if other is None:
         return plot
-    x = np.linspace(SMOOTHED_BELOW_NM, curve.x[-1], 101)
+    x = np.linspace(SMOOTHED_BELOW_NM, side.fitted_to_nm, 101)
     line = Line(
-        name=f"simulated {other.model} fit", colour=SIMULATED, x=x, y=other.curve(x), style="dotted", thin=True,
+        name=f"simulated {other.model} fit", colour=SIMULATED, x=x, y=other.curve(x), style="dotted",
+        thin=True,
         label=f"{'Worm-like, P' if is_circle else 'Circle, R'} = {other.length_nm:.0f} nm",
     )  # fmt: skip
     after = 1 + max(place for place, layer in enumerate(plot.layers) if layer.colour == SIMULATED)

@@ -1,8 +1,10 @@
 """Synthetic contours whose measures are known by construction."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from contours import Contour
+from contours.smoothing import model_bands, smooth
 
 
 def walk(*pieces, step_nm=1.0):
@@ -45,6 +47,21 @@ def worm_like(molecules, length_nm, p_nm, *, step_nm=1.0, seed=0, turn_rad=0.0):
     turns = np.random.default_rng(seed).normal(turn_rad, np.sqrt(step_nm / p_nm), (molecules, steps))
     points = np.pad(np.cumsum(step_nm * np.exp(1j * np.cumsum(turns, axis=1)), axis=1), ((0, 0), (1, 0)))
     return np.stack([points.real, points.imag], axis=-1)
+
+
+def as_simulated(molecules, length_nm, p_nm):
+    chains = worm_like(molecules, length_nm, p_nm, step_nm=3.4)
+    bands = model_bands(3.4 * np.arange(chains.shape[1]))
+    for chain in chains:
+        smooth(bands, chain)
+    return chains
+
+
+def as_traced(molecules, length_nm, p_nm):
+    """Blurred over 3 nm as by a tip, with noise both correlated and from point to point."""
+    chains = gaussian_filter1d(worm_like(molecules, length_nm + 20, p_nm), 3, axis=1)[:, 10:-10]
+    rough, fine = np.random.default_rng(1).normal(size=(2, *chains.shape))
+    return chains + gaussian_filter1d(rough, 2, axis=1) + 0.2 * fine
 
 
 def curly(molecules, length_nm, *, seed=0, turn_rad=0.1):

@@ -3,31 +3,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import make_smoothing_spline
-from scipy.ndimage import gaussian_filter1d
 
 from contours import Contour, curvature_radii, persistence_length
 from contours.chain import aligned, chain_sums
 from contours.chain_fits import fit_circle, fit_worm_like
-from contours.smoothing import model_bands, smooth, smoothed
+from contours.smoothing import model_bands, smooth
 from resources import InputError
-from tests.contours.shapes import curly, moved, walk, worm_like
+from tests.contours.shapes import as_simulated, as_traced, curly, moved, walk, worm_like
 
 SEPARATIONS_NM = np.arange(0, 62, 3.4)
-
-
-def as_simulated(molecules, length_nm, p_nm):
-    chains = worm_like(molecules, length_nm, p_nm, step_nm=3.4)
-    bands = model_bands(3.4 * np.arange(chains.shape[1]))
-    for chain in chains:
-        smooth(bands, chain)
-    return chains
-
-
-def as_traced(molecules, length_nm, p_nm):
-    """Blurred over 3 nm as by a tip, with noise both correlated and from point to point."""
-    chains = gaussian_filter1d(worm_like(molecules, length_nm + 20, p_nm), 3, axis=1)[:, 10:-10]
-    rough, fine = np.random.default_rng(1).normal(size=(2, *chains.shape))
-    return chains + gaussian_filter1d(rough, 2, axis=1) + 0.2 * fine
 
 
 @pytest.mark.parametrize("sites", [1, 2, 30])
@@ -54,12 +38,6 @@ def test_the_radius_of_an_arc_at_any_sampling(step_nm):
 def test_a_kink_is_rounded_alike_at_fine_and_coarse_sampling():
     radii = [curvature_radii(walk((51, 0), (6.8, 60), (51, 0), step_nm=step)).min() for step in (0.3, 1, 3.4)]
     assert radii == pytest.approx([radii[0]] * 3, rel=0.05)
-
-
-def test_a_ring_is_smoothed_across_its_seam():
-    ring = Contour(walk((120, 360)).xy_nm[:-1], closed=True)
-    radii = np.linalg.norm(smoothed(ring).xy_nm - ring.xy_nm.mean(axis=0), axis=1)
-    assert radii == pytest.approx(np.full(120, 120 / (2 * np.pi)), rel=1e-3)
 
 
 @pytest.mark.parametrize("xy_nm", [[(0, 0), (0, 0)], [(0, 0), (1, 0)], [(0, 0), (0, 0), (4, 0)]])

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from contours import Contour, LoopRule, measure, measure_many
-from contours.columns import HEADER, csv_text, row_of, rows_of
+from contours.columns import HEADER, csv_text, row_of
 from contours.marking import start_site_at
 from contours.marks import Marks
 from resources.writing import write_csv
@@ -24,16 +24,14 @@ def test_a_row_says_what_was_marked_and_by_which_rule():
     assert (row["closing_gap_nm"], row["circumference_rule"]) == (7, "arc")
 
 
-def test_the_three_ways_to_write_rows_agree(tmp_path):
+def test_the_two_ways_to_write_rows_agree(tmp_path):
     chains, rule = curly(60, 300), LoopRule()
     table = measure_many(chains)
     singly = [
         row_of(measure(Contour(one)), rule, molecule=i, status="accepted") for i, one in enumerate(chains, 5)
     ]
-    write_csv(tmp_path / "many.csv", HEADER, rows_of(table, rule, first_molecule=5))
     write_csv(tmp_path / "singly.csv", HEADER, singly)
-    text = (tmp_path / "many.csv").read_bytes().decode()
-    assert text == (tmp_path / "singly.csv").read_bytes().decode()
+    text = (tmp_path / "singly.csv").read_bytes().decode()
     assert text == ",".join(HEADER) + "\r\n" + csv_text(table, rule, first_molecule=5)
     assert {row["kind"] for row in csv.DictReader(text.splitlines())} == {
         "unlooped",

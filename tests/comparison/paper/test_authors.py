@@ -64,7 +64,7 @@ def test_unreadable_midlines_cost_only_their_own_figures(data_folder, content):
 
 def test_a_table_without_a_length_is_refused(data_folder):
     (data_folder / LOOPS_FILE).write_text("diameters_217\n20\n21\n", encoding="utf-8")
-    with pytest.raises(InputError, match="1023 or 398 nm"):
+    with pytest.raises(InputError, match="no columns for DNA of 1023"):
         read_authors_data(data_folder)
 
 
