@@ -76,7 +76,7 @@ def samples_from(measured: Path, names: Sequence[str], flags: Mapping[str, Any])
 
 
 def parameters_for(sample: Sample, flags: Mapping[str, Any]) -> Parameters:
-    """Flags over the preset or the project's own; at the sample's length, which decides how many agents fit."""
+    """Flags over the preset or the project's own, at the sample's length: it limits the agents."""
     length_nm = known_length_nm(sample)
     at_length = {} if length_nm is None else {"length_bp": None, "length_nm": length_nm}
     return parameters_from({**flags, **at_length}, base=sample.parameters)
@@ -117,11 +117,8 @@ def _write(
     with progress_bar("Writing", "figures") as progress:
         paths = export(comparisons, out, settings=settings, skipped=skipped, progress=progress)
     if stale := [path for path in earlier if path not in paths]:
-        warn(
-            [
-                f"{out} still holds {counted(len(stale), 'file')} of an earlier comparison, such as {stale[0].name}."
-            ]
-        )
+        files = counted(len(stale), "file")
+        warn([f"{out} still holds {files} of an earlier comparison, such as {stale[0].name}."])
     if len(comparisons) > 1:
         say(f'The top level of comparison.json is "{comparisons[0].name}"; `conditions` has every one.')
     say(

@@ -8,27 +8,22 @@ from typing import Any
 import numpy as np
 
 from comparison import densities
-from comparison.densities import BAND_RESAMPLES, FEWEST_FOR_BAND, Axis, Curve
+from comparison.chain_curves import chain_result, chains_of
+from comparison.densities import Axis, Curve
 from comparison.matching import Match
 from comparison.observables import COMPARED_KINDS, ChainCurve, Distribution, Observable, Shapes, Shares
 from comparison.results import Result, Side
 from comparison.sample import Sample
 from comparison.settings import VIEWS, CompareSettings
-from comparison.significance import mean_curves_test, share_intervals, shares_test, two_sample_test
-from comparison.values import Values, bootstrap_weights
-from contours.chain import ChainSums, aligned, chain_sums
-from contours.chain_fits import fit_circle, fit_worm_like
+from comparison.significance import share_intervals, shares_test, two_sample_test
+from comparison.values import Values
+from contours.chain import ChainSums, aligned
 from contours.contour import Floats
-from contours.persistence import persistence_length
-from resources.errors import InputError
 
 Random = np.random.Generator | None
 """None leaves out all resampling."""
 
 SHAPES_DRAWN = 100
-
-_LONGEST_SEPARATION_NM = 200.0
-_SEPARATIONS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +40,7 @@ class Pair:
 
     @cached_property
     def chains(self) -> list[ChainSums]:
-        """To three quarters of the shorter side's median length, so that most molecules count throughout."""
-        shortest_nm = min(np.median(one.lengths_nm) for one in self.samples if one.contours)
-        separations_nm = np.linspace(0, min(0.75 * shortest_nm, _LONGEST_SEPARATION_NM), _SEPARATIONS + 1)
-        return [chain_sums(one.contours, separations_nm) for one in self.samples]
+        return chains_of(self.samples)
 
 
 def analyse(observable: Observable, pair: Pair, random: Random) -> Result:
@@ -65,7 +57,7 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
     axis = Axis.around([measured.values, simulated.values], bandwidth=bandwidth, bounds=bounds)
     if observable.of_length:
         axis = axis.without_empty_tail(measured.values, simulated.values)
-    edges = densities.histogram_edges(axis, measured.molecules or simulated.molecules)
+    edges = densities.histogram_edges(axis, measured if len(measured) else simulated)
     tests = {}
     if len(measured) and len(simulated):
         both = two_sample_test(measured, simulated, permutations=pair.settings.permutations, random=random)
@@ -144,60 +136,7 @@ def _shapes(observable: Shapes, pair: Pair, random: Random) -> Result:
 
 
 def _chain_curve(observable: ChainCurve, pair: Pair, random: Random) -> Result:
-    separations_nm = pair.chains[0].separations_nm
-    is_msd = observable.quantity == "msd"
-    sides, tested = [], []
-    for sample, chain in zip(pair.samples, pair.chains, strict=True):
-        reached = chain.counts[:, :2].all(axis=1)
-        sums, counts = (chain.squared_nm2 if is_msd else chain.cosines)[reached], chain.counts[reached]
-        extra = {} if is_msd or random is None else _persistence_numbers(sample, random)
-        sides.append(_chain_side(observable, separations_nm, sums, counts, random, extra))
-        # Dividing by s² lets short separations count as much as long ones.
-        tested.append((sums[:, 1:] / (separations_nm[1:] ** 2 if is_msd else 1), counts[:, 1:]))
-    tests = {}
-    if sides[0].n and sides[1].n:
-        permutations = pair.settings.permutations
-        tests["curve"] = mean_curves_test(tested[0], tested[1], permutations=permutations, random=random)
-    x_range = (0.0, max(1.0, float(separations_nm[-1])))
-    return Result(observable=observable, measured=sides[0], simulated=sides[1], tests=tests, x_range=x_range)
-
-
-def _chain_side(
-    observable: ChainCurve, separations_nm: Floats, sums: Floats, counts: Floats, random: Random, extra: dict
-) -> Side:
-    if not len(sums):
-        return Side()
-    reached = counts.any(axis=0)
-    x, sums, counts = separations_nm[reached], sums[:, reached], counts[:, reached]
-    mean, low, high = sums.sum(axis=0) / counts.sum(axis=0), None, None
-    if random is not None and len(sums) >= FEWEST_FOR_BAND:
-        weights = bootstrap_weights(len(sums), BAND_RESAMPLES, random)
-        pairs = weights @ counts
-        means = np.where(pairs > 0, weights @ sums / np.maximum(pairs, 1), np.nan)
-        low, high = np.nanquantile(means, (0.025, 0.975), axis=0)
-    worm, circle = (fit(x, mean, observable.quantity) for fit in (fit_worm_like, fit_circle))
-    numbers = dict(extra)
-    if worm and circle:
-        numbers |= {
-            "worm_like_fit_p_nm": worm.length_nm, "worm_like_fit_rms_error": worm.rms_error,
-            "circle_fit_radius_nm": circle.length_nm, "circle_fit_rms_error": circle.rms_error,
-        }  # fmt: skip
-    best = min(filter(None, (worm, circle)), key=lambda fit: fit.rms_error, default=None)
-    return Side(
-        n=len(sums), curves=dict.fromkeys(VIEWS, Curve(x, mean, low, high)), fit=best, numbers=numbers
-    )
-
-
-def _persistence_numbers(sample: Sample, random: np.random.Generator) -> dict[str, float]:
-    try:
-        found = persistence_length(sample.contours, seed=int(random.integers(2**32)))
-    except InputError:  # No molecule is long enough to have one.
-        return {}
-    return {
-        "persistence_length_p_nm": found.p_nm,
-        "persistence_length_low_nm": found.low_nm,
-        "persistence_length_high_nm": found.high_nm,
-    }
+    return chain_result(observable, pair.samples, pair.chains, pair.settings.permutations, random)
 
 
 _ANALYSES: dict[type, Callable[[Any, Pair, Random], Result]] = {

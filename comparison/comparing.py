@@ -64,14 +64,12 @@ def compare_in_steps(
 ) -> Iterator[Comparison]:
     """Drafts from ever more molecules, and last the very result of `compare`."""
     matched = match(sample, parameters, settings)
-    for step, simulated in enumerate(
-        _simulations(matched, settings, seed, jobs, progress, cancel, drafts=True)
-    ):
-        if step == 0 and len(matched.sample.contours) > _DRAFT_CONTOURS:
-            quick = [key for key, one in OBSERVABLES.items() if not one.needs_contours]
-            yield overlay(matched, simulated, settings=settings, seed=seed, keys=quick, draft=True)
-        else:
-            yield overlay(matched, simulated, settings=settings, seed=seed, draft=True, cancel=cancel)
+    quick = [key for key, one in OBSERVABLES.items() if not one.needs_contours]
+    affordable_contours = _DRAFT_CONTOURS
+    for simulated in _simulations(matched, settings, seed, jobs, progress, cancel, drafts=True):
+        keys = quick if len(matched.sample.contours) > affordable_contours else None
+        yield overlay(matched, simulated, settings=settings, seed=seed, keys=keys, draft=True, cancel=cancel)
+        affordable_contours = _CONTOURS
     yield overlay(matched, simulated, settings=settings, seed=seed, cancel=cancel)
 
 
@@ -165,10 +163,7 @@ def _simulations(
         return
     affordable = round(_SIMULATION_S / seconds_per_molecule(parameters), -2)
     molecules = settings.molecules or int(np.clip(affordable, *_MOLECULES))
-    wants_contours = matched.sample.contours or any(
-        OBSERVABLES[key].needs_contours for key in matched.sample.columns if key in OBSERVABLES
-    )
-    most_contours = min(_CONTOURS, _VERTICES // parameters.sites) if wants_contours else 0
+    most_contours = min(_CONTOURS, _VERTICES // parameters.sites)
 
     def sample(tables: list[MeasureTable], contours: int) -> Sample:
         measures = MeasureTable.joined(tables)

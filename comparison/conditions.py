@@ -51,8 +51,8 @@ def with_preset_length(samples: Sequence[Sample], length_nm: float) -> list[Samp
         if own is None or _near(own, length_nm, LENGTH_TOLERANCE):
             return replace(sample, nominal_length_nm=sample.nominal_length_nm or length_nm)
         return sample.warned(
-            f"The preset is for {length_nm:g} nm of DNA, but this sample is {own:.0f} nm long. The simulation "
-            "follows the sample, with the preset's other parameters.",
+            f"The preset is for {length_nm:g} nm of DNA, but this sample is {own:.0f} nm long. The "
+            "simulation follows the sample, with the preset's other parameters.",
         )
 
     return _matching_first([given(one) for one in samples], length_nm)

@@ -41,12 +41,12 @@ class Axis:
 
     @classmethod
     def around(cls, samples: Sequence[Floats], *, bandwidth: float, bounds: tuple[float, float]) -> "Axis":
-        """Covers these values. A bound gives way to values beyond it, so that none is lost."""
+        """Covers these values. A bound that some value passes is no bound, and nothing reflects there."""
         filled = [one for one in samples if len(one)]
         least, most = min(one.min() for one in filled), max(one.max() for one in filled)
         reach = _REACH_BANDWIDTHS * bandwidth
-        low = min(bounds[0] if math.isfinite(bounds[0]) else least - reach, least)
-        high = max(bounds[1] if math.isfinite(bounds[1]) else most + reach, most)
+        low = bounds[0] if -math.inf < bounds[0] <= least else least - reach
+        high = bounds[1] if most <= bounds[1] < math.inf else most + reach
         return cls(float(low), float(high), bandwidth, (float(low), float(high)))
 
     def without_empty_tail(self, measured: Floats, simulated: Floats) -> "Axis":
@@ -83,9 +83,10 @@ def density_curve(values: Values, axis: Axis, random: np.random.Generator | None
     return _curve(x, values, _bins(values, edges), len(edges) - 1, smoothed, random)
 
 
-def histogram_edges(axis: Axis, molecules: int) -> Floats:
-    """Equal bins over the axis: Rice's number of them across what is shown, none narrower than the kernel."""
-    width = (axis.shown[1] - axis.shown[0]) / max(5.0, 2 * molecules ** (1 / 3))
+def histogram_edges(axis: Axis, values: Values) -> Floats:
+    """Equal bins by Freedman and Diaconis' rule: eight or more in view, none narrower than the kernel."""
+    lower, upper = np.quantile(values.values, (0.25, 0.75))
+    width = min(2 * (upper - lower) / values.molecules ** (1 / 3), (axis.shown[1] - axis.shown[0]) / 8)
     bins = round((axis.high - axis.low) / max(width, axis.bandwidth))
     return np.linspace(axis.low, axis.high, min(max(bins, 1), _CELLS[1]) + 1)
 

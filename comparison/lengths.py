@@ -92,8 +92,8 @@ def _length_warnings(measured: Floats, nominal: float | None, wanted: str) -> tu
     if nominal and abs(median / nominal - 1) > LENGTH_TOLERANCE:
         found.append(
             f"The measured median length, {median:.0f} nm, is {abs(median / nominal - 1):.0%} "
-            f"{'below' if median < nominal else 'above'} the nominal {_with_bp(nominal)}. Check the scale and the "
-            f"DNA length{', or match the measured median instead' if wanted == 'nominal' else ''}."
+            f"{'below' if median < nominal else 'above'} the nominal {_with_bp(nominal)}. Check the "
+            f"scale and the DNA length{', or match the measured median' if wanted == 'nominal' else ''}."
         )
     far_off = int((np.abs(measured / median - 1) > _FAR_OFF).sum())
     if groups := two_lengths(measured):

@@ -79,7 +79,9 @@ def sample_of(
 ) -> Sample:
     """A condition's accepted molecules. Scans and molecules of other conditions are ignored."""
     own_scans = {scan.id: scan for scan in scans if scan.condition_id == condition.id}
-    own = sorted((one for one in molecules if one.scan_id in own_scans), key=lambda one: one.id)
+    own = [one for one in molecules if one.scan_id in own_scans]
+    # Not by id: ids follow the order in which workers finished, and resampling must not.
+    own.sort(key=lambda one: (own_scans[one.scan_id].image, one.number))
     sources = [own_scans[one.scan_id] for one in own if one.status is not Status.REJECTED]
     everything = Sample(
         name=condition.name,
@@ -92,15 +94,21 @@ def sample_of(
         warnings=_scan_warnings(list(own_scans.values())),
         microscope=_typical_microscope(sources),
         trace_settings=trace_settings,
+        traced_length_nm=condition.length_nm,
     )
     return by_status(everything, [one.status for one in own], [one.reason for one in own])
 
 
 def _scan_warnings(scans: Sequence[ScanRecord]) -> tuple[str, ...]:
-    untraced = sum(scan.status is not ScanStatus.OK for scan in scans)
-    if not untraced:
-        return ()
-    return (f"Not traced, or failed: {untraced:,} of {counted(len(scans), 'scan')}.",)
+    traced = [scan for scan in scans if scan.status is ScanStatus.OK]
+    contents = [(scan.content_hash, scan.channel) for scan in traced if scan.molecules and scan.content_hash]
+    numbers = {
+        "Not traced, or failed": len(scans) - len(traced),
+        "Traced with settings that have changed since": sum(scan.outdated for scan in traced),
+        "Copies of another, whose molecules count twice": len(contents) - len(set(contents)),
+        "With warnings of their own (see the list of scans)": sum(bool(scan.warnings) for scan in traced),
+    }
+    return tuple(f"{what}: {n:,} of {counted(len(scans), 'scan')}." for what, n in numbers.items() if n)
 
 
 def _typical_microscope(scans: Sequence[ScanRecord]) -> Microscope | None:

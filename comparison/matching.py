@@ -77,7 +77,7 @@ def _circumference_warnings(sample: Sample, rule: LoopRule, settings: CompareSet
     drawn = sum(marks.diameters is not None for marks in sample.marks)
     if drawn and rule.circumference == "arc":
         return [
-            f"Diameters were drawn on {counted(drawn, 'loop')}, but the other circumferences on both sides are "
-            "arc lengths. Set the circumference to diameters for one definition throughout."
+            f"Diameters were drawn on {counted(drawn, 'loop')}, but the other circumferences on both "
+            "sides are arc lengths. Set the circumference to diameters for one definition throughout."
         ]
     return []

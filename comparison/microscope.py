@@ -1,9 +1,7 @@
 """Simulated molecules as the microscope sees them: rendered like the sample's scans, and traced."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from threading import Event
 
 import numpy as np
@@ -13,22 +11,66 @@ from comparison.sample import Sample
 from comparison.selection import by_status, selected
 from comparison.settings import CompareSettings
 from comparison.wording import counted, left_out_text
-from contours.contour import Contour
+from contours.contour import Contour, Floats
 from contours.measures import MeasureTable
 from imaging.render import Microscope, lay_out, render_scan
 from imaging.settings import TraceSettings
 from imaging.traces import Trace
 from resources.errors import InputError
-from resources.progress import Progress, raise_if_cancelled
+from resources.progress import Progress
+from simulation.parameters import Parameters
 from simulation.runs import molecule_contours
 
 MOLECULES = 1000
 
 _SCAN_SIDE_PIXELS = 600
 _MOLECULES_A_SCAN = (4, 100)
+_MOLECULES_TO_SIZE_BY = 20
+_SCANS_IN_PROCESS = 3
 _GAP_STRAND_WIDTHS = 5
 _DRAFT_GROWTH = 4
 _MANY_LOST = 0.2
+
+
+@dataclass(frozen=True)
+class _Bench:
+    """All that a worker process needs to simulate, render and trace one scan."""
+
+    parameters: Parameters
+    lengths_nm: Floats | None
+    seed: int
+    microscope: Microscope
+    settings: TraceSettings
+    expected_length_nm: float | None
+
+    @property
+    def gap_nm(self) -> float:
+        return _GAP_STRAND_WIDTHS * max(self.microscope.strand_width_nm, 2 * self.microscope.pixel_size_nm)
+
+    def simulated(self, molecules: range) -> list[Contour]:
+        return molecule_contours(
+            self.parameters, molecules, seed=self.seed, lengths_nm=self.lengths_nm, jobs=1
+        )
+
+    def scans(self, molecules: int) -> list[range]:
+        """The molecules of each scan."""
+        typical = self.simulated(range(_MOLECULES_TO_SIZE_BY))
+        area_nm2 = np.mean([(np.ptp(one.xy_nm, axis=0) + self.gap_nm).prod() for one in typical])
+        fit = (_SCAN_SIDE_PIXELS * self.microscope.pixel_size_nm) ** 2 / area_nm2
+        each = int(np.clip(fit, *_MOLECULES_A_SCAN))
+        return [range(first, min(first + each, molecules)) for first in range(0, molecules, each)]
+
+    def traced(self, molecules: range) -> list[Trace]:
+        from imaging.tracing import trace_scan
+
+        seed = self.seed, molecules.start
+        layout = lay_out(self.simulated(molecules), gap_nm=self.gap_nm, seed=seed)
+        scan = render_scan(
+            layout.contours, width_nm=layout.width_nm, height_nm=layout.height_nm,
+            microscope=self.microscope, seed=seed,
+        )  # fmt: skip
+        tracing = trace_scan(scan, settings=self.settings, expected_length_nm=self.expected_length_nm)
+        return [replace(one, alternatives=()) for one in tracing.molecules]
 
 
 def seen_by_microscope(
@@ -40,76 +82,52 @@ def seen_by_microscope(
     progress: Progress | None = None,
     cancel: Event | None = None,
 ) -> Iterator[Sample]:
-    """The traces of the first scans, then of ever more, and last of all. They are selected like the sample."""
-    microscope = matched.sample.microscope
-    if microscope is None:
-        raise InputError(
-            f"{matched.sample.name}: seeing the simulation as the microscope does needs the pixel size, strand "
-            "width and noise of traced scans. Compare the project, not a table."
-        )
-    molecules = settings.molecules or MOLECULES
-    simulated = partial(
-        molecule_contours,
-        matched.parameters,
-        seed=seed,
-        lengths_nm=matched.lengths_nm,
-        jobs=jobs,
-        cancel=cancel,
-    )
-    a_scan = _molecules_a_scan(simulated(range(_MOLECULES_A_SCAN[0] * 5)), microscope)
-    traces: list[Trace] = []
+    """The traces of the first scan, then of ever more, and last of all; selected like the sample."""
+    from project.executors import completed, open_executor
+
+    bench, molecules = _bench(matched, seed), settings.molecules or MOLECULES
+    scans = bench.scans(molecules)
+    found: dict[int, list[Trace]] = {}
     next_draft = 1
-    for first in range(0, molecules, a_scan):
-        raise_if_cancelled(cancel)
-        done = min(first + a_scan, molecules)
-        traces += _traced(simulated(range(first, done)), matched.sample, microscope, (seed, first))
-        if progress:
-            progress(done, molecules)
-        if done >= min(next_draft, molecules):
-            next_draft = done * _DRAFT_GROWTH
-            yield _sample(traces, done, matched, settings)
+    # One call means a thread, which spares a few scans the start of a process.
+    with open_executor(
+        jobs, calls=1 if jobs == 1 or len(scans) <= _SCANS_IN_PROCESS else len(scans)
+    ) as workers:
+        for scan, future in completed(workers, bench.traced, scans, cancel):
+            found[scan.start] = future.result()
+            done = sum(len(one) for one in scans if one.start in found)
+            if progress:
+                progress(done, molecules)
+            if done >= min(next_draft, molecules):
+                next_draft = done * _DRAFT_GROWTH
+                traces = [trace for start in sorted(found) for trace in found[start]]
+                yield _sample(traces, done, matched, settings)
 
 
-def _gap_nm(microscope: Microscope) -> float:
-    return _GAP_STRAND_WIDTHS * max(microscope.strand_width_nm, 2 * microscope.pixel_size_nm)
-
-
-def _molecules_a_scan(typical: Sequence[Contour], microscope: Microscope) -> int:
-    area_nm2 = np.mean([(np.ptp(one.xy_nm, axis=0) + _gap_nm(microscope)).prod() for one in typical])
-    return int(np.clip((_SCAN_SIDE_PIXELS * microscope.pixel_size_nm) ** 2 / area_nm2, *_MOLECULES_A_SCAN))
-
-
-def _traced(
-    contours: Sequence[Contour], like: Sample, microscope: Microscope, seed: Sequence[int]
-) -> list[Trace]:
-    from imaging.tracing import trace_scan
-
-    layout = lay_out(contours, gap_nm=_gap_nm(microscope), seed=seed)
-    scan = render_scan(
-        layout.contours,
-        width_nm=layout.width_nm,
-        height_nm=layout.height_nm,
-        microscope=microscope,
-        seed=seed,
+def _bench(matched: Match, seed: int) -> _Bench:
+    like = matched.sample
+    if like.microscope is None:
+        raise InputError(
+            f"{like.name}: seeing the simulation as the microscope does needs the pixel size, strand width "
+            "and noise of traced scans, which a project has and a table has not."
+        )
+    tracing = like.trace_settings or TraceSettings()
+    return _Bench(
+        matched.parameters, matched.lengths_nm, seed, like.microscope, tracing, like.traced_length_nm
     )
-    settings = like.trace_settings or TraceSettings()
-    return list(trace_scan(scan, settings=settings, expected_length_nm=like.nominal_length_nm).molecules)
 
 
 def _sample(traces: Sequence[Trace], rendered: int, matched: Match, settings: CompareSettings) -> Sample:
     everything = Sample(
-        name="simulated",
-        contours=tuple(one.contour for one in traces),
-        microscope=matched.sample.microscope,
-        left_out=Counter({"not found": max(0, rendered - len(traces))}),
+        name="simulated", contours=tuple(one.contour for one in traces), microscope=matched.sample.microscope
     )
     sorted_out = by_status(everything, [one.status for one in traces], [one.reason for one in traces])
     chosen = selected(sorted_out, rule=matched.rule, include_review=settings.include_review)
     warnings = []
     if chosen.size < (1 - _MANY_LOST) * rendered:
         warnings.append(
-            f"Of {counted(rendered, 'rendered molecule')}, {chosen.size:,} are compared; "
-            f"{left_out_text(chosen.left_out)}. The tracer loses the same sorts from the scans, unless you have "
-            "reviewed them there."
+            f"Tracing {counted(rendered, 'rendered molecule')} gave {chosen.size:,} to compare "
+            f"({left_out_text(chosen.left_out)}). That mirrors the scans only while they are unreviewed; "
+            "once they are reviewed, include those awaiting review."
         )
     return replace(chosen, measures=chosen.measures or MeasureTable.of([]), warnings=tuple(warnings))

@@ -63,17 +63,20 @@ class Shapes(Observable):
     """The contours themselves."""
 
 
-def column(name: str, kind: Kind | None = None, *, loops: int | None = None) -> Callable[[Sample], Values]:
-    """Reads a column of the sample's measures, for molecules of this kind and number of loops."""
+@dataclass(frozen=True)
+class Column:
+    """Reads a column of a sample's measures, for the molecules of this kind and number of loops."""
 
-    def read(sample: Sample) -> Values:
+    name: str
+    kind: Kind | None = None
+    loops: int | None = None
+
+    def __call__(self, sample: Sample) -> Values:
         if (table := sample.measures) is None:
             return Values.of([])
-        chosen = np.ones(len(table), bool) if kind is None else table.is_kind(kind)
-        rows = np.flatnonzero(chosen if loops is None else chosen & (table.loops == loops))
-        return Values.of(getattr(table, name)[rows], rows)
-
-    return read
+        chosen = np.ones(len(table), bool) if self.kind is None else table.is_kind(self.kind)
+        rows = np.flatnonzero(chosen if self.loops is None else chosen & (table.loops == self.loops))
+        return Values.of(getattr(table, self.name)[rows], rows)
 
 
 def _radii(sample: Sample) -> Values:
@@ -84,7 +87,7 @@ def _radii(sample: Sample) -> Values:
     return Values.of(np.concatenate([np.empty(0), *radii]), rows)
 
 
-_DENSITY, _DENSITY_PER_NM = "Probability density", "Probability density (1/nm)"
+_DENSITY, _DENSITY_PER_NM = "Density", "Density (1/nm)"
 _FRACTION = "Start site / contour length"
 _SEPARATION = "Separation along the contour (nm)"
 
@@ -93,13 +96,13 @@ _TABLE = (
         key="start_site_fraction", title="Start site of single loops", noun="single loop", headline=True,
         help="The shorter tail of a single loop, as a share of the molecule's length.",
         x_label=_FRACTION, y_label=_DENSITY,
-        read=column("start_site_fraction", Kind.SINGLE), bandwidth=0.03, bounds=(0, 0.5),
+        read=Column("start_site_fraction", Kind.SINGLE), bandwidth=0.03, bounds=(0, 0.5),
     ),
     Distribution(
         key="circumference_nm", title="Circumference of single loops", noun="single loop", headline=True,
         help="The way round a single loop, by the same definition on both sides.",
         x_label="Circumference (nm)", y_label=_DENSITY_PER_NM,
-        read=column("circumference_nm", Kind.SINGLE), bandwidth=0.03, bounds=(0, 1), of_length=True,
+        read=Column("circumference_nm", Kind.SINGLE), bandwidth=0.03, bounds=(0, 1), of_length=True,
     ),
     Shares(
         key="kind", title="Shares of kinds", x_label="", y_label="Share of molecules",
@@ -109,14 +112,14 @@ _TABLE = (
         key="two_petal_start_site_fraction", title="Start site of two-petal flowers", noun="two-petal flower",
         help="From the nearer end to the centre of a flower with two petals, as a share of the length.",
         x_label=_FRACTION, y_label=_DENSITY,
-        read=column("start_site_fraction", Kind.FLOWER, loops=2), bandwidth=0.02, bounds=(0, 0.5),
+        read=Column("start_site_fraction", Kind.FLOWER, loops=2), bandwidth=0.02, bounds=(0, 0.5),
     ),
     Distribution(
         key="three_petal_start_site_fraction", title="Start site of three-petal flowers",
         noun="three-petal flower",
         help="From the nearer end to the centre of a flower with three petals, as a share of the length.",
         x_label=_FRACTION, y_label=_DENSITY,
-        read=column("start_site_fraction", Kind.FLOWER, loops=3), bandwidth=0.02, bounds=(0, 0.5),
+        read=Column("start_site_fraction", Kind.FLOWER, loops=3), bandwidth=0.02, bounds=(0, 0.5),
     ),
     Distribution(
         key="curvature_radius_nm", title="Radius of curvature", needs_contours=True,
@@ -138,25 +141,25 @@ _TABLE = (
     ChainCurve(
         key="mean_squared_displacement_nm2", title="Mean squared displacement", needs_contours=True,
         help="The mean square of the straight distance between two points of a molecule.",
-        x_label=_SEPARATION, y_label="Mean squared displacement (nm²)", quantity="msd",
+        x_label=_SEPARATION, y_label="MSD (nm²)", quantity="msd",
     ),
     Distribution(
         key="length_nm", title="Contour length", is_input=True,
         help="The length along the strand. The simulation is given its length, so this checks the set-up.",
         x_label="Contour length (nm)", y_label=_DENSITY_PER_NM,
-        read=column("length_nm"), bandwidth=0.03, bounds=(-math.inf, math.inf), of_length=True,
+        read=Column("length_nm"), bandwidth=0.03, bounds=(-math.inf, math.inf), of_length=True,
     ),
     Distribution(
         key="end_to_end_nm", title="End-to-end distance",
         help="The straight distance between a molecule's two ends.",
         x_label="End-to-end distance (nm)", y_label=_DENSITY_PER_NM,
-        read=column("end_to_end_nm"), bandwidth=0.03, bounds=(0, math.inf), of_length=True,
+        read=Column("end_to_end_nm"), bandwidth=0.03, bounds=(0, math.inf), of_length=True,
     ),
     Distribution(
         key="start_site_nm", title="Start site of single loops in nm", noun="single loop",
         variant_of="start_site_fraction", help="The length of the shorter tail of a single loop.",
         x_label="Start site (nm)", y_label=_DENSITY_PER_NM,
-        read=column("start_site_nm", Kind.SINGLE), bandwidth=0.03, bounds=(0, 0.5), of_length=True,
+        read=Column("start_site_nm", Kind.SINGLE), bandwidth=0.03, bounds=(0, 0.5), of_length=True,
     ),
 )  # fmt: skip
 

@@ -1,5 +1,6 @@
 """Results as plots: measured over simulated for one condition, or a colour for each of several."""
 
+import colorsys
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,35 +18,28 @@ from comparison.observables import (
 from comparison.plots import Bars, Layer, Line, Paths, Plot, Rug
 from comparison.results import Comparison, Result, Side
 from comparison.settings import VIEWS
-from comparison.wording import listed
+from contours.chain_fits import SMOOTHED_BELOW_NM
 from resources.colours import MEASURED, SERIES, SIMULATED
 from resources.errors import InputError
 
 _MOST_RUG_TICKS = 2000
 _BARS_WIDTH = 0.8
 _SHAPES_ACROSS = 150
-_METHODS = {
-    "nominal": "its nominal length", "median": "its measured median length",
-    "each": "each measured length", "parameters": "a set length",
-}  # fmt: skip
 
 
 def plot(comparison: Comparison, key: str, view: str = "density") -> Plot:
     """One observable, measured in red over simulated in blue."""
     frame = _frame(key, view)
-    caption = f"{comparison.name}. {comparison.caption}" if comparison.name else comparison.caption
+    caption = _named_caption(comparison)
     if key not in comparison.results:
         return replace(frame, caption=caption, statistics="" if comparison.draft else "This needs contours")
     result = comparison.results[key]
-    sides = [("simulated", result.simulated, SIMULATED), ("measured", result.measured, MEASURED)]
+    sides = [("measured", result.measured, MEASURED), ("simulated", result.simulated, SIMULATED)]
     sides = [one for one in sides if one[1].n]
     layers: list[Layer] = []
     for place, (name, side, colour) in enumerate(sides):
-        label = f"{name.capitalize()} (N = {side.n:,})"
-        slot = len(sides) - 1 - place, len(sides)
-        layers += _side_layers(
-            result.observable, side, view, Layer(name=name, colour=colour, label=label), slot
-        )
+        look = Layer(name=name, colour=colour, label=f"{name.capitalize()} (N = {side.n:,})")
+        layers.append(_side_layer(result.observable, side, view, look, (place, len(sides))))
         layers += _fit_layers(side, name, colour)
     values = result.measured.values
     if values is not None and not values.per_point:
@@ -66,39 +60,60 @@ def plot_across(comparisons: Sequence[Comparison], key: str, view: str = "densit
     """One observable in every condition that has it: measured solid, simulated dashed or hollow."""
     frame, observable = _frame(key, view), OBSERVABLES[key]
     shown = [
-        (one, one.results[key], SERIES[index % len(SERIES)])
+        (one.name, one.results[key], _series_colour(index))
         for index, one in enumerate(comparisons)
         if key in one.results and one.results[key].measured.n
     ]
-    layers: list[Layer] = []
-    for place, (comparison, result, colour) in enumerate(shown):
-        label = f"{comparison.name} (N = {result.measured.n:,})"
-        look = Layer(name=f"{comparison.name}: measured", colour=colour, label=label)
-        measured = replace(
-            result.measured, paths=result.measured.paths[: max(5, _SHAPES_ACROSS // len(shown))]
-        )
-        if isinstance(observable, Shapes):
-            look = replace(look, label=f"{comparison.name} (N = {len(measured.paths):,})")
-        elif result.simulated.n:
-            twin = Layer(name=f"{comparison.name}: simulated", colour=colour)
-            layers += map(
-                _as_twin,
-                _side_layers(observable, result.simulated, view, twin, (2 * place + 1, 2 * len(shown))),
-            )
-        layers += _side_layers(observable, measured, view, look, (2 * place, 2 * len(shown)))
+    if not shown:
+        return replace(frame, statistics="No condition has this")
+    layers = [
+        layer for place, one in enumerate(shown) for layer in _condition_layers(*one, view, place, len(shown))
+    ]
     ranges = [result.x_range for _, result, _ in shown if result.x_range]
-    methods = list(dict.fromkeys(_METHODS[one.match.length.method] for one, _, _ in shown))
-    seen = ", as the microscope sees it" if any(one.simulated.microscope for one, _, _ in shown) else ""
     return replace(
         frame,
         layers=tuple(layers),
         x_range=(min(low for low, _ in ranges), max(high for _, high in ranges)) if ranges else None,
         y_range=_y_range(observable, layers, view),
-        statistics=_key_across(observable) if shown else "No condition has this",
-        caption=f"Each condition is simulated at {listed(methods).replace(' and ', ' or ')}{seen}."
-        if shown
-        else "",
+        statistics=_key_across(observable),
+        caption=_caption_across(comparisons),
     )
+
+
+def _series_colour(index: int) -> str:
+    """Past the colours that everyone can tell apart, hues a golden angle from each other."""
+    if index < len(SERIES):
+        return SERIES[index]
+    return "#" + bytes(round(255 * one) for one in colorsys.hsv_to_rgb(index * 0.382 % 1, 0.8, 0.55)).hex()
+
+
+def _condition_layers(
+    name: str, result: Result, colour: str, view: str, place: int, places: int
+) -> list[Layer]:
+    observable, measured = result.observable, result.measured
+    if isinstance(observable, Shapes):
+        paths = measured.paths[: max(5, _SHAPES_ACROSS // places)]
+        measured = replace(measured, n=len(paths), paths=paths)
+    look = Layer(name=f"{name}: measured", colour=colour, label=f"{name} (N = {measured.n:,})")
+    layers = [_side_layer(observable, measured, view, look, (2 * place, 2 * places))]
+    if result.simulated.curves:
+        look = Layer(name=f"{name}: simulated", colour=colour)
+        layers.append(
+            _as_twin(_side_layer(observable, result.simulated, view, look, (2 * place + 1, 2 * places)))
+        )
+    return layers
+
+
+def _named_caption(comparison: Comparison) -> str:
+    caption = comparison.caption
+    return f"{comparison.name}: {caption[0].lower()}{caption[1:]}" if comparison.name else caption
+
+
+def _caption_across(comparisons: Sequence[Comparison]) -> str:
+    captions = {one.caption for one in comparisons}
+    if len(captions) == 1:
+        return captions.pop()
+    return " ".join(map(_named_caption, comparisons))
 
 
 def _frame(key: str, view: str) -> Plot:
@@ -120,23 +135,16 @@ def _frame(key: str, view: str) -> Plot:
     )
 
 
-def _side_layers(
-    observable: Observable, side: Side, view: str, look: Layer, slot: tuple[int, int]
-) -> list[Layer]:
+def _side_layer(observable: Observable, side: Side, view: str, look: Layer, slot: tuple[int, int]) -> Layer:
     """`slot` is (place, places) among bars that stand side by side."""
     if isinstance(observable, Shapes):
-        return [Paths(**vars(look), paths=side.paths)]
+        return Paths(**vars(look), paths=side.paths)
     curve = side.curves[view]
     if isinstance(observable, Shares):
         width = _BARS_WIDTH / slot[1]
-        return [
-            Bars(
-                **vars(look),
-                **{**vars(curve), "x": curve.x + (slot[0] + 0.5) * width - _BARS_WIDTH / 2},
-                width=width,
-            )
-        ]
-    return [Line(**vars(look), **vars(curve))]
+        shifted = replace(curve, x=curve.x + (slot[0] + 0.5) * width - _BARS_WIDTH / 2)
+        return Bars(**vars(look), **vars(shifted), width=width)
+    return Line(**vars(look), **vars(curve))
 
 
 def _as_twin(layer: Layer) -> Layer:
@@ -148,7 +156,7 @@ def _as_twin(layer: Layer) -> Layer:
 def _fit_layers(side: Side, name: str, colour: str) -> list[Layer]:
     if side.fit is None:
         return []
-    x = np.linspace(0, side.curves[VIEWS[0]].x[-1], 101)
+    x = np.linspace(SMOOTHED_BELOW_NM, side.fitted_to_nm, 101)
     model = "Circle, R" if side.fit.model == "circle" else "Worm-like, P"
     label = f"{model} = {side.fit.length_nm:.0f} nm"
     line = Line(name=f"{name} {side.fit.model} fit", colour=colour, label=label, x=x, y=side.fit.curve(x))

@@ -63,7 +63,7 @@ class Plot:
     x_label: str
     y_label: str
     layers: tuple[Layer, ...] = ()
-    """Bottom first."""
+    """In the legend's order; the first lies on top."""
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
     categories: tuple[str, ...] = ()

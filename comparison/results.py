@@ -35,6 +35,7 @@ class Side:
     paths: tuple[Floats, ...] = ()
     fit: ChainFit | None = None
     """The closer of a worm-like chain and a circle."""
+    fitted_to_nm: float = 0.0
     numbers: Mapping[str, float | None] = field(default_factory=dict)
     """Medians, counts, fitted lengths and the like."""
 
@@ -135,7 +136,7 @@ class Comparison:
 
     @property
     def available(self) -> tuple[str, ...]:
-        """The keys worth drawing: what was measured, and the main two even if only the simulation has them."""
+        """The keys worth drawing: what was measured, and the main two even if only simulated."""
         return tuple(
             key
             for key, result in self.results.items()
@@ -175,8 +176,8 @@ class Comparison:
         kinds = self.results["kind"].measured.numbers if "kind" in self.results else {}
         looped = flowers or any(kinds.get(f"{kind}_count") for kind in ("single", "flower", "multi"))
         return (
-            f"The sample has no {'single ' if looped else ''}loops, so their start site and circumference cannot "
-            "be compared; what it does have is shown."
+            f"The sample has no {'single ' if looped else ''}loops, so their start site and circumference "
+            "cannot be compared; what it does have is shown."
         )
 
     def _outcome(self) -> str:
@@ -184,8 +185,7 @@ class Comparison:
         differing = [one.observable.title.lower() for one in tested if (one.holm_p or 1) < LEVEL]
         few = f" With under {TOO_FEW} molecules, N is too small to support the model."
         few = few if all(one.too_few for one in tested) else ""
-        if differing:
-            return f"Allowing for {counted(len(tested), 'test')}, the two sides differ in {listed(differing)}.{few}"
-        return (
-            f"Allowing for {counted(len(tested), 'test')}, no difference was detected.{few}" if tested else ""
+        finding = (
+            f"the two sides differ in {listed(differing)}" if differing else "no difference was detected"
         )
+        return f"Allowing for {counted(len(tested), 'test')}, {finding}.{few}" if tested else ""

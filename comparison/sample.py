@@ -49,6 +49,8 @@ class Sample:
     microscope: "Microscope | None" = None
     """The scans' pixel size, strand width, strand height and noise, if the molecules were traced."""
     trace_settings: "TraceSettings | None" = None
+    traced_length_nm: float | None = None
+    """The length that the tracer was told to expect."""
     parameters: "Parameters | None" = None
     """The simulation that a project keeps for this condition."""
 

@@ -80,7 +80,7 @@ def _with_review(sample: Sample, waiting: Sample) -> Sample:
         left_out={**sample.left_out, AWAITING_REVIEW: 0},
     )
     return merged.warned(
-        f"The sample includes {counted(waiting.size, 'molecule')} awaiting review, whose traces may be wrong.",
+        f"Included while awaiting review, so perhaps wrongly traced: {counted(waiting.size, 'molecule')}.",
     )
 
 

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from comparison.exporting.style import printable
+from comparison.exporting.style import SMALL_PT, printable
 from comparison.plots import Bars, Layer, Line, Paths, Plot, Rug
 
 _RUG_HEIGHT = 0.035
@@ -16,13 +16,15 @@ _DASHES = {"solid": "-", "dashed": (0, (3.5, 1.8)), "dotted": ":"}
 
 def draw(axes: Axes, plot: Plot) -> list[tuple[Artist, str]]:
     """Gives the legend's entries."""
-    entries = [(_draw_layer(axes, layer), layer.label) for layer in plot.layers]
+    entries = [(_draw_layer(axes, layer), layer.label) for layer in plot.layers[::-1]][::-1]
     axes.set_xlabel(printable(plot.x_label))
     axes.set_ylabel(printable(plot.y_label))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
     if plot.categories:
-        axes.set_xticks(range(len(plot.categories)), [printable(one) for one in plot.categories])
+        axes.set_xticks(
+            range(len(plot.categories)), [printable(one) for one in plot.categories], size=SMALL_PT
+        )
     axes.autoscale_view()
     if plot.x_range:
         axes.set_xlim(plot.x_range)
@@ -57,5 +59,8 @@ def _line(axes: Axes, line: Line) -> Artist:
 def _bars(axes: Axes, bars: Bars) -> Artist:
     face = "white" if bars.hollow else bars.colour
     drawn = axes.bar(bars.x, bars.y, 0.88 * bars.width, facecolor=face, edgecolor=bars.colour, linewidth=0.7)
-    axes.vlines(bars.x, bars.low, bars.high, color="black", linewidth=0.6)
+    cap = 0.16 * bars.width
+    axes.vlines(bars.x, bars.low, bars.high, color="black", linewidth=0.5)
+    ends, x = np.concatenate([bars.low, bars.high]), np.tile(bars.x, 2)
+    axes.hlines(ends, x - cap, x + cap, color="black", linewidth=0.5)
     return drawn[0]

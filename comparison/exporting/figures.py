@@ -54,7 +54,7 @@ class _Page:
         title_mm = corner_mm[0] + (6 if letter else _LEFT_MM if size_mm[0] > 48 else 6)
         if letter:
             self.text(corner_mm[0] + 1, top_mm - 5.2, letter, size=9, weight="bold")
-        self.text(title_mm, top_mm - 5.2, printable(plot.title), size=7, weight="bold")
+        self.text(title_mm, top_mm - 5.2, printable(plot.title), size=7.5)
         room_mm = left_mm + size_mm[0] + _RIGHT_MM - title_mm
         self.text(title_mm, top_mm - 2.3, shortened(plot.statistics, room_mm), size=SMALL_PT, color=GREY)
 

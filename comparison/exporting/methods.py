@@ -3,6 +3,7 @@
 import math
 
 from comparison.densities import BAND_RESAMPLES
+from comparison.microscope import MOLECULES
 from comparison.observables import LARGEST_RADIUS_NM
 from comparison.results import Comparison
 from comparison.wording import counted, left_out_text, listed
@@ -33,13 +34,13 @@ def _measured(comparison: Comparison) -> str:
 
 def _simulated(comparison: Comparison) -> str:
     model, simulated = comparison.parameters, comparison.simulated
-    number = simulated.size + sum(simulated.left_out.values())
+    number = comparison.settings.molecules or MOLECULES if simulated.microscope else simulated.size
     return (
         f"We simulated {counted(number, 'molecule')} (seed {comparison.seed}) with the bind-and-bend model "
-        f"(Liu, Oo, McMillan and Carter, “Bind-and-bend model for DNA looping”) at {comparison.match.length.text}, "
-        f"with {counted(model.agents, 'agent')} per molecule, a bend angle of {math.degrees(model.bend_rad):.0f}° "
-        f"and L_P = {model.model_lp_nm:g} nm (a two-dimensional persistence length P of "
-        f"{model.persistence_length_nm:g} nm)."
+        "(Liu, Oo, McMillan and Carter, “Bind-and-bend model for DNA looping”) at "
+        f"{comparison.match.length.text}, with {counted(model.agents, 'agent')} per molecule, a bend angle "
+        f"of {math.degrees(model.bend_rad):.0f}° and L_P = {model.model_lp_nm:g} nm (a two-dimensional "
+        f"persistence length P of {model.persistence_length_nm:g} nm)."
     )
 
 
@@ -47,9 +48,10 @@ def _microscope(comparison: Comparison) -> str:
     if (seen := comparison.simulated.microscope) is None:
         return ""
     return (
-        f"They were rendered as scans ({seen.pixel_size_nm:.3g} nm pixels, strands {seen.strand_width_nm:.3g} nm "
-        f"wide, noise {seen.noise_nm / seen.strand_height_nm:.0%} of the strand height) and traced like the "
-        f"measured ones, which left {comparison.simulated.size:,} to compare."
+        f"They were rendered as scans ({seen.pixel_size_nm:.3g} nm pixels, strands "
+        f"{seen.strand_width_nm:.3g} nm wide, noise {seen.noise_nm / seen.strand_height_nm:.0%} of the "
+        f"strand height) and traced like the measured ones, which left {comparison.simulated.size:,} to "
+        "compare."
     )
 
 
@@ -61,9 +63,9 @@ def _loops(comparison: Comparison) -> str:
         "along the contour"
     )
     return (
-        f"{'In the simulation' if by_hand else 'On both sides'}, a molecule was a single loop if it crossed itself "
-        f"once{closing if rule.closing_gap_nm else ''}; the start site was the shorter tail, and the circumference "
-        f"{_CIRCUMFERENCES[rule.circumference]}."
+        f"{'In the simulation' if by_hand else 'On both sides'}, a molecule was a single loop if it crossed "
+        f"itself once{closing if rule.closing_gap_nm else ''}; the start site was the shorter tail, and the "
+        f"circumference {_CIRCUMFERENCES[rule.circumference]}."
         + (" The table's values were used as measured." if by_hand else "")
     )
 
@@ -73,8 +75,8 @@ def _contours(comparison: Comparison) -> str:
         return ""
     return (
         f"For radii of curvature (below {LARGEST_RADIUS_NM:g} nm), tangent correlations and mean squared "
-        f"displacements, the measured contours and {len(comparison.simulated.contours):,} simulated ones were "
-        f"smoothed with the same cubic spline and read every {STEP_NM:g} nm."
+        f"displacements, the measured contours and {len(comparison.simulated.contours):,} simulated ones "
+        f"were smoothed with the same cubic spline and read every {STEP_NM:g} nm."
     )
 
 
@@ -86,8 +88,9 @@ def _densities(comparison: Comparison) -> str:
     ]
     kernels = f" (standard deviations: {listed(widths)})" if widths else ""
     return (
-        f"Densities use Gaussian kernels reflected at the bounds{kernels}. Bands are pointwise 95% intervals from "
-        f"{BAND_RESAMPLES} bootstrap resamples of whole molecules; error bars on shares are 95% Wilson intervals."
+        f"Densities use Gaussian kernels reflected at the bounds{kernels}. Bands are pointwise 95% intervals "
+        f"from {BAND_RESAMPLES} bootstrap resamples of whole molecules; error bars on shares are 95% Wilson "
+        "intervals."
     )
 
 
@@ -101,7 +104,7 @@ def _tests(comparison: Comparison) -> str:
     if not used:
         return ""
     return (
-        f"We compared {listed([text for name, text in statistics.items() if name in used])}. P-values come from "
-        f"{comparison.settings.permutations:,} permutations of whole molecules between the two samples, and are "
-        "also given with Holm's adjustment for the number of observables."
+        f"We compared {listed([text for name, text in statistics.items() if name in used])}. P-values come "
+        f"from {comparison.settings.permutations:,} permutations of whole molecules between the two samples, "
+        "and are also given with Holm's adjustment for the number of observables."
     )

@@ -1,0 +1,101 @@
+import json
+
+import pytest
+
+from comparison import load_samples
+from project import Project
+from simulation import Parameters
+from tests.project.making import looped, store_traces, straight, write_file
+
+QUICK = ("--molecules", 400, "--permutations", 99)
+NO_FIGURES = (*QUICK, "--no-pdf", "--no-svg", "--no-png", "--no-report", "--layout", "combined")
+
+
+def record_in(folder):
+    return json.loads((folder / "comparison.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def study(tmp_path):
+    """Three conditions: two rods; three loops, with 7 agents kept for them; and one rod awaiting review."""
+    traces = {"bare": [straight(), straight()], "bound": [looped()] * 3, "doubtful": [straight()]}
+    for name in traces:
+        write_file(tmp_path / "scans" / name / "scan.gsf")
+    with Project.create(tmp_path / "study.bindbend") as project:
+        for scan in project.add_scans([tmp_path / "scans"]):
+            name = scan.path.parent.name
+            store_traces(
+                project, scan.id, traces[name], status="review" if name == "doubtful" else "accepted"
+            )
+            if name == "bound":
+                project.set_parameters(scan.condition_id, Parameters(agents=7))
+    return tmp_path / "study.bindbend"
+
+
+def test_a_real_scan_with_a_handful_of_molecules(bindbend, shared, tmp_path):
+    assert bindbend("trace", shared / "scans" / "dna" / "ll15_1a.001", "--out", tmp_path / "t").status == 0
+    ran = bindbend(
+        "compare", tmp_path / "t", "--length-bp", 1631, "--agents", 0, "--out", tmp_path / "c", *QUICK
+    )
+    assert ran.status == 0
+    assert "too small" in ran.err
+    record = record_in(tmp_path / "c")
+    assert record["parameters"]["length_nm"] == pytest.approx(1631 * 0.34)
+    assert record["observables"]["length_nm"]["n_measured"] == record["molecules"] > 0
+    for observable in record["observables"].values():
+        assert {"n_measured", "n_simulated", "ks_statistic", "ks_p"} <= set(observable)
+    for name in ("start_site_fraction", "circumference_nm", "length_nm", "overview"):
+        assert {f"{name}.{suffix}" for suffix in ("pdf", "svg", "png", "csv")} <= set(record["files"])
+    assert all((tmp_path / "c" / name).stat().st_size for name in record["files"])
+    assert load_samples(tmp_path / "t")[0].microscope.pixel_size_nm < 10
+
+
+def test_each_condition_has_its_own_simulation_and_an_empty_one_is_reported(bindbend, study, tmp_path):
+    ran = bindbend("compare", study, "--out", tmp_path / "c", *NO_FIGURES)
+    assert ran.status == 1
+    assert "--include-review" in ran.err
+    assert "No number of agents was given" in ran.err
+    record = record_in(tmp_path / "c")
+    assert [
+        (one["condition"], one["molecules"], one["parameters"]["agents"]) for one in record["conditions"]
+    ] == [
+        ("bare", 2, 18),
+        ("bound", 3, 7),
+    ]
+    assert record["observables"]["circumference_nm"]["n_measured"] == 0
+    assert record["observables"]["circumference_nm"]["ks_p"] is None
+    assert list(record["not_compared"]) == ["doubtful"]
+
+
+def test_one_condition_with_its_molecules_awaiting_review(bindbend, study, tmp_path):
+    flags = ("compare", study, "--condition", "doubtful", "--out", tmp_path / "c", *NO_FIGURES)
+    assert bindbend(*flags).status == 2
+    assert not (tmp_path / "c").exists()
+    assert bindbend(*flags, "--include-review").status == 0
+    assert record_in(tmp_path / "c")["molecules"] == 1
+
+
+def test_files_left_from_an_earlier_comparison_are_pointed_out(bindbend, study, tmp_path):
+    flags = ("compare", study, "--condition", "bound", "--out", tmp_path / "c", *NO_FIGURES)
+    assert "earlier comparison" not in bindbend(*flags).err
+    assert "earlier comparison, such as comparison.xlsx" in bindbend(*flags, "--no-xlsx").err
+
+
+def test_a_simulated_table_is_compared_by_the_rule_that_it_records(bindbend, tmp_path):
+    assert (
+        bindbend("simulate", "--preset", "paper-5", "--molecules", 300, "--out", tmp_path / "s").status == 0
+    )
+    assert (
+        bindbend("compare", tmp_path / "s", "--agents", 18, "--out", tmp_path / "c", *NO_FIGURES).status == 0
+    )
+    record = record_in(tmp_path / "c")
+    assert record["loop_rule"]["closing_gap_nm"] == 50
+    assert record["parameters"]["length_nm"] == pytest.approx(217, rel=0.003)
+    assert "no difference was detected" in record["summary"]
+
+
+@pytest.mark.parametrize("name, cause", [("absent", "no such file"), (".", "bindbend trace")])
+def test_what_holds_no_measurements_is_named(bindbend, tmp_path, name, cause):
+    ran = bindbend("compare", tmp_path / name, "--out", tmp_path / "c")
+    assert ran.status == 2
+    assert cause in ran.err
