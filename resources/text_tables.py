@@ -20,6 +20,7 @@ _BYTE_ORDER_MARKS = (
 _LEGACY = "bindbend-windows-1252"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE)
+_PLAIN_SEPARATORS = ("\t", ";", "|")
 _SAMPLE_LINES, _SAMPLE_CELLS = 200, 20_000
 
 
@@ -63,13 +64,18 @@ def find_separator(lines: Iterable[str]) -> str:
     if declared := _DECLARED_SEPARATOR.match(sample[0].strip()):
         return declared[1]
     body = sample[len(sample) // 2 :]  # Titles and headers come first.
-    counts = {separator: _count_cells(body, separator) for separator in ("\t", ";", "|", ",", BLANKS)}
-    best = max(("\t", ";", "|", ","), key=lambda one: (counts[one][0], -counts[one][1], one in body[-1]))
-    (numbers, others), (blank_numbers, blank_others) = counts[best], counts[BLANKS]
-    if numbers == blank_numbers == 0:
-        return max(("\t", ";", "|", ","), key=lambda one: sum(one in line for line in sample))
+    counts = {separator: _count_cells(body, separator) for separator in (*_PLAIN_SEPARATORS, ",", BLANKS)}
+    if not any(numbers for numbers, _ in counts.values()):
+        return max((*_PLAIN_SEPARATORS, ","), key=lambda one: sum(one in line for line in sample))
+    header = next((index for index, line in enumerate(sample[1:]) if re.search(r"\d,\d", line)), 0)
+    used = [one for one in _PLAIN_SEPARATORS if any(one in line for line in sample[header:])]
+    best = max(used, key=lambda one: counts[one][0], default=",")
+    # Splitting at decimal commas gives at most twice as many numbers.
+    if 2 * counts[best][0] < counts[","][0]:
+        best = ","
     if best == "," and _is_one_column_with_decimal_commas(sample):
         return "\t"
+    (numbers, others), (blank_numbers, blank_others) = counts[best], counts[BLANKS]
     if numbers and (others == 0 or (best != "," and all(best in line for line in body))):
         return best
     return BLANKS if numbers == 0 or (blank_numbers >= numbers and blank_others < others) else best

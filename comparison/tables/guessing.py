@@ -54,8 +54,7 @@ def first_cells(table: Table) -> dict[str, list[str]]:
 
 def _role(meaning: Meaning, cells: Sequence[str]) -> str | None:
     distinct = len(set(cells))
-    repeats = 2 * distinct <= len(cells)
-    if meaning.role == "length" and (not cells or (repeats and _are_nominal(cells, meaning))):
+    if meaning.role == "length" and _are_nominal(cells, meaning):
         return "nominal_length"
     if meaning.role == "group" and distinct == len(cells) > 4:  # A "sample" that numbers the rows
         return "molecule"
@@ -66,7 +65,9 @@ def _are_nominal(cells: Sequence[str], meaning: Meaning) -> bool:
     """Measured lengths scatter. Nominal ones are a few values, far apart."""
     lengths = np.unique(_values(cells))
     far_apart = bool((lengths[1:] > 1.1 * lengths[:-1]).all())
-    return len(set(cells)) <= _MOST_NOMINAL_LENGTHS and (far_apart or meaning.unit == "bp")
+    repeat = 2 * len(set(cells)) <= len(cells)
+    few = len(set(cells)) <= _MOST_NOMINAL_LENGTHS
+    return few and ((repeat or far_apart) if meaning.unit == "bp" else (repeat and far_apart))
 
 
 def _values(cells: Sequence[str]) -> Floats:

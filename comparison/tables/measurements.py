@@ -68,7 +68,7 @@ def _converted(table: Table, column: Column, columns: Columns, kept: Rows) -> Fl
                 f"{written[row]:g} {cause}.",
                 row=columns.row_numbers[row],
                 header=column.header,
-                flags=f"use {flag} UNIT" * (written[row] > 0),
+                flags=f"use {flag} UNIT" if written[row] > 0 else "",
             )
     positive = values[kept][values[kept] > 0]
     if (

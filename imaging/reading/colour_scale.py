@@ -47,6 +47,11 @@ class ColourScale:
         distances, index = KDTree(self.colours).query(colours)
         return distances, self.levels[index]
 
+    def level_when_blurred(self, colours: NDArray) -> Floats:
+        """As `nearest`, but trusting brightness over hue."""
+        weighted = np.column_stack([np.eye(3), 5 * LUMA])
+        return self.levels[KDTree(self.colours @ weighted).query(colours @ weighted)[1]]
+
     def level_at_brightness(self, luma: NDArray) -> Floats:
         return np.interp(luma, np.maximum.accumulate(self.colours @ LUMA), self.levels)
 
@@ -55,10 +60,14 @@ def find_colour_scale(colours: NDArray[np.uint8], counts: NDArray) -> ColourScal
     """The simplest scale that explains distinct colours (n, 3) seen `counts` (n,) times."""
     cells, weights = _pooled(colours, counts, cell=6, most=3000)
 
-    def scored(scale: ColourScale, cap: float = 40) -> ColourScale:
+    def scored(scale: ColourScale) -> ColourScale:
         # Far-off colours are annotations; the cap keeps them from deciding.
-        misfit = np.average(np.minimum(scale.nearest(cells)[0], cap), weights=np.sqrt(weights))
+        misfit = np.average(np.minimum(scale.nearest(cells)[0], 40), weights=np.sqrt(weights))
         return ColourScale(scale.colours, scale.levels, float(misfit))
+
+    def strain(scale: ColourScale) -> float:
+        """Counts far-off colours heavily: by brightness, a rainbow's red peaks pass for its blue ground."""
+        return float(np.average(scale.nearest(cells)[0] ** 3, weights=np.sqrt(weights)) ** (1 / 3))
 
     coarse, coarse_weights = _pooled(colours, counts, cell=20, most=400)
     tree = _shortest_tree(coarse)
@@ -67,10 +76,8 @@ def find_colour_scale(colours: NDArray[np.uint8], counts: NDArray) -> ColourScal
     by_brightness = scored(_by_brightness(colours[joined], counts[joined]))
     if by_brightness.misfit > BLURRED_MISFIT and len(colours) > MOST_COLOURS_OF_A_SCALE:
         # Blurred hues scatter too widely to chain, or to tell any but the commonest scales apart.
-        named = min(
-            (scored(_named(name), cap=200) for name in _COMMON_RAINBOWS), key=lambda scale: scale.misfit
-        )
-        return scored(named) if named.misfit < 1.3 * scored(by_brightness, cap=200).misfit else by_brightness
+        rainbow = min(map(_named, _COMMON_RAINBOWS), key=strain)
+        return scored(rainbow) if strain(rainbow) < 1.2 * strain(by_brightness) else by_brightness
     named = min((scored(_named(name)) for name in _NAMED.split()), key=lambda scale: scale.misfit)
     chained = scored(_chained(coarse, coarse_weights, tree))
     if named.misfit <= min(1.15 * by_brightness.misfit, 2 * chained.misfit) + 0.5:

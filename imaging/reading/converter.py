@@ -1,6 +1,6 @@
 """The only module that knows gwyddionpy. It never calls its downloader.
 
-`gwyddionpy.load` is not enough. It parses a .gwy in this process with no timeout, drops the warning with
+`gwyddionpy.load` is not enough. It opens a .gwy in this process with no timeout, drops the warning with
 which Gwyddion makes up a scale, and on Windows opens a console for each file. So the converter is run here.
 """
 
@@ -15,6 +15,7 @@ from pathlib import Path
 import gwyddionpy
 from gwyddionpy._run import converter_environment, find_converter
 
+from imaging.reading.container import Field, read_fields
 from imaging.reading.recording import Unreadable
 
 _OUTPUT = "converted.gwy"
@@ -27,7 +28,7 @@ class _Refused(Unreadable):
 
 @dataclass(frozen=True)
 class Converted:
-    channels: tuple[gwyddionpy.Channel, ...]
+    channels: tuple[Field, ...]
     module: str
     """The Gwyddion reader that took the file."""
     scale_made_up: bool
@@ -73,25 +74,21 @@ def _run(source: str, folder: Path, timeout_s: float) -> tuple[str, str]:
 
 def _cause(complaints: str, source: str) -> str:
     if "No module can load" in complaints:
-        return "it is not a scan or picture in any known format, or its header is damaged"
+        return "it is not a scan or picture in any known format, or it is truncated or damaged"
     if "failed to allocate" in complaints:
         return "it claims an image too large for the memory, so its header is probably damaged"
     _, refused, detail = complaints.replace(source, "").partition("cannot load '': ")
+    if "unknown error" in detail:
+        return "it is truncated or damaged"
     if refused:
         return f"it is truncated or damaged ({' '.join(detail.split())[:200].rstrip('.')})"
     last_words = " ".join(complaints.split())[-200:]
     return "its reader failed, so the file may be damaged" + (f" ({last_words})" if last_words else "")
 
 
-def _parse(converted: Path) -> tuple[gwyddionpy.Channel, ...]:
+def _parse(converted: Path) -> tuple[Field, ...]:
     if not converted.is_file():
         raise Unreadable("its reader gave no result")
     if converted.stat().st_size > _MAX_OUTPUT_BYTES:
         raise Unreadable("its images are too large (over 1 GB). Save the height channel alone")
-    try:
-        return tuple(gwyddionpy.parse_gwy(converted).channels.values())
-    except gwyddionpy.GwyddionPyError as error:
-        raise Unreadable(
-            f"its contents cannot be decoded ({error.__cause__!r:.120}). "
-            "Open it in Gwyddion and save the height channel as .gsf"
-        ) from error
+    return read_fields(converted.read_bytes())

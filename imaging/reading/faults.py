@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from contours.contour import Floats
 from imaging.reading.recording import Recording
@@ -14,19 +15,19 @@ _ABSURD = 1e30
 def mended(recording: Recording) -> Recording:
     """The recording with finite heights, unscanned lines set aside, and a warning for each fault."""
     heights, area, notes = recording.heights, recording.data_area, list(recording.warnings)
-    known = np.abs(heights) < _ABSURD
     rows, cols = heights.shape
+    known = _known(recording)
     if not known.all():
         notes.append(f"{known.size - known.sum()} of its pixels hold no value, and are filled in.")
         heights = np.where(known, heights, np.nan)
     top, bottom = (0, rows) if area else (_blank_lines(heights), rows - _blank_lines(heights[::-1]))
-    if bottom - top < rows and bottom - top >= 2:
+    if 2 <= bottom - top < rows:
         area = (top, bottom, 0, cols)
         notes.append(
             f"{rows - bottom + top} of its {rows} lines are blank, as in an interrupted scan, and are not traced."
         )
     if not known.all():
-        heights = _filled(heights)
+        heights = np.where(np.abs(recording.heights) < _ABSURD, recording.heights, _filled(heights))
     low, high = heights.min(), heights.max()
     if low == high:
         notes.append("Every pixel has the same value.")
@@ -36,7 +37,12 @@ def mended(recording: Recording) -> Recording:
 
 
 def has_values(recording: Recording) -> bool:
-    return bool((np.abs(recording.heights) < _ABSURD).any())
+    return bool(_known(recording).any())
+
+
+def _known(recording: Recording) -> NDArray[np.bool_]:
+    finite = np.abs(recording.heights) < _ABSURD
+    return finite if recording.filled_in is None else finite & ~recording.filled_in
 
 
 def _blank_lines(heights: Floats) -> int:

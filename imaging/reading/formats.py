@@ -14,6 +14,8 @@ from resources.text_tables import find_encoding
 
 _MAX_FILE_BYTES = 2**31
 _HEAD_BYTES = 2**16
+_GRACE_S = 2
+"""Lets the converter's own timeout, which also stops it, come first."""
 _TIFF = re.compile(rb"II[*+]\0|MM\0[*+]")
 _PICTURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0|P[2356]\s+[#\d]", re.DOTALL
@@ -54,7 +56,7 @@ def read_recording(path: Path, channel: str | None, timeout_s: float) -> Recordi
     # A stalled network drive cannot be interrupted, but a daemon thread can be left behind.
     worker = threading.Thread(target=work, name="read scan", daemon=True)
     worker.start()
-    worker.join(timeout_s + 2)
+    worker.join(timeout_s + _GRACE_S)
     if not outcome.done():
         raise InputError(f"{path}: its reader timed out after {timeout_s:g} s.")
     return outcome.result()

@@ -51,17 +51,27 @@ def _inside_paper(pixels: NDArray[np.uint8]) -> Area | None:
     """The largest solid rectangle on paper of the colour of the picture's plainest edge."""
     edges = (pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1])
     colours = [np.median(edge, axis=0) for edge in edges]
-    shares = [_near(edge, colour, 2).mean() for edge, colour in zip(edges, colours, strict=True)]
-    if max(shares) < 0.7:
+    shares = [_near(edge, colour, 0).mean() for edge, colour in zip(edges, colours, strict=True)]
+    if max(shares) < 0.6:
         return None
+    colour = colours[int(np.argmax(shares))]
     for tolerance in _PAPER_TOLERANCES:
-        paper = _near(pixels, colours[int(np.argmax(shares))], tolerance)
+        paper = _near(pixels, colour, tolerance)
         # Paper is what can be reached from outside: a saturated particle has its colour too.
         labels, _ = ndimage.label(np.pad(paper, 1, constant_values=True))
         area = _solid_rectangle(labels[1:-1, 1:-1] != labels[0, 0])
-        if area is not None and area != (0, paper.shape[0], 0, paper.shape[1]):
+        # Shades that fade into the paper's are a tilted scan, clipped at one side.
+        if area and _is_sharp(pixels, area, colour, tolerance + 4):
             return area
     return None
+
+
+def _is_sharp(pixels: NDArray[np.uint8], area: Area, paper: NDArray, contrast: int) -> bool:
+    """Whether there is a margin, and the area's outermost lines stand out from it."""
+    inside, whole = _cut(pixels, area), (0, pixels.shape[0], 0, pixels.shape[1])
+    lines = (inside[0], inside[-1], inside[:, 0], inside[:, -1])
+    facing = [line for line, bound, limit in zip(lines, area, whole, strict=True) if bound != limit]
+    return any(_near(line, paper, contrast).mean() < 0.4 for line in facing)
 
 
 def _solid_rectangle(ink: Mask) -> Area | None:
@@ -105,8 +115,7 @@ def _band(lines: NDArray[np.uint8], framed: bool) -> int:
     repeats = next((n for n in range(1, limit) if _near(lines[n], lines[0], 0).mean() < 0.98), 0)
     # An enlarged scan repeats its lines too, but all the way through.
     is_bar = repeats >= _MIN_BAND and all(
-        _near(lines[first], lines[first + repeats - 1], 0).mean() < 0.5
-        for first in (repeats + 1, 2 * repeats + 1)
+        _near(lines[first], lines[first + repeats - 1], 0).mean() < 0.5 for first in (repeats, 2 * repeats)
     )
     if is_bar and np.abs(np.diff(lines[0].astype(np.int16), axis=0)).mean() < 1000 / lines.shape[1]:
         return repeats

@@ -1,13 +1,14 @@
 """Instruments' own files, as Gwyddion reads them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from imaging.reading.channels import NOT_A_HEIGHT, height_rank, pick_channel
+from imaging.reading.container import Field
 from imaging.reading.converter import convert
 from imaging.reading.recording import Recording, Unreadable, check_size, in_nm, pixel_size
+from resources.text_tables import lines_of
 from resources.units import nm_per_unit
 
 # These readers fill in a scale and heights from Gwyddion's settings, whatever the file says.
@@ -25,41 +26,54 @@ _HEADER_BYTES = 2**17
 
 
 def read_instrument_file(path: Path, channel: str | None, timeout_s: float) -> Recording:
-    _check_claimed_size(path)
+    with path.open("rb") as file:
+        header = file.read(_HEADER_BYTES)
+    _check_claimed_size(header)
     converted = convert(path, timeout_s)
     if converted.module in _PICTURE_MODULES:
         raise Unreadable("it is not an instrument's file. Save it as TIFF, PNG, .npy or a text matrix")
     if not converted.channels:
         raise Unreadable("it holds no image (only curves or spectra, or its data is missing)")
     names = tuple(one.name for one in converted.channels)
-    # A channel that was switched off is recorded as one value throughout.
-    ranks = [
-        height_rank(one.name, one.si_unit_z) + (NOT_A_HEIGHT - 0.5) * np.all(one.data == one.data.flat[0])
-        for one in converted.channels
-    ]
-    chosen = converted.channels[pick_channel(names, channel, ranks)]
-    rows, cols = chosen.data.shape
+    chosen = converted.channels[pick_channel(names, channel, [_rank(one) for one in converted.channels])]
+    if converted.module == "gsffile":
+        chosen = _with_stated_units(chosen, header)
+    rows, cols = chosen.values.shape
     check_size(rows, cols)
-    heights, unit = in_nm(chosen.data, chosen.si_unit_z)
-    nm = (
-        None
-        if converted.scale_made_up or 1.0 in (chosen.xreal, chosen.yreal)
-        else nm_per_unit(chosen.si_unit_xy)
-    )
+    heights, unit = in_nm(chosen.values, chosen.value_unit)
+    nm = None if converted.scale_made_up else nm_per_unit(chosen.size_unit)
+    # Where a file gives no size, Gwyddion's readers put 1 m.
+    is_stated = nm and 1e9 not in (nm * chosen.width, nm * chosen.height)
     return Recording(
         heights=heights,
-        pixel_nm=pixel_size(nm * chosen.xreal / cols, nm * chosen.yreal / rows) if nm else None,
+        pixel_nm=pixel_size(nm * chosen.width / cols, nm * chosen.height / rows)
+        if nm and is_stated
+        else None,
         height_unit=unit,
         channel=chosen.name,
         channels=names,
-        is_height=height_rank(chosen.name, chosen.si_unit_z) < NOT_A_HEIGHT,
+        is_height=height_rank(chosen.name, chosen.value_unit) < NOT_A_HEIGHT,
+        # A reader masks the pixels that it had to fill in. In a .gwy, a mask is the user's own.
+        filled_in=None if converted.module == "gwyfile" else chosen.mask,
     )
 
 
-def _check_claimed_size(path: Path) -> None:
-    """Gwyddion multiplies a header's sizes in 32 bits, so an absurd claim can pass its own check."""
-    with path.open("rb") as file:
-        header = file.read(_HEADER_BYTES)
+def _rank(field: Field) -> float:
+    """A channel that was switched off is recorded as one value throughout."""
+    is_flat = bool((field.values == field.values.flat[0]).all())
+    return height_rank(field.name, field.value_unit) + (NOT_A_HEIGHT - 0.5) * is_flat
+
+
+def _with_stated_units(field: Field, header: bytes) -> Field:
+    """Gwyddion drops a .gsf unit's prefix, and so reads nm as metres."""
+    lines = (line.partition("=") for line in lines_of(header.partition(b"\0")[0], "utf-8"))
+    stated = {key.strip(): value.strip() for key, _, value in lines}
+    size_unit = stated.get("XYUnits", "") if stated.keys() >= {"XReal", "YReal"} else ""
+    return replace(field, size_unit=size_unit, value_unit=stated.get("ZUnits", ""))
+
+
+def _check_claimed_size(header: bytes) -> None:
+    """Refuses an absurd claim before the converter can try to make room for it."""
     rows, cols = (max(map(int, claim.findall(header)), default=0) for claim in (_CLAIMED_ROWS, _CLAIMED_COLS))
     if rows and cols:
         check_size(rows, cols)

@@ -45,6 +45,8 @@ class Recording:
     channel: str = "Height"
     channels: tuple[str, ...] = ("Height",)
     is_height: bool = True
+    filled_in: NDArray[np.bool_] | None = None
+    """Pixels that had no value in the file, and that its reader has filled."""
     warnings: tuple[str, ...] = ()
     data_area: Area | None = None
 

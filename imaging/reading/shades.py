@@ -98,11 +98,8 @@ def _false_colour_levels(rgb: NDArray[np.uint8]) -> tuple[Floats, list[str], boo
     blurred = len(distinct) > MOST_COLOURS_OF_A_SCALE and scale.misfit > BLURRED_MISFIT
     if blurred and (scale.misfit > _ROUGH_MISFIT or not scale.brightens):
         blur = "Compression or resizing has blurred its colours, so heights are rough. A PNG or the raw scan is better."
-        return (
-            (scale.level_at_brightness(luma) if scale.brightens else levels)[which],
-            [blur],
-            scale.brightens,
-        )
+        levels = scale.level_at_brightness(luma) if scale.brightens else scale.level_when_blurred(colours)
+        return levels[which], [blur], scale.brightens
     drawn_on = (distances > (24 + 8 * scale.misfit if len(distinct) > MOST_COLOURS_OF_A_SCALE else 30))[which]
     if not 5e-4 < drawn_on.mean() < 1:
         return (scale.level_at_brightness(luma) if scale.brightens else levels)[which], [], scale.brightens

@@ -21,7 +21,8 @@ def find_header(rows: Rows) -> int:
     for index, (number, row) in enumerate(filled[:60]):
         if sum(is_data[:index]) > 12:
             break
-        if not is_data[index] and (2 * _width(row) > widest or len(row) >= widest > 1 < _width(row)):
+        is_wide = 2 * _width(row) > widest or (_width(row) > 1 and 2 * len(row) >= widest)
+        if is_wide and not is_data[index] and all(row != earlier for _, earlier in filled[:index]):
             # Rows such as "Operator, Ann" come before the header, and have little data under them.
             under = is_data[index + 1 : index + 4]
             candidates.append(

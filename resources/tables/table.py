@@ -139,6 +139,10 @@ class Table:
         # Looking at each column's distinct texts is far quicker than looking at each row.
         texts = {cell for column in columns for cell in set(column) if cell > "A" or cell[:1].isspace()}
         summary_texts = {cell for cell in texts if _SUMMARY.fullmatch(cell)}
+        if sum(bool(summary_texts.intersection(row)) for row in rows if summary_texts) > max(
+            8, len(rows) / 3
+        ):
+            summary_texts = set()  # So common a word is a label.
         if any("\n" in cell and cell.count("\n") > 20 for cell in texts.union(columns[0])):
             raise self.error("a quotation mark is never closed, and swallows the rows after it.")
         if summary_texts or any(cell.strip() in self.headers for cell in texts):
