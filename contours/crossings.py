@@ -57,7 +57,7 @@ def crossings(contour: Contour, *, overlap_nm: float = LoopRule.overlap_nm) -> C
     else:
         arcs = _crossing_arcs(contour, overlap_nm)
     arcs = arcs[np.lexsort(arcs.T[::-1])]
-    return Crossings(arcs, contour.at(arcs[:, 0]))
+    return Crossings(arcs, contour.at(arcs).mean(axis=1))
 
 
 @compiled()

@@ -79,6 +79,8 @@ def find_flower(
     centre_x = centre_y = enters = leaves = math.nan
     for candidate in range(crossings):
         x, y = point_at(strand, found[candidate, 0])
+        other_x, other_y = point_at(strand, found[candidate, 1])
+        x, y = (x + other_x) / 2, (y + other_y) / 2  # The passes of a merged crossing lie a little apart.
         # Every loop must reach the centre. This rules out most of a long molecule at once.
         if (x - loop_x) ** 2 + (y - loop_y) ** 2 > (radius_nm + (smallest_nm + min_petal_nm) / 2) ** 2:
             continue

@@ -148,6 +148,13 @@ def test_measures_do_not_change_under_rotation_mirroring_or_reversal(rule, seed,
         np.testing.assert_allclose(getattr(after, name), getattr(before, name), atol=1e-4, err_msg=name)
 
 
+def test_a_flower_centred_on_a_merged_crossing_is_the_same_from_either_end():
+    chains = curly(6000, 300, turn_rad=0.2)
+    assert measure_many(chains[:, ::-1]).start_site_nm == pytest.approx(
+        measure_many(chains).start_site_nm, abs=1e-4, nan_ok=True
+    )
+
+
 def test_finer_sampling_of_the_same_lines_changes_little():
     chains = curly(500, 300)
     coarse, fine = measure_many(chains), measure_many([Contour(one).subdivided(0.9).xy_nm for one in chains])
