@@ -83,10 +83,8 @@ class Ensemble:
 
         model, which = Model.of(self.parameters), indices % len(self.lengths_nm)
         sites = self.sites[which]
-        for count in np.unique(self.sites):
+        for count in np.unique(sites):
             places = np.flatnonzero(sites == count)
-            if len(places) == 0:
-                continue
             xy_nm = np.empty((len(places), count + 2, 2))
             chosen = indices[places], self.lengths_nm[which[places]]
             grow_many(Chain.empty(int(count)), model, self.load_thresholds, self.seed, *chosen, xy_nm, stop)

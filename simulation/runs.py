@@ -1,6 +1,6 @@
 """Many molecules, simulated and measured. One seed gives the same ones on any number of threads."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, fields
 from threading import Event
@@ -13,7 +13,7 @@ from contours.measures import MeasureTable
 from contours.rule import LoopRule
 from resources.errors import InputError
 from resources.progress import Progress
-from simulation.ensemble import MAX_SEED, Ensemble, checked_whole, seconds_per_molecule
+from simulation.ensemble import MAX_SEED, Ensemble, Indices, checked_whole, seconds_per_molecule
 from simulation.parameters import Parameters
 from simulation.workers import StopFlag, in_order, thread_count
 
@@ -132,7 +132,7 @@ def simulate_chunks(
 
 def molecule_contours(
     parameters: Parameters,
-    indices: range | list[int] | ArrayLike,
+    indices: Sequence[int] | Indices,
     *,
     seed: int = 0,
     lengths_nm: ArrayLike | None = None,
@@ -141,12 +141,10 @@ def molecule_contours(
 ) -> list[Contour]:
     """The contours of these molecules of a run, with no need for the run itself."""
     ensemble = Ensemble.of(parameters, seed, lengths_nm)
-    wanted = np.asarray(indices).ravel()
-    if len(wanted) * (int(ensemble.sites.max()) + 2) > MAX_VERTICES_HELD:
-        most = MAX_VERTICES_HELD // (int(ensemble.sites.max()) + 2)
-        raise InputError(
-            f"At most {most:,} contours of this length fit in memory at once, not {len(wanted):,}."
-        )
+    most = MAX_VERTICES_HELD // (int(ensemble.sites.max()) + 2)
+    if len(indices) > most:
+        raise InputError(f"At most {most:,} contours of this length fit in memory, not {len(indices):,}.")
+    wanted = np.asarray(indices)
     for extreme in (wanted.min(), wanted.max()) if len(wanted) else ():
         checked_whole(extreme, "molecule index", 0, MAX_SEED)
 
