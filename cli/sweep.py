@@ -66,6 +66,8 @@ def sweep(measured: Path | None, out: Path, vary: Sequence[str], condition: str 
     sample = None if measured is None else _one_sample(measured, condition, flags)
     # The values that are about to be replaced need not suit the others.
     start = {**flags, "agents": 0} if "agents" in values else flags
+    if "length_nm" in values:
+        start = {**start, "length_bp": None, "length_nm": max(values["length_nm"])}
     parameters = parameters_from(start) if sample is None else parameters_for(sample, start)
     warn(flag_warnings(flags, parameters))
     with progress_bar("Sweeping", "steps") as progress:

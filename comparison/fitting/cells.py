@@ -92,6 +92,17 @@ class Cells:
     def observables(self) -> tuple[str, ...]:
         return tuple(name for cut in self.cuts for name in cut.columns)
 
+    @property
+    def dependence(self) -> float:
+        """How far the deviance may overstate the evidence, because columns come from the same molecules.
+
+        It is 1 for unrelated columns and 2 for a column given twice. A loop's size and start site lie between.
+        """
+        names = {cut.column for cut in self.cuts}
+        return (
+            1.5 if "circumference_nm" in names and names & {"start_site_fraction", "start_site_nm"} else 1.0
+        )
+
     def tally(self, sample: Sample) -> Tally:
         return Tally(sample.size, self.counts(sample))
 

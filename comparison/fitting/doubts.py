@@ -47,6 +47,11 @@ def _of_parameter(fit: Fit, axis: Axis) -> Iterator[str]:
     (low, high), noun = fit.intervals[axis.name], _NOUNS[axis.name]
     if high - low > max(_WIDE_SHARE * fit.best[axis.name], _WIDE_AGENTS * axis.whole):
         yield f"The data cannot tell {noun} from {value_text(axis.name, low, high)} apart."
+    if axis.whole and fit.profiles[axis.name].has_ridge:
+        yield (
+            "Two separate numbers of agents fit, with worse ones between: see the picture of the distance. "
+            "At the higher, single loops may be just the molecules that got half the agents."
+        )
     ends = [
         end
         for end, reached in ((axis.low, low <= axis.low), (axis.high, high >= axis.high))

@@ -59,7 +59,7 @@ def fit(
 
     best = match(sample, parameters_at(matched.parameters, axes, landscape.values[landscape.best]), settings)
     found = Fit(
-        match=best, profiles=profiles(landscape, np.random.default_rng(seed), cancel),
+        match=best, profiles=profiles(landscape, cells.dependence, np.random.default_rng(seed), cancel),
         distances=landscape.distances, tried=tried, deviance=float(landscape.deviances[landscape.best]),
         goodness_p=_goodness_p(landscape), observables=cells.observables,
         simulated_molecules=simulator.molecules_so_far, settings=settings, seed=seed,

@@ -33,6 +33,12 @@ class Profile:
         low, high = self._crossing(inside[0], inside[0] - 1), self._crossing(inside[-1], inside[-1] + 1)
         return (math.ceil(low), math.floor(high)) if self.whole else (round(low, 4), round(high, 4))
 
+    @property
+    def has_ridge(self) -> bool:
+        """Whether the interval spans values that fit clearly worse than both its ends."""
+        inside = np.flatnonzero(self.distances <= self.threshold)
+        return bool(self.distances[inside[0] : inside[-1] + 1].max() > 2 * self.threshold)
+
     def _crossing(self, inside: int, outside: int) -> float:
         if not 0 <= outside < len(self.values):
             return float(self.values[inside])
@@ -41,9 +47,11 @@ class Profile:
         )
 
 
-def profiles(landscape: Landscape, random: np.random.Generator, cancel: Event | None) -> dict[str, Profile]:
+def profiles(
+    landscape: Landscape, dependence: float, random: np.random.Generator, cancel: Event | None
+) -> dict[str, Profile]:
     distances, found = landscape.distances, {}
-    thresholds = _thresholds(landscape, random, cancel)
+    thresholds = dependence * _thresholds(landscape, random, cancel)
     for place, (axis, nodes) in enumerate(zip(landscape.axes, landscape.grid, strict=True)):
         least = np.moveaxis(distances, place, 0).reshape(len(nodes), -1).min(axis=1)
         found[axis.name] = Profile(nodes, least, float(thresholds[place]), axis.whole)
