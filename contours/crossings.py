@@ -53,6 +53,7 @@ def crossings(contour: Contour, *, overlap_nm: float = LoopRule.overlap_nm) -> C
     if contour.closed:
         cut = _loneliest_vertex(contour)
         arcs = _crossing_arcs(Contour(np.roll(contour.xy_nm, -cut, axis=0), True), overlap_nm)
+        arcs = arcs[arcs[:, 1] - arcs[:, 0] < contour.length_nm - 1e-4]  # The seam is no crossing.
         arcs = np.sort((arcs + contour.arc_nm[cut]) % max(contour.length_nm, 1e-12), axis=1)
     else:
         arcs = _crossing_arcs(contour, overlap_nm)

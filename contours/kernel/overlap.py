@@ -12,6 +12,7 @@ from resources.compiling import compiled
 _STRIDE_NM = 1.0
 _FINEST_STRIDE_NM = 0.01
 _EXACT_OVERLAP_NM = 1e-4
+_SPARE_CROSSINGS = 16
 _STRETCH_WIDTHS = 8
 """Passes that stay together for this many times the overlap distance share a stretch, not a point."""
 
@@ -95,6 +96,8 @@ def true_crossings(strand: Floats, runs: Floats, found: Floats, overlap_nm: floa
     if count > len(found):
         found = np.empty((2 * count, 2))
         find_crossings(strand, runs, found)
-    if doubtful or (count > 0 and overlap_nm > 0):
+    # Two passes weave once a vertex at most. More crossings are a tight coil, which must not merge away.
+    is_coil = count > strand.shape[1] + _SPARE_CROSSINGS
+    if (doubtful or (count > 0 and overlap_nm > 0)) and not is_coil:
         count = _merge_overlaps(strand, found, count, max(overlap_nm, _EXACT_OVERLAP_NM))
     return found, count

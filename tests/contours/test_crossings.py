@@ -67,6 +67,11 @@ def test_passes_that_weave_along_one_ridge_cross_once_at_most(leaves_to, expecte
         assert len(crossings(noisy)) == expected
 
 
+def test_a_tight_coil_keeps_its_crossings():
+    coil = Contour(worm_like(1, 1000, 1e4, step_nm=3.4, turn_rad=0.82)[0])
+    assert len(crossings(coil)) == len(crossings(coil, overlap_nm=0)) > 1000
+
+
 def test_a_curl_of_noise_is_no_crossing():
     curled = walk((30, 0), (2.5, 360), (30, 0), step_nm=0.2)
     assert len(crossings(curled)) == 0
