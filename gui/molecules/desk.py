@@ -59,10 +59,12 @@ class Desk(QObject):
         others = self.session.molecules_of_scan(self.scan.id) if self.scan else []
         left, top = low_nm[0] - margin_nm, low_nm[1] - margin_nm
         right, bottom = high_nm[0] + margin_nm, high_nm[1] + margin_nm
-        boxes = ((one, *bounds_of(one.contour)) for one in others if one.id != self.molecule_id)
-        return [
-            one for one, x0, y0, x1, y1 in boxes if x0 <= right and x1 >= left and y0 <= bottom and y1 >= top
-        ]
+
+        def reaches(molecule: Molecule) -> bool:
+            x0, y0, x1, y1 = bounds_of(molecule.contour)
+            return x0 <= right and x1 >= left and y0 <= bottom and y1 >= top
+
+        return [one for one in others if one.id != self.molecule_id and reaches(one)]
 
     def open(self, molecule_id: int | None, *, scan_id: int | None = None) -> None:
         self.leaving.emit()

@@ -83,6 +83,7 @@ class MoleculesPage(QWidget):
         if self._needs_rebuild:
             self._needs_rebuild = False
             self.browser.rebuild(keep_current=True)
+            self.editor.canvas.frame_molecule()  # A corrected scale moves it.
         self.editor.canvas.show_image()
         self.desk.changed.emit()
         self._choose_face()
@@ -132,7 +133,8 @@ class MoleculesPage(QWidget):
     def _open_current(self) -> None:
         wanted, scan = self.browser.current_id, self.desk.scan
         self.desk.leaving.emit()
-        self.browser.select(wanted)  # Finishing a drawing has opened the new molecule.
+        if self.browser.current_id != wanted:  # Finishing a drawing has opened the new molecule.
+            self.browser.select(wanted)
         if wanted != self.desk.molecule_id:
             is_scan_bare = scan is not None and not self._session.molecules_of_scan(scan.id)
             self.desk.open(wanted, scan_id=self.desk.scan_id if is_scan_bare else None)

@@ -15,7 +15,8 @@ from imaging.scan import Scan
 from project.records import ScanRecord
 
 NO_IMAGE = "#17120e"
-_LEAST_MARGIN_NM = 15.0
+_LEAST_STRAND_WIDTHS = 18
+_USUAL_WIDTH_NM = 7.0
 
 
 def polygon(xy_px: Floats) -> QPolygonF:
@@ -34,10 +35,12 @@ def bounds_of(contour: Contour) -> tuple[float, ...]:
     return *contour.xy_nm.min(axis=0).tolist(), *contour.xy_nm.max(axis=0).tolist()
 
 
-def frame_of(contour: Contour, margin: float) -> QRectF:
-    """The molecule's bounds in nm, with this share of its size around them."""
+def frame_of(contour: Contour, scan: ScanRecord, margin: float) -> QRectF:
+    """The molecule's bounds in nm, with this share of its size around them. A speck is shown as a speck."""
     left, top, right, bottom = bounds_of(contour)
-    room = max(margin * max(right - left, bottom - top), _LEAST_MARGIN_NM)
+    size_nm = max(right - left, bottom - top)
+    least_nm = _LEAST_STRAND_WIDTHS * (scan.strand_width_nm or _USUAL_WIDTH_NM)
+    room = max(margin * size_nm, (least_nm - size_nm) / 2)
     return QRectF(left, top, right - left, bottom - top).adjusted(-room, -room, room, room)
 
 

@@ -4,17 +4,17 @@ from dataclasses import replace
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QGridLayout, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from contours.marks import Marks
 from contours.measures import Kind, Status
 from gui.molecules import words
 from gui.molecules.desk import Desk
+from gui.molecules.editor.cautions import Cautions
 from gui.molecules.editor.readout import Readout
 from gui.molecules.review import Review
 from gui.molecules.widgets import KeyButton, bind
-from gui.theme import WarningLabel, plain_label, tooltip
-from project.records import Molecule
+from gui.theme import plain_label, tooltip
 
 _VERDICTS = {
     Status.ACCEPTED: ("Accept and move on", "A", "Counts the molecule in the comparison, and moves on."),
@@ -50,7 +50,7 @@ class Panel(QWidget):
             "Revert", "B", review.revert, "Goes back to the automatic trace, marks and status."
         )
         self._kind_title = plain_label(muted=True)
-        self._warning = WarningLabel()
+        self.cautions = Cautions(desk)
         self._lay_out(KeyButton("Delete", "Del", review.delete, "For a trace that is no molecule at all."))
         desk.changed.connect(self._follow_desk)
 
@@ -78,7 +78,6 @@ class Panel(QWidget):
         font.setBold(True)
         accept.setFont(font)
         accept.setMinimumHeight(accept.sizeHint().height() + 8)
-        self._warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
@@ -89,7 +88,7 @@ class Panel(QWidget):
         column.addLayout(_pairs(*self._kinds.values(), self._automatic, *self._petals))
         column.addSpacing(8)
         column.addWidget(self.readout)
-        column.addWidget(self._warning)
+        column.addWidget(self.cautions)
         column.addStretch()
         column.addLayout(_pairs(self._clear, self.clear_one, self._revert, delete))
 
@@ -109,7 +108,6 @@ class Panel(QWidget):
         self._revert.setEnabled(bool(molecule and molecule.proposal and molecule.edited))
         is_users = molecule is not None and "kind" in molecule.measures.marked
         self._kind_title.setText("Kind: yours" if is_users else "Kind: proposed" if molecule else "Kind")
-        self._warning.show_warnings(_gaps(molecule) if molecule else [])
 
 
 def _pairs(*buttons: QWidget) -> QGridLayout:
@@ -118,13 +116,3 @@ def _pairs(*buttons: QWidget) -> QGridLayout:
     for index, button in enumerate(buttons):
         grid.addWidget(button, *divmod(index, 2))
     return grid
-
-
-def _gaps(molecule: Molecule) -> list[str]:
-    """What its kind needs and the trace does not give."""
-    measures = molecule.measures
-    if measures.kind is Kind.SINGLE and measures.circumference_nm is None:
-        return ["No loop was found. Mark it with Loop (L) or Diameters (D)."]
-    if measures.kind is Kind.FLOWER and measures.start_site_nm is None:
-        return ["No centre was found. Mark it with Flower centre (F)."]
-    return []

@@ -9,6 +9,7 @@ from contours.marks import Marks
 from contours.measures import Kind, Status
 from gui.molecules import words
 from gui.molecules.browser.browser import Browser
+from gui.molecules.bulk import edit_all
 from gui.molecules.desk import Desk
 from project import edits
 from project.records import Change, Molecule
@@ -44,7 +45,7 @@ class Review(QObject):
             return True
         what = f"molecule {molecules[0].number}" if len(molecules) == 1 else words.counted(len(molecules))
         with self._desk.complaints():
-            return self._desk.commit(edit(molecules), f"{verb} {what}") is not None
+            return edit_all(self._desk, molecules, edit, f"{verb} {what}")
         return False
 
     def decide(self, status: Status) -> None:

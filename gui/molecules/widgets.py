@@ -9,6 +9,8 @@ from PyQt6.QtWidgets import QAbstractButton, QLabel, QSizePolicy, QWidget
 from gui.theme import look, tooltip
 
 _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
+_AMBER = QColor(255, 193, 7, 60)
+_ARROWS = {"Left": "←", "Right": "→"}
 
 
 def bind(widget: QWidget, key: str, do: Callable[[], object], *, repeats: bool = False) -> None:
@@ -23,8 +25,9 @@ class KeyButton(QAbstractButton):
 
     def __init__(self, text: str, key: str, do: Callable[[], object], help_text: str = "") -> None:
         super().__init__()
-        self._key = key
+        self._key = _ARROWS.get(key, key)
         self.setText(text)
+        self.setAccessibleName(text or help_text)
         self.setCheckable(True)
         self.setToolTip(tooltip(help_text))
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -32,7 +35,7 @@ class KeyButton(QAbstractButton):
         self.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
         self.clicked.connect(lambda: do())
         # A button's own shortcut clicks 100 ms late, by when another molecule may be showing.
-        bind(self, key, do)
+        bind(self, key, do, repeats=key in _ARROWS)
 
     def nextCheckState(self) -> None:
         pass
@@ -42,8 +45,8 @@ class KeyButton(QAbstractButton):
 
     def sizeHint(self) -> QSize:
         metrics = self.fontMetrics()
-        text_width = metrics.horizontalAdvance(self.text()) + 10 if self.text() else 0
-        return QSize(text_width + self._cap_width() + 10, metrics.height() + 10)
+        text_width = metrics.horizontalAdvance(self.text()) + 11 if self.text() else 0
+        return QSize(text_width + self._cap_width() + 9, metrics.height() + 10)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         colours, lit = look(), self.isChecked() or self.isDown()
@@ -84,6 +87,6 @@ class Line(QLabel):
         room = self.rect().adjusted(5, 0, -5, 0)
         with QPainter(self) as painter:
             if self.warns:
-                painter.fillRect(self.rect(), QColor("#fff3cd"))
-            painter.setPen(QColor("#4d3c00" if self.warns else look().text))
+                painter.fillRect(self.rect(), _AMBER)
+            painter.setPen(QColor(look().text))
             painter.drawText(room, _LEFT, self.fontMetrics().elidedText(self.text(), self._cut, room.width()))

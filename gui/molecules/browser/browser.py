@@ -14,7 +14,7 @@ from gui.molecules.browser.filter_bar import FilterBar, choice_box
 from gui.molecules.browser.gallery import Gallery
 from gui.molecules.browser.listing import Listing
 from gui.molecules.browser.table import Table
-from gui.molecules.widgets import KeyButton, bind
+from gui.molecules.widgets import KeyButton
 from gui.session import Session
 from gui.theme import plain_label
 from project.records import Molecule
@@ -63,6 +63,8 @@ class Browser(QWidget):
         row.addWidget(plain_label("Order", muted=True))
         row.addWidget(self.order)
         row.addStretch()
+        for key, by, meaning in (("Left", -1, "The previous molecule."), ("Right", 1, "The next molecule.")):
+            row.addWidget(KeyButton("", key, partial(self.step, by), meaning))
         row.addWidget(self._as_table)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
@@ -81,8 +83,6 @@ class Browser(QWidget):
                     column, descending=column == self.listing.sorted_by and not self.listing.descending
                 )
             )
-        bind(self, "Left", partial(self.step, -1), repeats=True)
-        bind(self, "Right", partial(self.step, 1), repeats=True)
 
     @property
     def view(self) -> QAbstractItemView:
@@ -177,7 +177,8 @@ class Browser(QWidget):
         index = self.listing.index(-1 if row is None else row, 0)
         self._is_rearranging = True
         self.view.setAutoScroll(False)
-        self._selection.setCurrentIndex(index, _SELECT)
+        self.view.setCurrentIndex(index)  # The view's own method also moves where a Shift-click starts.
+        self._selection.select(index, _SELECT)
         self.view.setAutoScroll(True)
         self._is_rearranging = False
         if scroll and (bar := self.view.horizontalScrollBar()):

@@ -39,7 +39,7 @@ COLUMNS = (
     Column("Kind", lambda one, _: words.KINDS[one.measures.kind], widest="Single loop ■", field="kind"),
     _measure("Length\n(nm)", "length_nm", "{:.1f}", "trace"),
     _measure("Start site\n(nm)", "start_site_nm", "{:.1f}"),
-    _measure("Circumference\n(nm)", "circumference_nm", "{:.1f}"),
+    _measure("Circumf.\n(nm)", "circumference_nm", "{:.1f}"),
     _measure("Start site\nfraction", "start_site_fraction", "{:.3f}", "start_site_nm"),
     _measure("Loops", "loops", "{}"),
     _measure("Crossings", "crossings", "{}"),

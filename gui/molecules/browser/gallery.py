@@ -30,7 +30,7 @@ class Gallery(QListView):
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setItemDelegate(_Cell(self, listing))
+        self.setItemDelegate(_Cell(self, listing, session))
         if viewport := self.viewport():
             self.thumbnails.arrived.connect(viewport.update)
 
@@ -51,9 +51,9 @@ class Gallery(QListView):
 
 
 class _Cell(QStyledItemDelegate):
-    def __init__(self, gallery: Gallery, listing: Listing) -> None:
+    def __init__(self, gallery: Gallery, listing: Listing, session: Session) -> None:
         super().__init__(gallery)
-        self._gallery, self._listing = gallery, listing
+        self._gallery, self._listing, self._session = gallery, listing, session
 
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
         return self._gallery.gridSize()
@@ -76,7 +76,7 @@ class _Cell(QStyledItemDelegate):
         painter.restore()
 
     def _paint_picture(self, painter: QPainter, molecule: Molecule, picture: QRectF) -> None:
-        square = square_around(molecule.contour)
+        square = square_around(molecule.contour, self._session.scans[molecule.scan_id])
         scale = picture.width() / square.width()
         x, y = picture.left() - scale * square.left(), picture.top() - scale * square.top()
         painter.fillRect(picture, QColor(NO_IMAGE))
@@ -87,8 +87,12 @@ class _Cell(QStyledItemDelegate):
                 QTransform(scale, 0, 0, scale, x, y).mapRect(thumbnail.place_nm), thumbnail.image
             )
         painter.setOpacity(1)
+        line = polygon(molecule.contour.path_nm * scale + (x, y))
+        # A shadow keeps the line visible on bright DNA, and is far quicker to draw than a wide outline.
+        painter.setPen(QPen(QColor(0, 0, 0, 150), 1))
+        painter.drawPolyline(line.translated(0.8, 0.8))
         painter.setPen(QPen(QColor(colours.STATUS[molecule.status]), 1))
-        painter.drawPolyline(polygon(molecule.contour.path_nm * scale + (x, y)))
+        painter.drawPolyline(line)
 
 
 def _caption(molecule: Molecule) -> str:

@@ -69,6 +69,8 @@ class Listing(QStandardItemModel):
         self.sorted_by, self.descending = STATUS_COLUMN, False
         self.ids: list[int] = []
         self._keys: dict[int, tuple[Any, ...]] = {}
+        self._reviewed: set[int] = set()
+        self._doubtful: set[int] = set()
 
     def molecule(self, row: int) -> Molecule | None:
         return self._session.molecules.get(self.ids[row]) if 0 <= row < len(self.ids) else None
@@ -77,22 +79,28 @@ class Listing(QStandardItemModel):
         return self.ids.index(molecule_id) if molecule_id in self.ids else None
 
     def tally(self) -> Tally:
-        molecules = [one for one in map(self._session.molecules.get, self.ids) if one]
+        return Tally(len(self.ids), len(self._reviewed), len(self._doubtful))
+
+    def _recount(self, ids: set[int]) -> None:
+        listed = [one for one in map(self._session.molecules.get, ids & self._keys.keys()) if one]
         doubtful = Status.REVIEW
-        reviewed = sum([one.status_by_user for one in molecules])
-        return Tally(len(molecules), reviewed, sum([one.status is doubtful for one in molecules]))
+        self._reviewed = (self._reviewed - ids) | {one.id for one in listed if one.status_by_user}
+        self._doubtful = (self._doubtful - ids) | {one.id for one in listed if one.status is doubtful}
 
     def rebuild(self) -> None:
         session, passes = self._session, self.filter.passes
         self._keys = {one.id: self._key(one) for one in session.molecules.values() if passes(one, session)}
+        self._reviewed, self._doubtful = set(), set()
+        self._recount(set(self._keys))
         self._arrange()
 
     def take_in(self, changed: set[int]) -> bool:
         """Adds and removes rows for these molecules. False if the rows are as they were."""
         session = self._session
-        for one in map(session.molecules.get, changed - self._keys.keys()):
+        for one in map(session.molecules.get, changed.difference(self._keys)):
             if one and self.filter.passes(one, session):
                 self._keys[one.id] = self._key(one)
+        self._recount(changed)
         listed = changed.intersection(self.ids)
         if listed == {one for one in changed if one in self._keys and one in session.molecules}:
             return False
@@ -106,6 +114,7 @@ class Listing(QStandardItemModel):
             self._keys[molecule_id] = self._key(self._session.molecules[molecule_id])
         else:
             self._keys[molecule_id] = *beside[:-1], beside[-1] + (-1e-3 if self.descending else 1e-3)
+        self._recount({molecule_id})
         self._arrange()
 
     def _key(self, molecule: Molecule) -> tuple[Any, ...]:

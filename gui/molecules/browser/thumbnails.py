@@ -29,8 +29,8 @@ class Thumbnail:
     place_nm: QRectF | None = None
 
 
-def square_around(contour: Contour) -> QRectF:
-    frame = frame_of(contour, 0.1)
+def square_around(contour: Contour, scan: ScanRecord) -> QRectF:
+    frame = frame_of(contour, scan, 0.1)
     side = max(frame.width(), frame.height())
     return QRectF(frame.center().x() - side / 2, frame.center().y() - side / 2, side, side)
 
@@ -47,7 +47,7 @@ class Thumbnails(QObject):
         self._wanted: list[Molecule] = []
         self._job = LatestJob(self)
         self._job.finished.connect(self._keep)
-        self._job.busy_changed.connect(self.arrived)
+        self._job.busy_changed.connect(lambda busy: None if busy else self.arrived.emit())
         self._soon = QTimer(self)
         self._soon.setSingleShot(True)
         self._soon.timeout.connect(self._start)
@@ -100,7 +100,7 @@ def _cut_out(molecules: list[Molecule], scan: ScanRecord, image: Scan | None) ->
         return made
     low, high = strand_levels(image, scan)
     for one in molecules:
-        heights, place = crop(image, square_around(one.contour), _MOST_PX)
+        heights, place = crop(image, square_around(one.contour, scan), _MOST_PX)
         shades = np.clip(np.nan_to_num((heights - low) / (high - low)) * 255, 0, 255).astype(np.uint8)
         rows, cols = shades.shape
         pixels = _palette()[shades].tobytes()

@@ -64,8 +64,8 @@ class Canvas(ScanView):
         self.show_image()
 
     def frame_molecule(self) -> None:
-        if molecule := self._desk.molecule:
-            self._frame(frame_of(molecule.contour, 0.16))
+        if (molecule := self._desk.molecule) and (scan := self._desk.scan):
+            self._frame(frame_of(molecule.contour, scan, 0.16))
         else:
             self.frame_scan()
 
@@ -166,7 +166,7 @@ class Canvas(ScanView):
         shape = Qt.CursorShape.CrossCursor
         if self.tool.can_grab(point):
             shape = Qt.CursorShape.SizeAllCursor
-        elif self.tool.opens_neighbours and self.tool.neighbour_at(point):
+        elif self.tool.would_open(point):
             shape = Qt.CursorShape.PointingHandCursor
         self.viewport().setCursor(shape)
 

@@ -32,8 +32,9 @@ class Editor(QWidget):
         grid.setVerticalSpacing(2)
         grid.addLayout(self._title_row(), 0, 0, 1, 3)
         grid.addWidget(self.verdict, 1, 0, 1, 3)
-        for column, widget in enumerate((self.toolbox, self.canvas, panel)):
-            grid.addWidget(widget, 2, column)
+        grid.addWidget(self.toolbox, 2, 0)
+        grid.addWidget(self.canvas, 2, 1)
+        grid.addWidget(panel, 2, 2)
         grid.addWidget(self.hint, 3, 0, 1, 3)
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(2, 1)

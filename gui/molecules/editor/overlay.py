@@ -39,7 +39,10 @@ class Overlay:
 
     def neighbours(self, molecules: list[Molecule]) -> None:
         for one in molecules:
-            self.line(one.contour.path_nm, _faded(colours.STATUS[one.status], 150), 1)
+            line = polygon(self._to_px(one.contour.path_nm))
+            for colour, shift in ((_SHADE, 1), (_faded(colours.STATUS[one.status], 190), 0)):
+                self._painter.setPen(QPen(colour, 1))
+                self._painter.drawPolyline(line.translated(shift, shift))
 
     def molecule(self, molecule: Molecule, *, shows_order: bool) -> None:
         contour = molecule.contour

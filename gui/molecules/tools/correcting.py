@@ -20,6 +20,9 @@ class AdjustTool(Tool):
     name, key, stays, needs_molecule = "Adjust", "V", True, False
     hint = "Drag a handle or the trace. Click a neighbour to open it. Scroll to zoom, drag elsewhere to pan."
 
+    def would_open(self, point: Point) -> Molecule | None:
+        return self.neighbour_at(point)
+
     def drag_from(self, molecule: Molecule, start: Point, toward: Point) -> Drag | None:
         handle, arc_nm = super().drag_from(molecule, start, toward), self.arc_at(molecule, start, GRAB_PX)
         if handle or arc_nm is None:

@@ -58,11 +58,16 @@ class Tool:
         return Sketch()
 
     def click(self, point: Point) -> None:
-        """A click on a neighbour opens it; any other is for the tool."""
-        if self.opens_neighbours and (neighbour := self.neighbour_at(point)):
+        if neighbour := self.would_open(point):
             self.desk.picked.emit(neighbour.id)
         elif self.desk.molecule or not self.needs_molecule:
             self.use(point)
+
+    def would_open(self, point: Point) -> Molecule | None:
+        """A click on a neighbour opens it, unless the click could be meant for the open molecule."""
+        molecule = self.desk.molecule
+        is_for_tool = not self.opens_neighbours or (molecule and self.arc_at(molecule, point) is not None)
+        return None if is_for_tool else self.neighbour_at(point)
 
     def use(self, point: Point) -> None:
         """A click that is for the tool."""
@@ -77,7 +82,7 @@ class Tool:
     def grab(self, start: Point, toward: Point) -> bool:
         """False leaves the drag to pan the view."""
         molecule = self.desk.molecule
-        self._drag, self._dragged_to = molecule and self.drag_from(molecule, start, toward), None
+        self._drag, self._dragged_to = self.drag_from(molecule, start, toward) if molecule else None, None
         return self._drag is not None
 
     def drag(self, point: Point) -> None:

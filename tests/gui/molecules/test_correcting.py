@@ -183,3 +183,21 @@ def test_delete_opens_the_next_and_undo_puts_it_back_in_its_place(user, one_step
         assert user.molecule.number == listed[2]
     user.press("Ctrl+Z")
     assert (user.listed, user.molecule.number) == (listed, listed[1])
+
+
+def test_a_trace_laid_over_another_is_pointed_out_until_one_is_rejected(user, one_step):
+    user.open("hook")
+    user.wait_for_image()
+    hook, caution = user.molecule, user.page.panel.cautions.label
+    user.press("N")
+    user.click(*along(hook.contour, 0.2, 0.4, 0.6))
+    user.press("Return", "Left")
+    assert user.molecule is hook
+    assert caution.isVisible()
+    assert "count twice" in caution.text()
+    user.press("S")
+    user.click((540, 120))
+    assert user.molecule.id == hook.id, "a mark where two traces meet is for the open one"
+    with one_step():
+        user.click_button("Reject molecule 7")
+        assert "count twice" not in caution.text()

@@ -188,3 +188,10 @@ def test_marks_survive_retracing_on_screen(user):
     user.session.reread_scan(scan.id)
     assert user.measures.start_site_nm == approx(30, abs=0.7)
     assert user.reads("Start site").endswith("■")
+
+
+def test_a_kind_that_the_trace_cannot_measure_says_what_to_mark(user):
+    user.open("straight")
+    user.press("2")
+    assert "No loop was found" in user.page.panel.cautions.label.text()
+    assert user.reads("Circumference") == "–"

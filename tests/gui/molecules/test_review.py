@@ -41,11 +41,13 @@ def test_accepting_twice_is_one_step(user):
 
 
 def test_many_selected_molecules_are_decided_in_one_step(user, one_step):
-    user.click_row(2, Qt.KeyboardModifier.ShiftModifier)
+    user.click_row(0)
+    user.press("Right")
+    user.click_row(3, Qt.KeyboardModifier.ShiftModifier)
     with one_step():
         user.press("R")
-        assert user.molecule.number == 5
-    assert [one.number for one in user.session.molecules.values() if one.status_by_user] == [2, 4, 1]
+        assert user.molecule.number == 6
+    assert {one.number for one in user.session.molecules.values() if one.status_by_user} == {4, 1, 5}
 
 
 def test_filters_choose_rows_and_an_edit_does_not_remove_its_row(user):
@@ -231,3 +233,10 @@ def test_the_page_fits_a_small_screen(user):
     least = user.page.minimumSizeHint()
     assert least.width() <= 1200
     assert least.height() <= 620
+
+
+def test_a_selection_too_large_to_save_at_once_is_still_one_step(user, one_step, monkeypatch):
+    monkeypatch.setattr("gui.molecules.bulk.PORTION", 4)
+    with one_step():
+        user.press("Ctrl+A", "4")
+    assert {one.measures.kind for one in user.session.project.molecules()} == {"multi"}
