@@ -10,12 +10,11 @@ from typing import Any
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
-from contours.contour import Contour
 from contours.rule import LoopRule
-from contours.ruler import measure
 from gui import places
 from gui.jobs import LatestJob, cancel_jobs
 from gui.mishaps import confirm
+from gui.molecules.tools.warming import warm_up
 from gui.session import Contents, Session
 from gui.steps import Step
 from gui.tracing_run import TracingRun
@@ -46,7 +45,7 @@ class Documents(QObject):
         self._job.finished.connect(self._finish)
         self._job.failed.connect(self._fail)
         self._warming = LatestJob(self)
-        self._warming.start(lambda _task: _compile_ruler())
+        self._warming.start(lambda _task: warm_up())
         session.reset.connect(self._note_path)
 
     @property
@@ -258,14 +257,9 @@ def _discard(path: Path) -> None:
         path.unlink()
 
 
-def _compile_ruler() -> None:
-    """Edits measure on the event loop, so the ruler must be compiled before the first one."""
-    measure(Contour([(0, 0), (40, 0), (40, 20), (20, 20), (20, -20)]))  # type: ignore[arg-type]
-
-
 def _loaded(project: Project) -> tuple[Project, Contents]:
     try:
-        _compile_ruler()
+        warm_up()  # Edits measure on the event loop, which must not wait for the compiler.
         return project, Contents.of(project)
     except BaseException:
         project.close()

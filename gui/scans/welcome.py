@@ -52,6 +52,10 @@ class Welcome(EmptyState):
         for path in paths[:_RECENT_SHOWN]:
             button = QToolButton()
             button.setAutoRaise(True)
+            font = button.font()
+            font.setUnderline(True)
+            button.setFont(font)
+            button.setCursor(Qt.CursorShape.PointingHandCursor)
             button.setText(places.project_name(path).replace("&", "&&"))
             button.setToolTip(tooltip(str(path)))
             button.clicked.connect(partial(self._open, path))

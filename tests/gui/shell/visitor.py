@@ -23,6 +23,7 @@ class Visitor:
         self.settle()
 
     def settle(self):
+        self.qtbot.wait(20)  # Qt shows new widgets on a later turn of the event loop.
         self.qtbot.waitUntil(lambda: not (self.documents.busy or self.scans.busy), timeout=PATIENCE_MS)
 
     @property
