@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from imaging.grids import Image, Mask, spread
+from imaging.grids import Image, Mask, extremes, spread, thinned, without_details
 
 _PEAK_OVER_SURROUNDINGS = 14.0
 _LOWEST_CYCLES = 4
@@ -36,6 +36,28 @@ def _long_runs(marked: Mask, run: int) -> tuple[np.ndarray, np.ndarray]:
     dense = ndimage.uniform_filter1d(marked[rows].astype(np.float32), run, axis=1) > 0.8
     row, col = np.nonzero(ndimage.maximum_filter1d(dense, run + 2, axis=1))
     return rows[row], col
+
+
+def streaks(heights: Image, strand_px: np.ndarray, strand_height: float, length_px: float) -> Image:
+    """Long bright or dark smears along the rows, such as follow tall debris or an earlier, careless levelling."""
+    if length_px > heights.shape[1] / 2:
+        return np.zeros_like(heights)
+    window = (1, 2 * int(length_px / 2) + 1)
+    smooth = ndimage.uniform_filter1d(heights, 2 * int(1.5 * strand_px[1]) + 1, axis=1)
+    found = without_details(smooth, window)
+    found -= np.median(thinned(found))
+    noise = np.float32(max(spread(smooth), 1e-9))
+    # A careless levelling darkens a row as much as it brightens it. DNA only brightens.
+    darkened = (found < -max(0.25 * strand_height, 2 * noise)).any(axis=1, keepdims=True)
+    found *= extremes(darkened, (3, 1), np.maximum)
+    # What has a strand's height and falls away as a strand does may be one, lying along a row.
+    reach = round(1.2 * strand_px[0])
+    padded = np.pad(found, ((reach, reach), (0, 0)))
+    crest = (found > 0.65 * strand_height) & (
+        np.maximum(padded[: -2 * reach], padded[2 * reach :]) < 0.3 * found
+    )
+    found *= ~extremes(crest, (2 * reach + 1, window[1]), np.maximum)
+    return found * np.clip(np.abs(found) / noise - 1, 0, 1)
 
 
 def periodic_noise(heights: Image, background: Mask) -> Image:

@@ -8,7 +8,7 @@ Image = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 
 NEIGHBOURS = np.ones((3, 3), bool)
-_SAMPLES = 40_000
+_SAMPLES = 20_000
 
 
 def thinned(values: np.ndarray) -> np.ndarray:
@@ -21,8 +21,8 @@ def spread(values: np.ndarray) -> float:
     """A standard deviation that molecules and debris do not inflate: from the lower half alone."""
     if values.size == 0:
         return 0.0
-    low, middle = np.percentile(thinned(values), (15.87, 50))
-    return float(middle - low)
+    ordered = np.sort(thinned(values))
+    return float(ordered[len(ordered) // 2] - ordered[int(0.1587 * len(ordered))])
 
 
 def odd(sizes: np.ndarray) -> tuple[int, ...]:
@@ -36,6 +36,25 @@ def blurred(image: Image, sigma_px: np.ndarray) -> Image:
         return ndimage.gaussian_filter(image, sigma_px, truncate=3)
     box = odd(np.sqrt(6 * sigma_px**2 + 1))
     return ndimage.uniform_filter(ndimage.uniform_filter(image, box), box)
+
+
+def extremes(image: np.ndarray, window: tuple[int, ...], pick: np.ufunc) -> np.ndarray:
+    """The running `np.minimum` or `np.maximum` over an odd window. Doubling is faster here than SciPy's filter."""
+    image = np.pad(image, [(size // 2, size // 2) for size in window], mode="edge")
+    for size in window:
+        covered = 1
+        while covered < size:
+            shift = min(covered, size - covered)
+            image = pick(image[:-shift], image[shift:])
+            covered += shift
+        image = image.T
+    return image
+
+
+def without_details(image: Image, window: tuple[int, ...]) -> Image:
+    """An opening and a closing: peaks and pits narrower than the window go, and steps stay sharp."""
+    raised = extremes(extremes(image, window, np.minimum), tuple(2 * size - 1 for size in window), np.maximum)
+    return extremes(raised, window, np.minimum)
 
 
 def square_pixels(image: Image, pixel_nm: np.ndarray, step_nm: float) -> Image:

@@ -15,7 +15,8 @@ from imaging.skeleton import Edge, skeleton_graphs
 _PERSISTENCE_NM = 35.0
 """Softer than bare DNA's 50 nm, because condensing agents bend it."""
 _USUAL_STACKING = 0.35
-_MOST_ROUTES = 8
+_MOST_ROUTES = 6
+_TANGLE_WIDTHS = 12
 _CALIBRATION_GROUPS = 40
 
 
@@ -26,15 +27,27 @@ class Group:
     corner: np.ndarray
     heights: Image
     trust: Image
-    particles: Mask
-    clearance: Image
-    """Distance to the edge of the scan, or to missing data."""
+    particles: Mask | None
+    clearance: Image | None
+    """Distance to the edge of the scan or to missing data. None, like `particles`, if there is none near."""
     routes: list[Route]
     """Unrefined, the likeliest first."""
 
+    def on_particle(self, line: Line) -> Mask:
+        """For each point of the line, whether a particle hides it."""
+        if self.particles is None:
+            return np.zeros(len(line.points), bool)
+        pixels = np.clip(np.rint(line.points).astype(int), 0, np.subtract(self.particles.shape, 1))
+        return self.particles[pixels[:, 0], pixels[:, 1]]
+
+    def in_sight(self, line: Line) -> Line:
+        """An end that runs under a particle stops at the particle's rim: the rest is not known."""
+        seen = np.flatnonzero(~self.on_particle(line))
+        return line if line.closed or len(seen) < 2 else Line(line.points[max(seen[0] - 1, 0) : seen[-1] + 2])
+
     def is_cut(self, line: Line, width: float) -> bool:
         """Whether the molecule may go on beyond the edge of the scan."""
-        if self.clearance.min() > width:
+        if self.clearance is None:
             return False
         clearance = sample(self.clearance, line.points)
         return bool(
@@ -54,15 +67,22 @@ def find_groups(
         _paint(mask, patch, np.argwhere(patch.mask))
         _paint(skeleton, patch, pixels)
         shortest = max(0.7 * min_length_nm / field.step_nm / field.width, 2)
-        graphs += [(patch, edges) for edges in parts if sum(edge.length for edge in edges) >= shortest]
+        graphs += [(patch, edges) for edges in parts if _could_be_dna(edges, shortest)]
     edges = [edge for _, part in graphs for edge in part]
     if not edges:
         return [], mask, skeleton
-    lengths = [edge.length**2 for edge in edges]
+    lengths = [edge.clean**2 + 1e-6 for edge in edges]
     height, bulk = np.quantile(
         [(edge.height, edge.bulk) for edge in edges], 0.4, axis=0, weights=lengths, method="inverted_cdf"
     )
     return [_group(field, patch, part, height, bulk) for patch, part in graphs], mask, skeleton
+
+
+def _could_be_dna(edges: list[Edge], shortest: float) -> bool:
+    """Debris thins to a skeleton too, but one with no stretch that looks like a strand."""
+    seen = sum(edge.length * edge.in_sight for edge in edges if not edge.bridge)
+    clean = sum(edge.clean for edge in edges if not edge.bridge)
+    return seen >= shortest and (clean >= max(2.2, min(0.45 * seen, 4)) or seen > _TANGLE_WIDTHS)
 
 
 def _paint(image: np.ndarray, patch: Patch, fine_pixels: np.ndarray) -> None:
@@ -82,23 +102,21 @@ def _group(field: Field, patch: Patch, edges: list[Edge], lone_height: float, lo
     def line(walk: Walk, side: int) -> Line:
         points = patch.from_fine(router.drawn(walk, side)) - low
         if len(points) > 4:
-            ends = points[[0, -1]]
-            points = ndimage.uniform_filter1d(points, 3, axis=0, mode="wrap" if walk.closed else "nearest")
-            if not walk.closed:
-                points[[0, -1]] = ends
+            points[1:-1] = (points[:-2] + points[1:-1] + points[2:]) / 3
         return Line(points, walk.closed)
 
-    found = router.routes(_MOST_ROUTES)
     routes = [
         tuple(line(walk, side) for walk in walks)
-        for cost, walks in found
-        if cost < found[0][0] + 12
+        for walks in router.routes(_MOST_ROUTES)
         for side in ((1, -1) if any(map(has_hairpin, walks)) else (1,))
     ]
     corner, heights = patch.corner + low, patch.heights[box]
     rows, cols = (slice(first, first + size) for first, size in zip(corner, heights.shape, strict=True))
-    clearance = _clearance(field, rows, cols)
-    return Group(corner, heights, patch.trust[box], field.particles[rows, cols], clearance, routes)
+    clearance, particles = _clearance(field, rows, cols), field.particles[rows, cols]
+    return Group(
+        corner, heights, patch.trust[box], particles if particles.any() else None,
+        clearance if clearance.min() < field.width + 1 else None, routes,
+    )  # fmt: skip
 
 
 def _clearance(field: Field, rows: slice, cols: slice) -> Image:

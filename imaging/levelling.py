@@ -5,8 +5,9 @@ import dataclasses
 import numpy as np
 from scipy import ndimage
 
-from imaging.artefacts import periodic_noise, without_scars
-from imaging.grids import Image, Mask, blurred, odd, spread, thinned
+from imaging.artefacts import periodic_noise, streaks, without_scars
+from imaging.grids import Image, Mask, blurred, extremes, odd, spread, thinned, without_details
+from imaging.rows import roughly_aligned, row_errors, sunken_rows
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
 from imaging.strands import Strand, measure_strand
@@ -14,9 +15,11 @@ from imaging.strands import Strand, measure_strand
 _USUAL_WIDTH_NM = 10.0
 _TERRACE_WIDTHS = 6.0
 """Anything flat and wider than this many strands is substrate."""
+_MOUND_WIDTHS = 24.0
 _WIDTHS_PER_DEGREE = 15
 """A scan only a few molecules wide has too little substrate to fix a high polynomial."""
-_ROW_SAMPLES = 256
+_STREAK_WIDTHS, _STREAK_NM = 10, 120.0
+"""DNA does not keep to one scan line for this long."""
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -51,14 +54,13 @@ def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
     heights, unit = _normalised(scan.heights, valid)
     strand, noise = None, 0.0
     if unit > 0:
-        heights = _roughly_aligned(heights, valid, settings.row_degree)
+        heights = roughly_aligned(heights, valid, settings.row_degree)
         strand = measure_strand(heights, pixel_nm, settings.strand_width_nm)
         assumed = strand or Strand(settings.strand_width_nm or _USUAL_WIDTH_NM, 4 * spread(heights[valid]))
-        strand_px = np.clip(assumed.width_nm / pixel_nm, 1.5, max(2, *heights.shape))
-        heights, background = _flattened(heights, valid, strand_px, assumed.height, settings)
+        heights, background = _flattened(heights, valid, pixel_nm, assumed, settings)
         noise = unit * spread(heights[background])
         if strand is None:
-            strand = measure_strand(heights, pixel_nm, settings.strand_width_nm)
+            strand = measure_strand(heights, pixel_nm, settings.strand_width_nm, along_rows=True)
         strand = strand and Strand(strand.width_nm, strand.height * unit)
     return Levelled(dataclasses.replace(scan, heights=heights * np.float32(unit)), valid, strand, noise)
 
@@ -72,76 +74,62 @@ def _normalised(heights: np.ndarray, valid: Mask) -> tuple[Image, float]:
     return np.clip(centred / (unit or 1), -1e4, 1e4).astype(np.float32), unit
 
 
-def _row_polynomials(heights: Image, weights: np.ndarray, basis: Image) -> Image:
-    """Weighted least-squares coefficients (rows, terms) of each row in `basis` (cols, terms)."""
-    terms = basis.shape[1]
-    weights = weights.astype(np.float32, copy=False)
-    products = (basis[:, :, None] * basis[:, None]).reshape(len(basis), -1)
-    normal = (weights @ products).reshape(-1, terms, terms).astype(float)
-    # A slight penalty keeps a mostly masked row from swinging.
-    normal += (1e-5 * normal[:, :1, :1] + 1e-9) * np.diag(np.arange(terms) ** 2 + 1e-3)
-    return np.linalg.solve(normal, ((weights * heights) @ basis)[..., None])[..., 0].astype(np.float32)
-
-
-def _basis(cols: int, degree: int) -> Image:
-    return np.polynomial.legendre.legvander(np.linspace(-1, 1, cols), degree).astype(np.float32)
-
-
-def _roughly_aligned(heights: Image, valid: Mask, degree: int) -> Image:
-    """Each row less a polynomial through its lower heights: there is no mask yet."""
-    basis = _basis(heights.shape[1], degree)
-    every = max(1, heights.shape[1] // _ROW_SAMPLES)
-    some, known = heights[:, ::every], valid[:, ::every]
-    weights: np.ndarray = known
-    for _ in range(6):
-        coefficients = _without_outliers(_row_polynomials(some, weights, basis[::every]))
-        residual = some - coefficients @ basis[::every].T
-        scale = np.float32(max(spread(residual[known]), 1e-6))
-        weights = known / (1 + (np.maximum(residual, -residual / 2) / (1.5 * scale)) ** 2)
-    return (heights - coefficients @ basis.T) * valid
-
-
-def _without_outliers(coefficients: Image) -> Image:
-    """A row that curves much more than those around it has followed a molecule, not the substrate."""
-    for term in coefficients.T[1:]:
-        trend = ndimage.median_filter(term, len(term) // 2 | 1, mode="reflect")
-        limit = 3 * np.median(np.abs(term - trend))
-        term[:] = np.clip(term, trend - limit, trend + limit)
-    return coefficients
-
-
-def _aligned(heights: Image, background: Mask, degree: int) -> Image:
-    basis = _basis(heights.shape[1], degree)
-    return heights - _row_polynomials(heights, background + np.float32(1e-4), basis) @ basis.T
-
-
 def _flattened(
-    heights: Image, valid: Mask, strand_px: np.ndarray, strand_height: float, settings: TraceSettings
+    heights: Image, valid: Mask, pixel_nm: np.ndarray, strand: Strand, settings: TraceSettings
 ) -> tuple[Image, Mask]:
     """Levelled heights, and the pixels that are bare substrate."""
+    strand_px = np.clip(strand.width_nm / pixel_nm, 1.5, max(2, *heights.shape))
     degree = min(settings.row_degree, max(1, int(heights.shape[1] / strand_px[1] / _WIDTHS_PER_DEGREE)))
+    heights = heights - sunken_rows(heights, strand_px, strand.height) * valid
     if settings.remove_scars:
-        heights = without_scars(heights, strand_px, strand_height)
-    smooth = blurred(heights, strand_px / 3)
-    background = valid & _bare(smooth - _terraces(smooth, strand_px), strand_px, strand_height)
-    heights = _aligned(heights, background, degree) * valid
-    smooth = blurred(heights, strand_px / 3)
-    terraces = _terraces(smooth, strand_px)
-    background = valid & _bare(smooth - terraces, strand_px, strand_height)
-    heights = _aligned(heights - terraces, background, degree)
-    weights = background + np.float32(1e-4)
-    heights -= blurred(heights * weights, 2.5 * strand_px) / blurred(weights, 2.5 * strand_px)
+        heights = without_scars(heights, strand_px, strand.height)
+    mounds = _mounds(heights, strand_px, strand.height)
+    heights = heights - mounds
+    for first in (True, False):
+        smooth = blurred(heights, strand_px / 3)
+        terraces = without_details(smooth, odd(_TERRACE_WIDTHS * strand_px))
+        background = valid & _bare(smooth - terraces + mounds, strand_px, strand.height)
+        heights -= row_errors(heights - terraces, background, degree, strand_px[1]) * valid
+        if first and settings.remove_scars:
+            length_px = max(_STREAK_WIDTHS * strand_px[1], _STREAK_NM / pixel_nm[1])
+            heights -= streaks(heights - terraces, strand_px, strand.height, length_px)
+    heights += mounds - _with_sharp_steps(terraces, heights, strand_px, strand.height)
+    middle = np.median(thinned(heights[background] if background.any() else heights))
+    heights -= middle
+    heights -= blurred(heights * background, 2.5 * strand_px) / (
+        blurred(background.astype(np.float32), 2.5 * strand_px) + np.float32(0.02)
+    )
     if settings.remove_periodic_noise:
         heights -= periodic_noise(heights, background)
     return heights * valid, background
 
 
-def _terraces(smooth: Image, strand_px: np.ndarray) -> Image:
-    """The substrate under the molecules. Unlike a blur, an opening keeps the edge of a mica step sharp."""
-    window = odd(_TERRACE_WIDTHS * strand_px)
-    return ndimage.grey_closing(ndimage.grey_opening(smooth, window), window)
+def _mounds(heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
+    """Aggregates broad enough to be taken for substrate, which would leave a moat around each."""
+    smooth = blurred(heights, strand_px / 3)
+    floor = without_details(smooth, odd(_MOUND_WIDTHS * strand_px))
+    cores = extremes(smooth - floor, odd(2 * strand_px), np.minimum) > 2.5 * strand_height
+    if not cores.any():
+        return np.zeros_like(heights)
+    near = extremes(cores, odd(2 * _TERRACE_WIDTHS * strand_px), np.maximum)
+    labels, _ = ndimage.label(near & (smooth - floor > 0.5 * strand_height))
+    inside = np.isin(labels, np.unique(labels[cores]))
+    return (heights - floor - np.median(thinned(smooth - floor))) * inside
+
+
+def _with_sharp_steps(terraces: Image, heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
+    """The terraces come from blurred heights; taken from a sharp step, they would leave a ridge along it."""
+    window = odd(strand_px + 1)
+    steps = (
+        extremes(terraces, window, np.maximum) - extremes(terraces, window, np.minimum) > 0.5 * strand_height
+    )
+    if not steps.any():
+        return terraces
+    sharp = without_details(heights, odd(_TERRACE_WIDTHS * strand_px))
+    return np.where(steps, sharp - np.median(thinned(sharp - terraces)), terraces)
 
 
 def _bare(smooth: Image, strand_px: np.ndarray, strand_height: float) -> Mask:
-    raised = smooth > np.median(thinned(smooth)) + max(2.5 * spread(smooth), 0.3 * strand_height)
-    return ~ndimage.maximum_filter(raised, odd(1.3 * strand_px + 1))
+    """Away from molecules, and from pits."""
+    apart = np.abs(smooth - np.median(thinned(smooth))) > max(2.8 * spread(smooth), 0.3 * strand_height)
+    return ~extremes(apart, odd(1.3 * strand_px + 1), np.maximum)

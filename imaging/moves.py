@@ -16,7 +16,8 @@ Place = tuple[int, int]
 
 _PER_WIDTH = round(1 / STEP_WIDTHS)
 _CONTACT_WIDTHS = 1.15
-_SHARPEST_RAD = 1.75
+_END_CONTACT_WIDTHS = 2.0
+_SHARPEST_RAD = 2.6
 
 
 def contacts(route: Route, width: float) -> list[tuple[Place, Place]]:
@@ -26,6 +27,10 @@ def contacts(route: Route, width: float) -> list[tuple[Place, Place]]:
     owner = np.repeat(np.arange(len(route)), sizes)
     index = np.arange(len(points)) - (np.cumsum(sizes) - sizes)[owner]
     first, second = KDTree(points).query_pairs(_CONTACT_WIDTHS * width, output_type="ndarray").T
+    tips = np.flatnonzero((index == 0) | (index == sizes[owner] - 1))
+    gaps, nearby = KDTree(points).query(points[tips], 16, distance_upper_bound=_END_CONTACT_WIDTHS * width)
+    reached = np.sort([np.repeat(tips, 16), nearby.ravel()], axis=0)[:, np.isfinite(gaps.ravel())]
+    first, second = np.concatenate([first, reached[0]]), np.concatenate([second, reached[1]])
     apart = second - first
     closed = np.array([line.closed for line in route])[owner[first]]
     apart = np.where(closed, np.minimum(apart, sizes[owner[first]] - apart), apart)
@@ -49,6 +54,8 @@ def rewired(route: Route, contact: tuple[Place, Place]) -> Iterator[Route]:
     if a == b:
         points = one.points
         ways = [[([points[:i], points[j - 1 : i : -1], points[j + 1 :]], one.closed)]]
+        if one.closed:
+            ways.append([([points[:i], points[j + 1 :]], True), ([points[i + 1 : j]], True)])
     elif one.closed or other.closed:
         (ring, at), (host, cut) = ((one, i), (other, j)) if one.closed else ((other, j), (one, i))
         around = np.roll(ring.points, -at, axis=0)[1:]
@@ -77,6 +84,23 @@ def _joins_smoothly(pieces: list[np.ndarray]) -> bool:
             if arriving @ leaving < np.cos(_SHARPEST_RAD) * np.hypot(*arriving) * np.hypot(*leaving):
                 return False
     return True
+
+
+def with_ends_joined(route: Route, width: float) -> Iterator[Route]:
+    """Two ends that lie close together, made one strand."""
+    ends = [
+        (number, points) for number, line in enumerate(route) if not line.closed
+        for points in (line.points, line.points[::-1])
+    ]  # fmt: skip
+    if not ends:
+        return
+    for first, second in sorted(KDTree([points[-1] for _, points in ends]).query_pairs(3 * width)):
+        (a, one), (b, other) = ends[first], ends[second]
+        rest = (line for number, line in enumerate(route) if number not in (a, b))
+        if a != b:
+            yield (*rest, Line(np.concatenate([one[:-1], other[-2::-1]])))
+        elif len(one) > 5 * _PER_WIDTH and np.hypot(*(one[0] - one[-1])) < 1.5 * width:
+            yield (*rest, Line(one[1:-1], closed=True))
 
 
 def with_ends_moved(route: Route, width: float, missing: float) -> Iterator[Route]:

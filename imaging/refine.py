@@ -1,5 +1,6 @@
 """Analysis by synthesis: refine a route to sub-pixel, and say how well it then explains the heights."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,8 @@ STEP_WIDTHS = 0.33
 _KINK_ENERGY = 1.5
 _OUTLIER = 0.35
 _DAMPING = 0.15
+_SETTLED = 0.1
+_POLISH_SOFTENING = 0.2
 _FRACTIONS = np.linspace(0, 1, 129)
 
 
@@ -24,8 +27,9 @@ class Line:
 
     @cached_property
     def length(self) -> float:
-        segments = self.segments()
-        return float(np.hypot(*(segments[:, 2:] - segments[:, :2]).T).sum())
+        steps = self.points[1:] - self.points[:-1]
+        closing = math.dist(self.points[0], self.points[-1]) if self.closed else 0.0
+        return float(np.hypot(steps[:, 0], steps[:, 1]).sum()) + closing
 
     @cached_property
     def _stations(self) -> np.ndarray:
@@ -76,6 +80,10 @@ class Fit:
     """Misfit to the heights plus bending, as a negative log probability."""
 
 
+def _vertices(segments: np.ndarray, closed: bool) -> np.ndarray:
+    return segments[:, :2].copy() if closed else np.concatenate([segments[:, :2], segments[-1:, 2:]])
+
+
 class Fitter:
     """Fits routes to one patch of heights. `trust` is 0 where a pixel says nothing, and 1 elsewhere."""
 
@@ -87,14 +95,16 @@ class Fitter:
         self._layers = np.empty_like(self._image)
         self._owner = np.empty(heights.shape, np.int32)
 
-    def fit(self, route: Route, steps: int) -> Fit:
-        """The best state met in `steps` steps of descent from `route`."""
+    def fit(self, route: Route, steps: int, *, softening: float = 1.0) -> Fit:
+        """The best state met in up to `steps` steps of descent from `route`."""
         optics = self.optics
         damping = _DAMPING * optics.weight * 0.886 / self._sigma
-        best = Fit(route, np.inf)
+        step, limit = STEP_WIDTHS * optics.width, 0.2 * optics.width
+        lines = [(np.array(line.points, float, order="C"), line.closed) for line in route]
+        lowest, best, stalled = np.inf, [], 0
         for _ in range(steps):
-            route = tuple(self.spaced(line) for line in route)
-            segments = np.concatenate([line.segments() for line in route])
+            parts = [snake.evenly_spaced(points, closed, step) for points, closed in lines]
+            segments = parts[0] if len(parts) == 1 else np.concatenate(parts)
             forces = np.zeros((len(segments), 2, 5))
             snake.draw(segments, self._sigma, self._layers, self._owner)
             energy = snake.pull(
@@ -107,23 +117,31 @@ class Fitter:
                 self._owner,
                 forces,
             )
-            moved, first = [], 0
-            for line in route:
-                points, last = line.points.copy(), first + len(line.points) - (not line.closed)
+            first = 0
+            for number, (part, line) in enumerate(zip(parts, route, strict=True)):
+                points = _vertices(part, line.closed)
+                own, first = forces[first : first + len(part)], first + len(part)
                 energy += snake.move(
-                    points, line.closed, forces[first:last], optics.persistence, _KINK_ENERGY, damping,
-                    0.2 * optics.width,
-                )  # fmt: skip
-                moved.append(Line(points, line.closed))
-                first = last
-            if energy < best.energy:
-                best = Fit(route, energy)
-            route = tuple(moved)
-        return best
+                    points, line.closed, own, softening * optics.persistence, _KINK_ENERGY, damping, limit
+                )
+                lines[number] = points, line.closed
+            stalled = stalled + 1 if energy > lowest - _SETTLED else 0
+            if energy < lowest:
+                lowest, best = energy, parts
+            if stalled == 2:
+                break
+        fitted = (
+            Line(_vertices(part, line.closed), line.closed) for part, line in zip(best, route, strict=True)
+        )
+        return Fit(tuple(fitted), lowest)
 
-    def spaced(self, line: Line) -> Line:
-        points = np.ascontiguousarray(line.points, dtype=float)
-        return Line(snake.evenly_spaced(points, line.closed, STEP_WIDTHS * self.optics.width), line.closed)
+    def polished(self, route: Route) -> Route:
+        """Closer to the heights and more finely divided. The stiffness that best tells routes apart cuts corners."""
+        step = STEP_WIDTHS * self.optics.width / 2
+        return tuple(
+            Line(_vertices(snake.evenly_spaced(line.points, line.closed, step), line.closed), line.closed)
+            for line in self.fit(route, 5, softening=_POLISH_SOFTENING).route
+        )
 
     def drawn(self, route: Route) -> tuple[np.ndarray, np.ndarray]:
         """The heights of the nearest strand alone, and what overlaps would add if they added in full."""

@@ -5,7 +5,7 @@ rough ones: they only choose which routes are worth fitting to the heights.
 """
 
 import cmath
-import heapq
+import math
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -17,10 +17,12 @@ from imaging.skeleton import Edge
 _END = 4.0
 _HIDDEN_END = 2.0
 _HAIRPIN = 4.0
-_RING = 6.0
+_RING = 4.0
+_ANOTHER = 3.0
 _BENDING = 2.0
 _COVER_PER_WIDTH = 5.0
-_BEAM_STEPS = 900
+_WITHIN = 11.0
+_BEAM_STEPS = 600
 """The beam's width times the number of edges, so that a large network costs no more per edge."""
 
 
@@ -29,14 +31,8 @@ class Walk(NamedTuple):
     closed: bool
 
 
-class _State(NamedTuple):
-    rank: float
-    cost: float
-    once: int
-    twice: int
-    """Bit sets of the edges walked at least once, and twice."""
-    steps: tuple[int, ...]
-    done: tuple[Walk, ...]
+_State = tuple[float, float, int, int, tuple[int, ...], tuple[Walk, ...]]
+"""Rank; cost if it stopped now; bit sets of edges walked once and twice; the walk under way; finished walks."""
 
 
 class Router:
@@ -53,26 +49,50 @@ class Router:
         ]
         self.worth = [_worth(edge, lone_height) for edge in edges]
         self.again = [
-            0.5 + edge.length * float(np.clip(6 * (1.3 - edge.bulk / lone_bulk), 0.1, 3)) for edge in edges
+            0.5 + edge.length * min(max(6 * (1.3 - edge.bulk / lone_bulk), 1.1 - edge.in_sight), 3)
+            for edge in edges
         ]
+        # States are ranked as if every free end were already paid for, and covering an edge were a small gain.
+        self.credit = [
+            min(worth, 3 + _END * (self.free[2 * edge] + self.free[2 * edge + 1]))
+            for edge, worth in enumerate(self.worth)
+        ]
+        self._credits: dict[int, float] = {}
         self.by_worth = sorted(range(len(edges)), key=lambda edge: -self.worth[edge])
 
-    def routes(self, most: int) -> list[tuple[float, tuple[Walk, ...]]]:
-        """The cheapest distinct routes, with their costs."""
-        width = max(4, min(90, _BEAM_STEPS // len(self.edges)))
-        found: dict[frozenset[Walk], float] = {}
-        beam = self._started(_State(0.0, sum(self.worth), 0, 0, (), ()))
+    def routes(self, most: int) -> list[tuple[Walk, ...]]:
+        """The cheapest distinct routes, in order."""
+        width = max(4, min(60, _BEAM_STEPS // len(self.edges)))
+        found: dict[tuple[Walk, ...], float] = {}
+        cheapest = math.inf
+        beam = self._started((0.0, sum(self.worth), 0, 0, (), ()))
         while beam:
-            following = []
+            following = [after for state in beam for after in self._continued(state)]
+            limit = min(following)[0] + _WITHIN if following else math.inf
             for state in beam:
-                following += self._continued(state)
-                for ended in self._ended(state):
-                    key = frozenset(ended.done)
-                    found[key] = min(ended.cost, found.get(key, np.inf))
-                    following += self._started(ended)
-            beam = heapq.nsmallest(width, following)
-        best = heapq.nsmallest(most, found.items(), key=lambda item: item[1])
-        return [(cost, tuple(sorted(walks))) for walks, cost in best]
+                may_go_on = state[0] + _END - 3 < limit
+                if may_go_on or state[1] < cheapest + _WITHIN:
+                    for ended in self._ended(state):
+                        walks = tuple(sorted(ended[5]))
+                        found[walks] = min(ended[1], found.get(walks, math.inf))
+                        cheapest = min(cheapest, ended[1])
+                        following += self._started(ended) if may_go_on else ()
+            following.sort()
+            beam = [
+                state for state in following[:width]
+                if state[0] < following[0][0] + _WITHIN and state[0] + self._credit(state[2]) < cheapest + _WITHIN
+            ]  # fmt: skip
+        return [
+            walks
+            for walks in sorted(found, key=found.__getitem__)[:most]
+            if found[walks] < cheapest + _WITHIN
+        ]
+
+    def _credit(self, once: int) -> float:
+        """Added to a state's rank, this gives what it has spent: no route through it can cost less."""
+        if once not in self._credits:
+            self._credits[once] = sum(credit for edge, credit in enumerate(self.credit) if once >> edge & 1)
+        return self._credits[once]
 
     def _origin(self, step: int) -> int:
         return self.edges[step >> 1].nodes[step & 1]
@@ -99,58 +119,50 @@ class Router:
         """The cost of a molecule that begins with `step`."""
         return _END if self.free[step] else _END + _HIDDEN_END
 
-    def _stepped(self, state: _State, step: int, cost: float) -> _State:
+    def _stepped(self, state: _State, step: int, extra: float) -> _State:
+        rank, cost, once, twice, steps, done = state
         edge, bit = step >> 1, 1 << (step >> 1)
-        if state.once & bit:
-            cost += self.again[edge]
-            return _State(
-                state.rank + cost,
-                state.cost + cost,
-                state.once,
-                state.twice | bit,
-                (*state.steps, step),
-                state.done,
-            )
-        # States are ranked as if every edge were yet to be covered, and every free end paid for.
-        credit = min(self.worth[edge], 3 + _END * (self.free[step] + self.free[step ^ 1]))
-        return _State(
-            state.rank + cost - credit, state.cost + cost - self.worth[edge], state.once | bit, state.twice,
-            (*state.steps, step), state.done,
-        )  # fmt: skip
+        if once & bit:
+            extra += self.again[edge]
+            return rank + extra, cost + extra, once, twice | bit, (*steps, step), done
+        return (
+            rank + extra - self.credit[edge],
+            cost + extra - self.worth[edge],
+            once | bit,
+            twice,
+            (*steps, step),
+            done,
+        )
 
     def _continued(self, state: _State) -> list[_State]:
-        turns = self.turns[state.steps[-1]]
-        return [
-            self._stepped(state, step, turns[step]) for step in turns if not state.twice >> (step >> 1) & 1
-        ]
+        turns = self.turns[state[4][-1]]
+        return [self._stepped(state, step, turns[step]) for step in turns if not state[3] >> (step >> 1) & 1]
 
     def _ended(self, state: _State) -> list[_State]:
-        steps = state.steps
-        back = tuple(step ^ 1 for step in reversed(steps))
+        rank, cost, once, twice, steps, done = state
+        back = tuple([step ^ 1 for step in steps[::-1]])
         endings = [(self._end(back[0]), Walk(min(steps, back), False))]
-        if steps[0] in self.turns[steps[-1]] and steps != back:
-            cost = self.turns[steps[-1]][steps[0]] + _RING - self._end(steps[0])
-            first = min(way[i:] + way[:i] for way in (steps, back) for i in range(len(steps)))
-            endings.append((cost, Walk(first, True)))
-        return [
-            _State(state.rank + cost, state.cost + cost, state.once, state.twice, (), (*state.done, walk))
-            for cost, walk in endings
-        ]
+        if steps[0] in self.turns[steps[-1]] and steps[0] != back[0]:
+            way = min(steps, back, key=min)
+            first = way.index(min(way))
+            ring = Walk(way[first:] + way[:first], True)
+            endings.append((self.turns[steps[-1]][steps[0]] + _RING - self._end(steps[0]), ring))
+        return [(rank + extra, cost + extra, once, twice, (), (*done, walk)) for extra, walk in endings]
 
     def _started(self, state: _State) -> list[_State]:
         """New molecules. Order is immaterial, so they begin at the longest loose tail if there is one."""
-        left = []
+        left, another = [], _ANOTHER if state[5] else 0.0
         for edge in self.by_worth:
-            if state.done and self.worth[edge] < 2 * _END:
+            if state[5] and self.worth[edge] < 2 * _END:
                 break
-            if not state.once >> edge & 1:
+            if not state[2] >> edge & 1:
                 tails = [step for step in (2 * edge, 2 * edge + 1) if self.free[step]]
                 if tails and self.edges[edge].length > 2.5 and self.again[edge] > 6:
-                    return [self._stepped(state, tails[0], _END)]
+                    return [self._stepped(state, tails[0], _END + another)]
                 left += [2 * edge, 2 * edge + 1]
-        if not state.done:
+        if not state[5]:
             return [self._stepped(state, step, self._end(step)) for step in left]
-        return [self._stepped(state, step, self._end(step)) for step in left[:8]]
+        return [self._stepped(state, step, self._end(step) + another) for step in left[:8]]
 
     def drawn(self, walk: Walk, side: int) -> np.ndarray:
         """Fine pixels (n, 2) along a walk. Where it turns back on itself it keeps to one `side`, ±1."""
@@ -181,4 +193,4 @@ def _worth(edge: Edge, lone_height: float) -> float:
     seen = min(edge.height / lone_height, 1.0)
     if edge.bridge:
         return min(0.0, _COVER_PER_WIDTH * edge.length * (seen - 0.5))
-    return _COVER_PER_WIDTH * edge.length * max(2 * seen - 0.8, 0.1)
+    return _COVER_PER_WIDTH * edge.length * edge.in_sight * max(2 * seen - 0.8, 0.1)

@@ -4,23 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 from imaging import moves
 from imaging.grids import sample
 from imaging.groups import Group
-from imaging.lengths import UsualLength
-from imaging.refine import Fit, Fitter, Line, Optics, Route
+from imaging.population import Population
+from imaging.refine import STEP_WIDTHS, Fit, Fitter, Line, Optics, Route
 
-_MOLECULE = 12.0
-"""The cost of explaining a group with one more molecule."""
+_MEETING_ENDS = 8.0
+_PER_HIDDEN_WIDTH = 1.0
 _SAME_WIDTHS = 1.3
 _ROUNDS = 3
-_MOST_FROM_SKELETON = 8
+_MOST_FROM_SKELETON = 7
 _MOST_RIVALS = 12
 _EFFORT_WIDTHS = 2500
 """Strand fitted in one round, at most: a large network gets few tries, so that time stays linear."""
-_FIRST_STEPS, _MORE_STEPS = 4, 7
-_IN_THE_RUNNING = 14.0
+_FIRST_STEPS, _MORE_STEPS = 4, 14
+_IN_THE_RUNNING = 20.0
 
 
 class Search:
@@ -29,22 +30,45 @@ class Search:
     def __init__(self, group: Group, optics: Optics, height: float) -> None:
         self.group, self.width = group, optics.width
         self.fitter = Fitter(group.heights / height, group.trust, optics)
-        self.usual: UsualLength | None = None
+        self.population = Population()
         self.fits: list[Fit] = []
+        self._scores: dict[Fit, float] = {}
         size = sum(line.length for line in group.routes[0]) / optics.width
         self._tries = max(1, int(_EFFORT_WIDTHS / size))
         self._consider(group.routes[: min(self._tries, _MOST_FROM_SKELETON)])
 
     def score(self, fit: Fit) -> float:
-        cost = fit.energy + _MOLECULE * len(fit.route)
-        if self.usual is not None:
-            cost += sum(
-                self.usual.cost(line.length) for line in fit.route if not self.group.is_cut(line, self.width)
+        """Minus the log of the route's posterior probability."""
+        if fit not in self._scores:
+            self._scores[fit] = (
+                fit.energy + sum(map(self._line_cost, fit.route)) + self._meetings_cost(fit.route)
             )
-        return cost
+        return self._scores[fit]
 
-    def improve(self, usual: UsualLength | None) -> None:
-        self.usual = usual
+    def _line_cost(self, line: Line) -> float:
+        cost = self.population.ring_cost if line.closed else self.population.open_cost
+        cost += _PER_HIDDEN_WIDTH * STEP_WIDTHS * self.group.on_particle(line).sum()
+        if not self.group.is_cut(line, self.width):
+            cost += self.population.length_cost(line.length)
+        return float(cost)
+
+    def _meetings_cost(self, route: Route) -> float:
+        """Two molecules seldom lie end to end by chance: more likely one has a faint stretch."""
+        if len(route) == 1:
+            return 0.0
+        ends = [
+            (number, end)
+            for number, line in enumerate(route)
+            if not line.closed
+            for end in line.points[[0, -1]]
+        ]
+        pairs = KDTree([end for _, end in ends]).query_pairs(3 * self.width) if ends else ()
+        return _MEETING_ENDS * len({min(a, b) for a, b in pairs if ends[a][0] != ends[b][0]})
+
+    def improve(self, population: Population) -> None:
+        """Tries the rivals of the best route, in the light of the scan's other molecules."""
+        self.population = population
+        self._scores.clear()
         self.fits.sort(key=self.score)
         for _ in range(_ROUNDS if self._tries > 2 else 0):
             best = self.fits[0]
@@ -56,7 +80,7 @@ class Search:
     def _consider(self, routes: list[Route]) -> None:
         rough = sorted((self.fitter.fit(route, _FIRST_STEPS) for route in routes), key=self.score)
         for fit in rough:
-            if not self.fits or (self.score(fit) < self.score(self.fits[0]) + _IN_THE_RUNNING + 10):
+            if not self.fits or (self.score(fit) < self.score(self.fits[0]) + _IN_THE_RUNNING):
                 fit = self.fitter.fit(fit.route, _MORE_STEPS)
             twin = next((other for other in self.fits if self.same(other.route, fit.route)), None)
             if twin is None or self.score(fit) < self.score(twin):
@@ -75,8 +99,9 @@ class Search:
 
     def _rivals(self, route: Route) -> Iterator[Route]:
         missing = 0.0
-        if self.usual is not None and len(route) == 1 and not self.group.is_cut(route[0], self.width):
-            missing = self.usual.length - route[0].length
+        if self.population.length and len(route) == 1 and not self.group.is_cut(route[0], self.width):
+            missing = self.population.length - route[0].length
+        yield from moves.with_ends_joined(route, self.width)
         yield from moves.with_ends_moved(route, self.width, missing)
         places = [(number, at) for number, line in enumerate(route) for at in range(len(line.points))]
         excess = self.excess(route)

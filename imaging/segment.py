@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from imaging.grids import NEIGHBOURS, Image, Mask, curvatures, ridge_strength, spread, square_pixels
+from imaging.grids import NEIGHBOURS, Image, Mask, curvatures, extremes, ridge_strength, spread, square_pixels
 from imaging.levelling import Levelled
 from imaging.strands import Strand
 
 FINE_PX_PER_WIDTH = 4.5
 _COARSE_PX_PER_WIDTH = 3.0
 _SMOOTHING_WIDTHS = 0.25
-_JOINING_WIDTHS = 2.0
+_JOINING_WIDTHS = 2.3
 _MARGIN_WIDTHS = 2.0
 _TALLEST_DNA = 2.3
 
@@ -46,7 +46,8 @@ class Patch:
     heights: Image
     trust: Image
     fine: Image
-    """Smoothed heights on a grid `zoom` times finer, as is `mask`."""
+    """Smoothed heights on a grid `zoom` times finer, as are the next two."""
+    fine_particles: Mask
     mask: Mask
     zoom: float
 
@@ -72,7 +73,10 @@ def _particles(smooth: Image, width: float) -> Mask:
     if not cores.any():
         return cores
     body = ndimage.binary_dilation(cores, NEIGHBOURS, round(width), mask=smooth > 1.2)
-    return ndimage.binary_dilation(body, iterations=max(1, round(0.4 * width)))
+    window = (int(1.7 * width) | 1,) * 2
+    broad = extremes(extremes(smooth, window, np.minimum), window, np.maximum) > 0.3
+    feet = ndimage.binary_dilation(body, NEIGHBOURS, round(0.8 * width), mask=broad)
+    return ndimage.binary_dilation(body | feet, iterations=max(1, round(0.3 * width)))
 
 
 def patches(field: Field, *, threshold: float, min_length_nm: float) -> Iterator[Patch]:
@@ -84,7 +88,7 @@ def patches(field: Field, *, threshold: float, min_length_nm: float) -> Iterator
     solid = (tall > 0) & (area > 1.2 * field.width**2)
     solid[0] = False
     raised = solid[pieces]
-    joined = ndimage.maximum_filter(raised, int(_JOINING_WIDTHS * field.width))
+    joined = extremes(raised, (int(_JOINING_WIDTHS * field.width) | 1,) * 2, np.maximum)
     groups, count = ndimage.label(joined, NEIGHBOURS)
     area = np.bincount(groups[raised & ~field.particles], minlength=count + 1)
     margin = int(_MARGIN_WIDTHS * field.width) // 2 + 1
@@ -104,6 +108,9 @@ def _patch(field: Field, box: tuple[slice, ...], group: Mask, raised: Mask, low:
     down, along, mixed = curvatures(fine)
     # In units of a lone strand's curvature. It parts strands that lie side by side, and opens small loops.
     ridge = ridge_strength(down, along, mixed) * (0.5 * FINE_PX_PER_WIDTH) ** 2 / 0.8
-    mask = own & (fine > 0.9 * low) & ((ridge > 0.22) | (fine > _TALLEST_DNA))
+    particles = square_pixels(field.particles[box].astype(np.float32), np.ones(2), 1 / zoom) > 0.5
+    mask = own & (fine > 0.9 * low) & ((ridge > 0.22) | (particles & (fine > 1)))
     trust = field.valid[box] & (group | ~raised) & ~field.particles[box]
-    return Patch(np.array([span.start for span in box]), heights, trust.astype(np.float32), fine, mask, zoom)
+    return Patch(
+        np.array([span.start for span in box]), heights, trust.astype(np.float32), fine, particles, mask, zoom
+    )

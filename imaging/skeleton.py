@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 from skimage.morphology import skeletonize
@@ -31,7 +30,11 @@ class Edge:
     height: float
     bulk: float
     """Area of its cross-section, which is larger where two strands lie together."""
-    bridge: bool = False
+    in_sight: float
+    """The share of it that no particle hides."""
+    clean: float
+    """How much of its length looks like a lone strand: of a strand's height, and falling away on both sides."""
+    bridge: bool
 
 
 def skeleton_graphs(patch: Patch) -> tuple[np.ndarray, list[list[Edge]]]:
@@ -45,8 +48,7 @@ def skeleton_graphs(patch: Patch) -> tuple[np.ndarray, list[list[Edge]]]:
     stops.update(pixel for bridge in bridges for pixel in bridge)
     chains = _chains(links, stops)
     nodes = _junctions(chains, links)
-    edges = [_edge(chain, nodes, patch.fine, bridge=False) for chain in chains]
-    edges += [_edge(_straight(*bridge), nodes, patch.fine, bridge=True) for bridge in bridges]
+    edges = _edges(chains + [_straight(*bridge) for bridge in bridges], len(chains), nodes, patch)
     edges = [edge for edge in edges if edge.nodes[0] != edge.nodes[1] or edge.length > 2 * _JUNCTION_WIDTHS]
     return np.array(list(links)), _connected(edges)
 
@@ -95,19 +97,24 @@ def _bridges(links: Links, fine: np.ndarray) -> list[tuple[Pixel, Pixel]]:
         for end, others in links.items()
         if len(others) == 1
     }
-    pixels = list(links)
-    tree = KDTree(pixels)
+    if not tails:
+        return []
+    pixels, ends = list(links), list(tails)
+    near_pixels = KDTree(pixels).query_ball_point(ends, _SIDE_GAP_WIDTHS * FINE_PX_PER_WIDTH)
+    near_ends = KDTree(ends).query_ball_point(ends, _GAP_WIDTHS * FINE_PX_PER_WIDTH)
     found = set()
-    for end, tail in tails.items():
+    for (end, tail), sides, tips in zip(tails.items(), near_pixels, near_ends, strict=True):
         own = set(_walk(links, end, tail[1], set(), 1.3 * _GAP_WIDTHS * FINE_PX_PER_WIDTH))
-        near = [pixels[i] for i in tree.query_ball_point(end, _GAP_WIDTHS * FINE_PX_PER_WIDTH)]
-        costs = [(_gap_cost(tail, other, tails.get(other)), other) for other in near if other not in own]
-        facing = min((cost for cost in costs if cost[1] in tails), default=(math.inf, end))
-        side = min(costs, default=(math.inf, end))
-        if facing[0] < 1:
-            found.add((min(end, facing[1]), max(end, facing[1])))
-        elif side[0] < 1 and sample(fine, np.array(_straight(end, side[1]))).min() > 0.4:
-            found.add((end, side[1]))
+        facing = [(_gap_cost(tail, ends[i], tails[ends[i]]), ends[i]) for i in tips if ends[i] not in own]
+        beside = [(_gap_cost(tail, pixels[i], None), pixels[i]) for i in sides if pixels[i] not in own]
+        if facing and (best := min(facing))[0] < 1:
+            found.add((min(end, best[1]), max(end, best[1])))
+        elif (
+            beside
+            and (best := min(beside))[0] < 1
+            and sample(fine, np.array(_straight(end, best[1]))).min() > 0.4
+        ):
+            found.add((end, best[1]))
     return sorted(found)
 
 
@@ -159,18 +166,32 @@ def _junctions(chains: list[list[Pixel]], links: Links) -> dict[Pixel, int]:
     return {pixel: numbers.setdefault(group[0], len(numbers)) for pixel, group in members.items()}
 
 
-def _edge(chain: list[Pixel], nodes: dict[Pixel, int], fine: np.ndarray, *, bridge: bool) -> Edge:
-    points = np.array(chain, float)
-    points[1:-1] = ndimage.uniform_filter1d(points, 3, axis=0)[1:-1]
-    steps = np.diff(points, axis=0)
+def _edges(chains: list[list[Pixel]], first_bridge: int, nodes: dict[Pixel, int], patch: Patch) -> list[Edge]:
+    """All chains are measured at once, laid end to end."""
+    pixels = np.array([pixel for chain in chains for pixel in chain])
+    sizes = np.array([len(chain) for chain in chains])
+    stops = np.cumsum(sizes)
+    starts = stops - sizes
+    points = pixels.astype(float)
+    points[1:-1] = (points[:-2] + points[1:-1] + points[2:]) / 3
+    points[starts], points[stops - 1] = pixels[starts], pixels[stops - 1]
+    steps = np.diff(points, axis=0, append=points[-1:])
+    steps[stops - 1] = 0
     lengths = np.hypot(*steps.T)
     normals = steps[:, ::-1] * (1, -1) / np.maximum(lengths, 1e-9)[:, None]
-    across = np.array([-0.5, 0, 0.5])[:, None, None] * FINE_PX_PER_WIDTH
-    section = sample(fine, (points[1:] + points[:-1]) / 2 + across * normals).mean(axis=1)
-    return Edge(
-        (nodes[chain[0]], nodes[chain[-1]]), points, float(lengths.sum() / FINE_PX_PER_WIDTH),
-        float(section[1]), float(section.sum()), bridge,
-    )  # fmt: skip
+    across = np.array([-1, -0.5, 0, 0.5, 1])[:, None, None] * FINE_PX_PER_WIDTH
+    sections = sample(patch.fine, points + steps / 2 + across * normals)
+    crest, in_sight = sections[2], ~patch.fine_particles[tuple(pixels.T)]
+    clean = (np.maximum(sections[0], sections[4]) < 0.5 * crest) & (crest > 0.45) & (crest < 1.6) & in_sight
+    along = np.array([np.ones(len(crest)), crest, sections[1:4].sum(axis=0), in_sight, clean]) * lengths
+    totals = np.add.reduceat(along / FINE_PX_PER_WIDTH, starts, axis=1).T.tolist()
+    return [
+        Edge(
+            (nodes[chain[0]], nodes[chain[-1]]), points[starts[i] : stops[i]], length, height / length,
+            bulk / length, seen / length, lone, bridge=i >= first_bridge,
+        )
+        for i, (chain, (length, height, bulk, seen, lone)) in enumerate(zip(chains, totals, strict=True))
+    ]  # fmt: skip
 
 
 def _connected(edges: list[Edge]) -> list[list[Edge]]:

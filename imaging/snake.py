@@ -10,20 +10,35 @@ import numpy as np
 
 from resources.compiling import compiled
 
-_REACH_SIGMAS = 2.9
+_REACH_SIGMAS = 2.75
+_FOLD_RAD = 2.0
 
 
-@compiled()
+@compiled(fastmath=True)
+def _norm(y: float, x: float) -> float:
+    return math.sqrt(y * y + x * x)
+
+
+@compiled(fastmath=True)
+def _bell(squared_sigmas: float) -> float:
+    """exp(-x / 2) to 0.005, several times faster."""
+    value = 1 - squared_sigmas / 128
+    for _ in range(6):
+        value *= value
+    return value
+
+
+@compiled(fastmath=True)
 def evenly_spaced(points: np.ndarray, closed: bool, step: float) -> np.ndarray:
-    """Points about `step` apart on a cubic through the given ones: chords would shrink every bend."""
+    """Segments (n, 4) about `step` long on a cubic through the points: chords would shrink every bend."""
     n = len(points)
     segments = n if closed else n - 1
     arcs = np.zeros(segments + 1)
     for i in range(segments):
         j = (i + 1) % n
-        arcs[i + 1] = arcs[i] + math.hypot(points[j, 0] - points[i, 0], points[j, 1] - points[i, 1]) + 1e-9
+        arcs[i + 1] = arcs[i] + _norm(points[j, 0] - points[i, 0], points[j, 1] - points[i, 1]) + 1e-9
     steps = max(4, int(arcs[segments] / step + 0.5))
-    even = np.empty((steps if closed else steps + 1, 2))
+    even = np.empty((steps + 1, 4))
     i = 0
     for k in range(len(even)):
         arc = arcs[segments] * k / steps
@@ -36,10 +51,11 @@ def evenly_spaced(points: np.ndarray, closed: bool, step: float) -> np.ndarray:
             if closed or 0 < i < n - 2:
                 before, after = points[i - 1, axis], points[(i + 2) % n, axis]
                 even[k, axis] -= t * (1 - t) / 2 * ((1 - t) * (before - 2 * a + b) + t * (a - 2 * b + after))
-    return even
+            even[k - 1, 2 + axis] = even[k, axis]
+    return even[:steps]
 
 
-@compiled()
+@compiled(fastmath=True)
 def draw(segments: np.ndarray, sigma: float, layers: np.ndarray, owner: np.ndarray) -> None:
     """Fills `layers` (2, rows, cols) from segments (n, 4), and `owner` with each pixel's nearest, or -1.
 
@@ -59,9 +75,9 @@ def draw(segments: np.ndarray, sigma: float, layers: np.ndarray, owner: np.ndarr
         inverse = 1 / squared_length
         left, right = max(0, int(x + dx / 2 - reach + 1)), min(cols, int(x + dx / 2 + reach + 1))
         for col in range(left, right):
-            across[col] = math.exp(-0.5 * ((col - x - dx / 2) / sigma) ** 2)
+            across[col] = _bell(((col - x - dx / 2) / sigma) ** 2)
         for row in range(max(0, int(y + dy / 2 - reach + 1)), min(rows, int(y + dy / 2 + reach + 1))):
-            mass = math.exp(-0.5 * ((row - y - dy / 2) / sigma) ** 2)
+            mass = _bell(((row - y - dy / 2) / sigma) ** 2)
             mass *= math.sqrt(squared_length / (2 * math.pi)) / sigma
             for col in range(left, right):
                 layers[1, row, col] += mass * across[col]
@@ -72,10 +88,10 @@ def draw(segments: np.ndarray, sigma: float, layers: np.ndarray, owner: np.ndarr
     for row in range(rows):
         for col in range(cols):
             felt = owner[row, col] >= 0
-            layers[0, row, col] = math.exp(-0.5 * layers[0, row, col] / sigma**2) if felt else 0.0
+            layers[0, row, col] = _bell(layers[0, row, col] / sigma**2) if felt else 0.0
 
 
-@compiled()
+@compiled(fastmath=True)
 def pull(
     segments: np.ndarray, sigma: float, stacking: float, outlier: float, image: np.ndarray,
     layers: np.ndarray, owner: np.ndarray, forces: np.ndarray,
@@ -116,13 +132,13 @@ def pull(
     across = np.empty(cols)
     for i in range(len(segments)):
         y, x = (segments[i, 0] + segments[i, 2]) / 2, (segments[i, 1] + segments[i, 3]) / 2
-        half = math.hypot(y - segments[i, 0], x - segments[i, 1])
+        half = _norm(y - segments[i, 0], x - segments[i, 1])
         left, right = max(0, int(x - reach + 1)), min(cols, int(x + reach + 1))
         for col in range(left, right):
-            across[col] = math.exp(-0.5 * ((col - x) / sigma) ** 2)
+            across[col] = _bell(((col - x) / sigma) ** 2)
         gain = force_y = force_x = 0.0
         for row in range(max(0, int(y - reach + 1)), min(rows, int(y + reach + 1))):
-            mass = math.exp(-0.5 * ((row - y) / sigma) ** 2) / (sigma * math.sqrt(2 * math.pi))
+            mass = _bell(((row - y) / sigma) ** 2) / (sigma * math.sqrt(2 * math.pi))
             for col in range(left, right):
                 part = layers[1, row, col] * mass * across[col]
                 gain += part
@@ -135,20 +151,21 @@ def pull(
     return energy
 
 
-@compiled()
+@compiled(fastmath=True)
 def move(
     points: np.ndarray, closed: bool, forces: np.ndarray, persistence: float, kink: float, damping: float,
     limit: float,
 ) -> float:  # fmt: skip
     """One Newton step of evenly spaced points along their normals, and of the ends along the strand.
 
-    Gives the bending energy before the step. A bend dearer than `kink` is a kink, whose cost grows slowly.
+    Gives the bending energy before the step. A bend dearer than `kink` is a kink, whose cost grows slowly;
+    but DNA does not fold flat on itself.
     """
     n = len(points)
     segments = len(forces)
     # Columns: the matrix's diagonal and two upper bands, the right-hand side, and the tangent.
     system = np.zeros((n + 2, 6))
-    bending = 0.0
+    bending = previous = 0.0
     for i in range(n):
         before, after = (i - 1) % n, (i + 1) % n
         inner = closed or 0 < i < n - 1
@@ -156,19 +173,20 @@ def move(
             before, after = max(i - 1, 0), min(i + 1, n - 1)
         ay, ax = points[i, 0] - points[before, 0], points[i, 1] - points[before, 1]
         by, bx = points[after, 0] - points[i, 0], points[after, 1] - points[i, 1]
-        chord = math.hypot(ay + by, ax + bx) + 1e-12
+        chord = _norm(ay + by, ax + bx) + 1e-12
         system[i, 4], system[i, 5] = (ay + by) / chord, (ax + bx) / chord
         for end in range(2):
             j = (i - end) % n
             if j < segments:
                 system[i, 0] += forces[j, end, 2]
                 system[i, 3] += system[i, 4] * forces[j, end, 1] - system[i, 5] * forces[j, end, 0]
-        step = (math.hypot(ay, ax) + math.hypot(by, bx)) / (2 if inner else 1) + 1e-9
+        step = (_norm(ay, ax) + _norm(by, bx)) / (2 if inner else 1) + 1e-9
         system[i, 0] = max(system[i, 0], damping * step)
         if inner:
             angle = math.atan2(ay * bx - ax * by, ay * by + ax * bx)
             softened = 1 + persistence * angle**2 / (2 * step * kink)
-            bending += kink * math.log(softened)
+            bending += kink * math.log(softened) + 5 * max(abs(angle + previous) - _FOLD_RAD, 0.0)
+            previous = angle
             spring = persistence / (step**3 * softened)
             system[before, 3] -= spring * step * angle
             system[i, 3] += 2 * spring * step * angle
@@ -196,7 +214,7 @@ def move(
         system[i, 3] /= system[i, 0]
     for end in range(0 if closed else 2):
         i, j, outward = end * (n - 1), end * (n - 2), 2 * end - 1
-        room = 0.8 * math.hypot(points[j + 1, 0] - points[j, 0], points[j + 1, 1] - points[j, 1])
+        room = 0.8 * _norm(points[j + 1, 0] - points[j, 0], points[j + 1, 1] - points[j, 1])
         force = outward * (system[i, 4] * forces[j, end, 0] + system[i, 5] * forces[j, end, 1])
         shift = (force + forces[j, end, 4]) / max(forces[j, end, 3], 2 * damping)
         for axis in range(2):

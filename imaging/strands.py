@@ -10,7 +10,7 @@ from imaging.grids import NEIGHBOURS, Image, curvatures, ridge_strength, sample,
 _SIGMA_PX = 1.1
 _FLANK_PX = 3.0
 _SHORTEST_RIDGE_PX = 14
-_MOST_SECTIONS = 1500
+_MOST_SECTIONS = 700
 _WIDEST_NM = 80.0
 
 
@@ -32,15 +32,20 @@ class _Ridges:
     evidence: float
 
 
-def measure_strand(heights: Image, pixel_nm: np.ndarray, width_nm: float | None = None) -> Strand | None:
-    """The strand that the scan's long ridges show, or None if it has none. A given width is kept."""
+def measure_strand(
+    heights: Image, pixel_nm: np.ndarray, width_nm: float | None = None, *, along_rows: bool = False
+) -> Strand | None:
+    """The strand that the scan's long ridges show, or None if it has none. A given width is kept.
+
+    Ridges `along_rows` are left out until scars and streaks have been removed.
+    """
     step_nm = float(max(pixel_nm.min(), pixel_nm.max() / 2))
     image = square_pixels(heights, pixel_nm, step_nm)
     found = []
     while min(image.shape) >= 12 and (not found or step_nm < _WIDEST_NM / 4):
         smooth = ndimage.gaussian_filter(image, _SIGMA_PX, truncate=3)
         if width_nm is None or width_nm / 8 < step_nm:
-            found.append(_long_ridges(smooth, step_nm))
+            found.append(_long_ridges(smooth, step_nm, along_rows))
         if width_nm is not None and step_nm > width_nm / 3:
             break
         rows, cols = (size // 2 for size in image.shape)
@@ -53,7 +58,7 @@ def measure_strand(heights: Image, pixel_nm: np.ndarray, width_nm: float | None 
     return Strand(width_nm, strand.height) if strand and width_nm else strand
 
 
-def _long_ridges(smooth: Image, step_nm: float) -> _Ridges:
+def _long_ridges(smooth: Image, step_nm: float, along_rows: bool) -> _Ridges:
     down, along, mixed = curvatures(smooth)
     strength = ridge_strength(down, along, mixed)
     noise = max(spread(down + along) / 1.6, 1e-3 * float(strength.max()), 1e-30)
@@ -71,8 +76,9 @@ def _long_ridges(smooth: Image, step_nm: float) -> _Ridges:
     rise = centre[crest] - np.maximum(*flanks)
     ridge = rise > np.maximum(0.4 * (centre[crest] - np.minimum(*flanks)), 5 * noise)
     pixels, points, normals, rise = pixels[ridge], points[ridge], normals[ridge], rise[ridge]
-    # Ridges along the scan lines may be scars or streaks.
-    keep = (_extents(pixels, smooth.shape) >= _SHORTEST_RIDGE_PX) & (np.abs(normals[:, 0]) < 0.95)
+    keep = (_extents(pixels, smooth.shape) >= _SHORTEST_RIDGE_PX) & (
+        along_rows | (np.abs(normals[:, 0]) < 0.95)
+    )
     if keep.sum() < _SHORTEST_RIDGE_PX / 2:
         return _Ridges(points[:0], normals[:0], step_nm, 0.0)
     evidence = keep.sum() * step_nm * np.median(rise[keep]) / np.sqrt(step_nm)

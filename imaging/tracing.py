@@ -1,49 +1,81 @@
 """From a scan to its molecules."""
 
+import math
+
 import numpy as np
 
-from imaging.groups import calibrate, find_groups
-from imaging.levelling import level_and_measure
+from imaging.groups import Group, calibrate, find_groups
+from imaging.levelling import Levelled, level_and_measure
+from imaging.population import population_of
 from imaging.scan import Scan
 from imaging.search import Search
-from imaging.lengths import usual_length
-from imaging.status import traces
-from imaging.segment import make_field
+from imaging.segment import Field, make_field
 from imaging.settings import TraceSettings
+from imaging.status import gather_evidence, judged
 from imaging.traces import Trace, Tracing
+from resources.errors import InputError
 
 __all__ = ["Trace", "Tracing", "trace_scan"]
+
+_FEWEST_PX_PER_WIDTH = 1.4
+_LOWEST_OVER_NOISE = 2.0
+_USUAL_WIDTHS_NM = (1.5, 50.0)
 
 
 def trace_scan(
     scan: Scan, *, settings: TraceSettings | None = None, expected_length_nm: float | None = None
 ) -> Tracing:
-    """Levels the scan and traces every molecule in it. A scan with no DNA gives no molecules."""
+    """Levels the scan and traces every molecule in it. A scan with no DNA gives no molecules.
+
+    `expected_length_nm` helps to choose routes, and sends molecules of another length to review.
+    """
+    if expected_length_nm is not None and not 0 < expected_length_nm < math.inf:
+        raise InputError(f"The expected length must be a positive number of nm, not {expected_length_nm}.")
     settings = settings or TraceSettings()
     levelled = level_and_measure(scan, settings)
     strand = levelled.strand
     mask = skeleton = np.zeros(scan.heights.shape, bool)
-    molecules = []
+    molecules: tuple[Trace, ...] = ()
     if strand is not None:
         field = make_field(levelled, strand)
         groups, mask, skeleton = find_groups(
             field, threshold=settings.threshold, min_length_nm=settings.min_length_nm
         )
         if groups:
-            optics, height = calibrate(field, groups)
-            searches = [Search(group, optics, height) for group in groups]
-            whole = [
-                line.length for search in searches for line in search.fits[0].route
-                if not search.group.is_cut(line, optics.width)
-            ]  # fmt: skip
-            usual = usual_length(whole, expected_length_nm and expected_length_nm / field.step_nm)
-            for search in searches:
-                search.improve(usual)
-                molecules += traces(
-                    search, step_nm=field.step_nm, min_length_nm=settings.min_length_nm,
-                    expected_length_nm=expected_length_nm,
-                )  # fmt: skip
+            molecules = _molecules(field, groups, settings.min_length_nm, expected_length_nm)
     return Tracing(
-        levelled=levelled.scan, mask=mask, skeleton=skeleton, molecules=tuple(molecules),
-        strand_width_nm=strand and strand.width_nm, strand_height=strand and strand.height, noise=levelled.noise,
+        levelled=levelled.scan, mask=mask, skeleton=skeleton, molecules=molecules,
+        strand_width_nm=strand.width_nm if strand else None, strand_height=strand.height if strand else None,
+        noise=levelled.noise, warnings=_warnings(levelled) if molecules else (),
     )  # fmt: skip
+
+
+def _molecules(
+    field: Field, groups: list[Group], min_length_nm: float, expected_length_nm: float | None
+) -> tuple[Trace, ...]:
+    optics, height = calibrate(field, groups)
+    searches = [Search(group, optics, height) for group in groups]
+    whole = [
+        line for one in searches for line in one.fits[0].route if not one.group.is_cut(line, optics.width)
+    ]
+    population = population_of(whole, optics.width, expected_length_nm and expected_length_nm / field.step_nm)
+    evidence = []
+    for search in searches:
+        search.improve(population)
+        evidence += gather_evidence(search, step_nm=field.step_nm, min_length_nm=min_length_nm)
+    return judged(evidence, width_nm=optics.width * field.step_nm, expected_length_nm=expected_length_nm)
+
+
+def _warnings(levelled: Levelled) -> tuple[str, ...]:
+    scan, strand = levelled.scan, levelled.strand
+    assert strand is not None
+    found = []
+    if not _USUAL_WIDTHS_NM[0] < strand.width_nm < _USUAL_WIDTHS_NM[1]:
+        found.append(
+            f"The strands are {strand.width_nm:.3g} nm wide, which is unusual for DNA. Check the scale."
+        )
+    if strand.width_nm < _FEWEST_PX_PER_WIDTH * max(scan.pixel_width_nm, scan.pixel_height_nm):
+        found.append("The strands are hardly wider than a pixel, so small loops may be missed.")
+    if strand.height < _LOWEST_OVER_NOISE * levelled.noise:
+        found.append("The strands are hardly taller than the noise, so traces may be broken.")
+    return tuple(found)

@@ -1,0 +1,107 @@
+"""Row alignment: each scan line has its own offset, slope and bow."""
+
+import numpy as np
+
+from imaging.grids import Image, Mask, extremes, odd, thinned
+
+_ROW_SAMPLES = 192
+_SURFACE_SAMPLES = 48
+_SURFACE_DEGREE = 3
+
+
+def roughly_aligned(heights: Image, valid: Mask, degree: int) -> Image:
+    """Each row matched to the one before it, and the scanner's bow removed. It needs no mask.
+
+    Molecules, pits and steps are much the same in neighbouring rows, so they cancel in the difference.
+    """
+    rows = np.flatnonzero(valid.any(axis=1))
+    basis = _basis(heights.shape[1], degree)
+    every = max(1, heights.shape[1] // _ROW_SAMPLES)
+    some, known = heights[rows, ::every], valid[rows, ::every]
+    change, both = np.diff(some, axis=0), known[1:] & known[:-1]
+    corrections = np.zeros((len(heights), degree + 1), np.float32)
+    if both.any():
+        corrections[rows[1:]] = np.cumsum(_row_changes(change, both, basis[::every]), axis=0)
+    heights = heights - corrections @ basis.T
+    return (heights - _surface(heights, valid, max(degree, 2))) * valid
+
+
+def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
+    """Polynomial coefficients (rows, terms) of the change from each row to the next.
+
+    A strand that runs along a row changes much of it too. So each row is also fitted with no bow
+    and no unusual slope, and keeps that fit unless the free one is clearly better and explains the whole row.
+    """
+    residual = change - np.median(change, axis=1, keepdims=True)
+    for _ in range(3):
+        scale = np.median(np.abs(residual), axis=1, keepdims=True) + _typical_size(residual[known])
+        free = _row_polynomials(change, known / (1 + (residual / (2 * scale)) ** 2), basis, 0.02)
+        residual = change - free @ basis.T
+    scale = 4 * _typical_size(residual[known])
+
+    def agreement(coefficients: Image) -> Image:
+        return known / (1 + ((change - coefficients @ basis.T) / scale) ** 2) ** 2
+
+    limit = 2 * np.median(np.abs(free), axis=0)
+    straight = basis[:, :2]
+    modest = np.zeros_like(free)
+    modest[:, 0] = np.median(change, axis=1)
+    for _ in range(3):
+        modest[:, :2] += _row_polynomials(change - modest @ basis.T, agreement(modest), straight, 0.5)
+        modest[:, 1:] = np.clip(modest, -limit, limit)[:, 1:]
+    explained = agreement(free).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    whole_row = explained > 0.8 * np.median(explained)
+    better = explained * known.sum(axis=1) > 1.5 * agreement(modest).sum(axis=1)
+    return np.where((whole_row & better)[:, None], free, modest)
+
+
+def sunken_rows(heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
+    """Offsets (rows, 1) of rows that were aligned to a strand lying along most of their length."""
+    every = max(1, heights.shape[1] // _ROW_SAMPLES)
+    floor = np.percentile(heights[:, ::every], 18, axis=1, keepdims=True).astype(np.float32)
+    window = odd(np.array([3 * strand_px[0], 1]))
+    depth = extremes(extremes(floor, window, np.maximum), window, np.minimum) - floor
+    return -depth * extremes(depth > 0.5 * strand_height, window, np.maximum)
+
+
+def row_errors(heights: Image, background: Mask, degree: int, strand_px: float) -> Image:
+    """What is left of each row's polynomial, as far as its bare substrate shows."""
+    basis = _basis(heights.shape[1], degree)
+    heights = heights - np.median(thinned(heights[background] if background.any() else heights))
+    return _row_polynomials(heights, background, basis, 0.5 * strand_px) @ basis.T
+
+
+def _typical_size(values: np.ndarray) -> np.float32:
+    sizes = np.abs(thinned(values))
+    return np.float32(max(np.median(sizes), 0.2 * sizes.mean(), 1e-7))
+
+
+def _basis(size: int, degree: int) -> Image:
+    return np.polynomial.legendre.legvander(np.linspace(-1, 1, size), degree).astype(np.float32)
+
+
+def _row_polynomials(heights: Image, weights: np.ndarray, basis: Image, caution: float) -> Image:
+    """Weighted least-squares coefficients (rows, terms) of each row in `basis` (cols, terms).
+
+    A penalty worth `caution` pixels keeps a mostly masked row from swinging.
+    """
+    terms = basis.shape[1]
+    weights = weights.astype(np.float32, copy=False)
+    products = (basis[:, :, None] * basis[:, None]).reshape(len(basis), -1)
+    normal = (weights @ products).reshape(-1, terms, terms) + caution * np.diag(np.arange(terms) ** 2 + 0.1)
+    return np.linalg.solve(normal, ((weights * heights) @ basis)[..., None])[..., 0].astype(np.float32)
+
+
+def _surface(heights: Image, valid: Mask, degree: int) -> Image:
+    """A smooth polynomial through the bulk of the heights."""
+    down, along = _basis(heights.shape[0], _SURFACE_DEGREE), _basis(heights.shape[1], degree)
+    row_step, col_step = (max(1, size // _SURFACE_SAMPLES) for size in heights.shape)
+    terms = np.kron(down[::row_step], along[::col_step]).astype(float)
+    values, known = heights[::row_step, ::col_step].ravel(), valid[::row_step, ::col_step].ravel()
+    weights = known.astype(float)
+    for _ in range(5):
+        weighted = terms.T * weights
+        coefficients = np.linalg.solve(weighted @ terms + 1e-6 * np.eye(terms.shape[1]), weighted @ values)
+        residual = values - terms @ coefficients
+        weights = known / (1 + (residual / (2 * _typical_size(residual))) ** 2)
+    return down @ coefficients.reshape(-1, degree + 1).astype(np.float32) @ along.T
