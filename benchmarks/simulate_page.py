@@ -25,13 +25,14 @@ class Watch:
 
     def __init__(self) -> None:
         self.stall_s = self.stall_cpu_s = 0.0
+        self._cpu_s: list[float] = []
 
     def seconds(self, action: Callable[[], object], until: Callable[[], bool]) -> float:
         from PyQt6.QtCore import QEventLoop, QTimer
 
         loop, timer = QEventLoop(), QTimer()
         start_s = last_s = time.perf_counter()
-        last_cpu_s = time.thread_time()
+        start_cpu_s, last_cpu_s = time.process_time(), time.thread_time()
 
         def tick() -> None:
             nonlocal last_s, last_cpu_s
@@ -46,12 +47,14 @@ class Watch:
         action()
         loop.exec()
         timer.stop()
+        self._cpu_s.append(time.process_time() - start_cpu_s)
         return time.perf_counter() - start_s
 
     def report(self, name: str, times_s: list[float]) -> None:
         print(
-            f"{name:<44} median {statistics.median(times_s):6.2f} s, worst {max(times_s):6.2f} s; longest "
-            f"stall {1000 * self.stall_s:4.0f} ms ({1000 * self.stall_cpu_s:3.0f} ms CPU)"
+            f"{name:<44} median {statistics.median(times_s):6.2f} s, worst {max(times_s):6.2f} s "
+            f"({statistics.median(self._cpu_s[-len(times_s) :]):5.2f} s CPU); "
+            f"longest stall {1000 * self.stall_s:4.0f} ms ({1000 * self.stall_cpu_s:3.0f} ms CPU)"
         )
         self.stall_s = self.stall_cpu_s = 0.0
 

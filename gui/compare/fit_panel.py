@@ -5,7 +5,6 @@ from functools import partial
 from html import escape
 from pathlib import Path
 
-from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from comparison.fitting import Fit, export_fit, fit
@@ -24,8 +23,8 @@ _INTRODUCTION = (
     "measured ones. The others stay as they are set. One parameter takes seconds; more take longer."
 )
 _READING = (
-    "The lower the curve, the better that value explains the molecules. A narrow valley means that the data fix "
-    "it well, and a flat one that they cannot tell values apart."
+    "The lower the curve, the better that value explains the molecules. A narrow valley means that the "
+    "data fix it well, and a flat one that they cannot tell values apart."
 )
 _OUTDATED = "The molecules, the model or the matching have changed since this fit. Fit again."
 
@@ -51,13 +50,12 @@ class _Asked:
 
 
 class FitPanel(QWidget):
-    start_wanted = pyqtSignal()
-    values_chosen = pyqtSignal(object)
-    """The best value of each fitted parameter, by name."""
+    """The page connects `start_button` and `use_button`, as it must bring the request up to date first."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self._running: _Asked | None = None
         self.job, self._saving = LatestJob(self), LatestJob(self)
         self.vary = {name: QCheckBox(label) for name, label in _NAMES.items()}
         self.vary["agents"].setChecked(True)
@@ -72,8 +70,6 @@ class FitPanel(QWidget):
     def _connect(self) -> None:
         for box in self.vary.values():
             box.toggled.connect(self._enable)
-        self.start_button.clicked.connect(self.start_wanted)
-        self.use_button.clicked.connect(lambda: self.fit and self.values_chosen.emit(dict(self.fit.best)))
         self.save_button.clicked.connect(self._save)
         self.status.stopped.connect(lambda: self._end("Stopped."))
         self.job.finished.connect(self._take)
@@ -134,7 +130,7 @@ class FitPanel(QWidget):
             self._enable()
 
     def _end(self, text: str) -> None:
-        self._running: _Asked | None = None
+        self._running = None
         self.status.end(text)
         self._enable()
 

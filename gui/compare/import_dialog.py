@@ -59,6 +59,8 @@ class ImportDialog(QDialog):
         self.header_row.setToolTip("The row that names the columns, counted from 1; 0 if there is none.")
         self.cells, self.columns, self.outcome = QTableWidget(), ColumnEditor(), Findings()
         self.cells.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        if numbers := self.cells.verticalHeader():
+            numbers.setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.import_button = primary_button("Import")
         self._reading, self._checking = LatestJob(self), LatestJob(self)
         self._connect()

@@ -62,8 +62,8 @@ class ComparePage(LivePage):
         self.panel.import_button.clicked.connect(lambda: self.import_table())
         self.panel.remove_button.clicked.connect(self._remove_table)
         self.panel.fit_button.clicked.connect(self._fit)
-        self.fit_panel.start_wanted.connect(self._fit)
-        self.fit_panel.values_chosen.connect(self._use_values)
+        self.fit_panel.start_button.clicked.connect(self._fit)
+        self.fit_panel.use_button.clicked.connect(self._use_values)
         self.overlays.molecules_picked.connect(self.session.show_molecules)
         self.export_button.clicked.connect(lambda: self.export())
         self.job.partial.connect(self._take)
@@ -134,6 +134,7 @@ class ComparePage(LivePage):
         )
         self.status.begin(slow)
         self.job.start(partial(compare_all, missing))
+        self.expect_curves()
 
     def _stop_if_hidden(self) -> None:
         """Nobody is waiting for a comparison of molecules that are being edited on another page."""
@@ -145,6 +146,7 @@ class ComparePage(LivePage):
         self._outcomes[outcome.request.key] = outcome
         if self.isVisible():
             self._show()
+        self.curves_came()
 
     def _show(self) -> None:
         """Only what was made for the present requests. Until there is any, the old panels fade."""
@@ -167,11 +169,12 @@ class ComparePage(LivePage):
         self.tabs.setCurrentWidget(self.fit_panel)
         self.fit_panel.start()
 
-    def _use_values(self, best: dict[str, Any]) -> None:
+    def _use_values(self) -> None:
         self.refresh_now()
         found, subject = self.fit_panel.fit, self.panel.subjects()[0]
         if found is None:
             return
+        best: dict[str, Any] = found.best
         parameters = self.study.parameters(subject)
         if best.get("agents", 0) > parameters.sites:
             parameters = at_length(parameters, found.parameters.length_nm)

@@ -128,6 +128,7 @@ class SimulatePage(LivePage):
         self.plots.mark_outdated()
         self.status.begin(f"Simulating {_molecules(self._request.molecules)}…")
         self.job.start(self._request)
+        self.expect_curves()
 
     def _take(self, run: Run) -> None:
         self.run = run
@@ -165,6 +166,7 @@ class SimulatePage(LivePage):
             + (f" Measured: {left_out_text(drawing.left_out)}." if drawing.left_out else "")
         )
         self.gallery.show_run(run, drawing.microscope)
+        self.curves_came()
         self._draw()
 
     def _choose_folder(self) -> None:

@@ -1,5 +1,6 @@
 """A page that follows the study while it is shown, and starts no work while it is hidden."""
 
+from PyQt6.QtCore import QDeadlineTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QWidget
 
@@ -8,7 +9,8 @@ from gui.plots.deferring import deferred, has_deferred
 from gui.session import Session
 from gui.subjects.study import Study
 
-_GATHER_MS = 40
+_GATHER_MS = 10
+_GRACE_MS = 250
 
 
 class LivePage(QWidget):
@@ -17,6 +19,7 @@ class LivePage(QWidget):
         self.session = session
         self.study = Study.of(session)
         self._gathering = deferred(self, self.refresh_now)
+        self._grace = QDeadlineTimer(0)
         self.study.changed.connect(self.refresh_soon)
         session.reset.connect(self.forget)
 
@@ -35,9 +38,18 @@ class LivePage(QWidget):
         return working or has_deferred(self)
 
     def refresh_soon(self) -> None:
-        """The timer is not restarted, so that curves keep coming while a slider keeps moving."""
         if self.isVisible() and not self._gathering.isActive():
-            self._gathering.start(_GATHER_MS)
+            self._gathering.start(max(_GATHER_MS, self._grace.remainingTime()))
+
+    def expect_curves(self) -> None:
+        """New work gets a moment to show something, or a moving slider would supersede every curve unseen."""
+        self._grace.setRemainingTime(_GRACE_MS)
+
+    def curves_came(self) -> None:
+        if not self._grace.hasExpired():
+            self._grace.setRemainingTime(0)
+            if self._gathering.isActive():
+                self._gathering.start(_GATHER_MS)
 
     def refresh_now(self) -> None:
         self._gathering.stop()

@@ -77,7 +77,7 @@ class ImportedTables(QObject):
         """A job for each write: one must not supersede another."""
         job = LatestJob(self)
         job.failed.connect(self._session.refused)
-        job.busy_changed.connect(lambda busy: busy or job.deleteLater())
+        job.busy_changed.connect(lambda busy: None if busy else job.deleteLater())
         job.start(lambda _task: write())
 
 

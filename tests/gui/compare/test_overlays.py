@@ -8,7 +8,10 @@ from comparison.observables import OBSERVABLES
 from comparison.plots import Rug
 from contours.measures import Status
 from gui.compare.page import ComparePage
+from imaging.render import lay_out, render_scan, write_gsf
 from project import edits
+from project.batch import trace_project
+from simulation.runs import molecule_contours
 from tests.gui.simulate.driving import (
     BARE,
     LEFT,
@@ -16,6 +19,7 @@ from tests.gui.simulate.driving import (
     add_condition,
     choose,
     layer,
+    open_project,
     settle,
     show,
     tick,
@@ -66,6 +70,8 @@ def test_dragging_a_range_shows_exactly_those_molecules(qtbot, opened, session):
     page = opened()
     choose(qtbot, page.overlays.observable, "End-to-end")
     [view] = settle(qtbot, page).overlays.plots.views
+    view.grab()  # Axes take their width when first painted.
+    qtbot.wait(50)
     places = [view.canvas.mapFromScene(view.box.mapViewToScene(QPointF(x, 0.002))) for x in (80, 60, 40)]
     high, _, low = (view.box.mapSceneToView(view.canvas.mapToScene(place)).x() for place in places)
     with qtbot.waitSignal(session.molecules_requested) as requested:
@@ -119,6 +125,23 @@ def test_all_conditions_keep_their_own_models_and_their_names_stay_text(qtbot, o
     assert "&lt;b&gt;" in view.legend.text()
     assert "<b>" in page.overlays.findings.toPlainText()
     assert "Left out. waiting" in page.overlays.findings.toPlainText()
+
+
+def test_the_microscope_option_traces_the_simulated_side(qtbot, session, tmp_path):
+    layout = lay_out(molecule_contours(BARE, range(12), seed=5))
+    scan = render_scan(layout.contours, width_nm=layout.width_nm, height_nm=layout.height_nm)
+    write_gsf(scan, tmp_path / "synthetic.gsf")
+    project = open_project(session, tmp_path, {})
+    project.add_scans([tmp_path / "synthetic.gsf"])
+    project.remember("compare_settings", {"molecules": 20, "permutations": 99})
+    trace_project(project, jobs=1)
+    session.attach(project)
+    page = show(qtbot, ComparePage(session))
+    tick(qtbot, page.panel.form.editors["microscope"])
+    [shown] = settle(qtbot, page).overlays.comparisons
+    assert shown.simulated.microscope.pixel_size_nm == pytest.approx(2)
+    assert 10 <= shown.simulated.size <= 20
+    assert "as the microscope sees it" in page.overlays.caption.text()
 
 
 def test_cancel_leaves_no_result_that_passes_for_final(qtbot, opened):

@@ -65,6 +65,17 @@ def test_a_table_needs_no_project_and_can_be_simulated_and_removed(qtbot, sessio
     assert session.project.recall("tables") == []
 
 
+def test_a_table_that_gives_no_length_gets_a_slider_for_it(qtbot, opened, tmp_path):
+    path = tmp_path / "loops.csv"
+    path.write_text("circumference (nm)\n70\n80\n90\n", encoding="utf-8")
+    page = opened({})
+    qtbot.mouseClick(settle(qtbot, page.import_table(path)).import_button, LEFT)
+    type_into(qtbot, settle(qtbot, page).panel.sliders.boxes["length_nm"], 300)
+    assert settle(qtbot, page).overlays.comparisons[0].parameters.length_nm == 300
+    qtbot.mouseClick(settle(qtbot, page.import_table(path)).import_button, LEFT)
+    assert settle(qtbot, page).overlays.comparisons[0].name == "loops (2)"
+
+
 def test_a_file_that_is_no_table_gets_a_message(qtbot, opened, tmp_path):
     path = tmp_path / "picture.csv"
     path.write_bytes(bytes(range(256)) * 20)

@@ -38,7 +38,7 @@ def open_project(session, folder, conditions, **options):
     project = Project.create(folder / "study.bindbend")
     for name, parameters in conditions.items():
         add_condition(project, name, parameters, **options)
-    project.remember("compare_settings", {"molecules": 1500, "permutations": 199})
+    project.remember("compare_settings", {"molecules": 500, "permutations": 199})
     session.attach(project)
     return project
 

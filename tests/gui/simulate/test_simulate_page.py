@@ -75,6 +75,19 @@ def test_a_dragged_slider_is_followed_at_once_and_saved_on_release(qtbot, opened
     assert project.parameters(condition_id).agents == slider.value()
 
 
+def test_curves_keep_coming_while_a_slider_never_rests(qtbot, opened):
+    page, seen = opened(), set()
+    slider = page.panel.sliders.sliders["length_nm"]
+
+    def nudge():
+        qtbot.keyClick(slider, Qt.Key.Key_Right)
+        seen.add(page.drawing.run.parameters.length_nm)
+        return len(seen) > 3
+
+    qtbot.waitUntil(nudge, timeout=PATIENCE_MS)
+    assert settle(qtbot, page).drawing.run.parameters.length_nm == slider.value() > 220
+
+
 def test_a_slider_supersedes_a_long_run_and_cancel_keeps_what_came(qtbot, opened):
     page = opened()
     type_into(qtbot, page.panel.molecules, 5_000_000)
