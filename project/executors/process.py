@@ -98,7 +98,8 @@ class ProcessRunner:
         self._turn = threading.Lock()
 
     def call(self, function: Callable[[], Any], timeout_s: float | None) -> Any:
-        value, error = pickle.loads(self._living().exchange(pickle.dumps(function), timeout_s))
+        message = pickle.dumps((function, timeout_s))
+        value, error = pickle.loads(self._living().exchange(message, timeout_s))
         if error is not None:
             raise error
         return value

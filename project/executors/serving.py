@@ -1,5 +1,6 @@
 """The inside of a worker process, and the little that both ends of its pipes share."""
 
+import faulthandler
 import os
 import pickle
 import queue
@@ -12,6 +13,7 @@ from contextlib import suppress
 from typing import IO
 
 _SIZE_BYTES = 8
+_GRACE_S = 10.0
 
 
 def send(pipe: IO[bytes], message: bytes) -> None:
@@ -49,7 +51,8 @@ def serve() -> None:
     threading.Thread(target=_listen, args=(calls_pipe, calls), daemon=True).start()
     with suppress(OSError):  # The parent has gone.
         while True:
-            send(answers, _answer(calls.get(), answers))
+            send(answers, _answer(calls.get(), answers, nowhere))
+            faulthandler.cancel_dump_traceback_later()
 
 
 def _listen(pipe: IO[bytes], calls: queue.SimpleQueue[bytes]) -> None:
@@ -60,10 +63,13 @@ def _listen(pipe: IO[bytes], calls: queue.SimpleQueue[bytes]) -> None:
     os._exit(0)
 
 
-def _answer(message: bytes, answers: IO[bytes]) -> bytes:
+def _answer(message: bytes, answers: IO[bytes], nowhere: int) -> bytes:
     try:
-        function = pickle.loads(message)
+        function, timeout_s = pickle.loads(message)
         send(answers, b"")  # Its imports are done, so its time starts now.
+        if timeout_s is not None:
+            # For a call that hangs holding the GIL after its parent was killed: this watchdog needs neither.
+            faulthandler.dump_traceback_later(timeout_s + _GRACE_S, exit=True, file=nowhere)
         return pickle.dumps((function(), None))
     except Exception as error:  # noqa: BLE001 (raised again in the parent)
         return _failure(error)

@@ -3,6 +3,7 @@ import socket
 import sys
 from threading import Event
 
+import psutil
 import pytest
 
 from project.executors import WorkerLost, cluster, completed, open_executor
@@ -24,6 +25,8 @@ def scheduler():
         n_workers=1, threads_per_worker=2, processes=False, protocol="tcp://", host="127.0.0.1",
         dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
     ) as local:  # fmt: skip
+        listening = [one.laddr.ip for one in psutil.Process().net_connections() if one.status == "LISTEN"]
+        assert set(listening) == {"127.0.0.1"}
         yield local.scheduler_address
 
 
