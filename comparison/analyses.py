@@ -17,6 +17,7 @@ from comparison.sample import Sample
 from comparison.settings import VIEWS, CompareSettings
 from comparison.significance import share_intervals, shares_test, two_sample_test
 from comparison.values import Values
+from comparison.wording import counted
 from contours.chain import ChainSums, aligned
 from contours.contour import Floats
 
@@ -49,8 +50,13 @@ def analyse(observable: Observable, pair: Pair, random: Random) -> Result:
 
 def _distribution(observable: Distribution, pair: Pair, random: Random) -> Result:
     measured, simulated = (observable.values(sample) for sample in pair.samples)
+    unmeasured = not len(measured) and (measured.rows is None or measured.blanks > 0)
     if not (len(measured) or len(simulated)):
-        return Result(observable=observable, measured=Side(), simulated=Side())
+        return Result(observable=observable, measured=Side(), simulated=Side(), unmeasured=unmeasured)
+    notes = [f"Without a value: {counted(measured.blanks, observable.noun)}."] if measured.blanks else []
+    if observable.per_point and measured.rows is None:
+        random = None
+        notes.append("The table does not say which values share a molecule, so N counts values.")
     scale = pair.match.parameters.length_nm if observable.of_length else 1.0
     bounds = observable.bounds[0] * scale, observable.bounds[1] * scale
     bandwidth = observable.bandwidth * scale * pair.settings.bandwidth_scale
@@ -69,6 +75,8 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
         tests=tests,
         x_range=axis.shown,
         bandwidth=bandwidth,
+        unmeasured=unmeasured,
+        notes=tuple(notes),
     )
 
 

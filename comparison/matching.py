@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from comparison.lengths import LengthMatch, at_length, match_length
+from comparison.observables import DISTRIBUTIONS
 from comparison.sample import Sample
 from comparison.selection import AWAITING_REVIEW, selected
 from comparison.settings import CompareSettings
@@ -55,6 +56,7 @@ def match(sample: Sample, parameters: Parameters, settings: CompareSettings = DE
         *chosen.warnings,
         *length.warnings,
         *_circumference_warnings(chosen, rule, settings),
+        *_hand_circumference_warnings(sample, settings),
         *matched.warnings(rule=rule),
     )
     return Match(sample=chosen, parameters=matched, rule=rule, length=length, warnings=warnings)
@@ -67,6 +69,16 @@ def _nothing_to_compare(sample: Sample) -> str:
     if AWAITING_REVIEW in sample.left_out:
         advice.append("Review the molecules, or include those awaiting review in the comparison.")
     return " ".join([f"{sample.name}: no molecules to compare; {left_out_text(sample.left_out)}.", *advice])
+
+
+def _hand_circumference_warnings(sample: Sample, settings: CompareSettings) -> list[str]:
+    has_loops = len(DISTRIBUTIONS["circumference_nm"].values(sample))
+    if sample.rule or sample.contours or not has_loops or settings.circumference != "sample":
+        return []
+    return [
+        "Simulated circumferences are arc lengths, as in the paper. If the table's come from diameters "
+        "(π × d), set the circumference to diameters for one definition on both sides."
+    ]
 
 
 def _circumference_warnings(sample: Sample, rule: LoopRule, settings: CompareSettings) -> list[str]:

@@ -41,9 +41,14 @@ class Distribution(Observable):
     bandwidth: float
     bounds: tuple[float, float]
     of_length: bool = False
+    per_point: bool = False
+    """A molecule gives many values, of which those within the bounds are compared."""
 
     def values(self, sample: Sample) -> Values:
-        return Values.of(sample.columns[self.key]) if self.key in sample.columns else self.read(sample)
+        if self.key not in sample.columns:
+            return self.read(sample)
+        column = np.asarray(sample.columns[self.key], float)
+        return Values.of(column[column < self.bounds[1]] if self.per_point else column)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +130,7 @@ _TABLE = (
         key="curvature_radius_nm", title="Radius of curvature", needs_contours=True,
         help="Every 3.4 nm along the smoothed contours, where it is below 80 nm.",
         x_label="Radius of curvature (nm)", y_label=_DENSITY_PER_NM,
-        read=_radii, bandwidth=4.0, bounds=(0, LARGEST_RADIUS_NM),
+        read=_radii, bandwidth=4.0, bounds=(0, LARGEST_RADIUS_NM), per_point=True,
     ),
     Shapes(
         key="aligned_contours", title="Aligned contours", needs_contours=True,

@@ -25,6 +25,7 @@ from resources.errors import InputError
 _MOST_RUG_TICKS = 2000
 _BARS_WIDTH = 0.8
 _SHAPES_ACROSS = 150
+_MOST_BANDS = 4
 
 
 def plot(comparison: Comparison, key: str, view: str = "density") -> Plot:
@@ -96,6 +97,8 @@ def _condition_layers(
         measured = replace(measured, n=len(paths), paths=paths)
     look = Layer(name=f"{name}: measured", colour=colour, label=f"{name} (N = {measured.n:,})")
     layers = [_side_layer(observable, measured, view, look, (2 * place, 2 * places))]
+    if places > _MOST_BANDS and isinstance(layers[0], Line):
+        layers = [replace(layers[0], low=None, high=None)]
     if result.simulated.curves:
         look = Layer(name=f"{name}: simulated", colour=colour)
         layers.append(
@@ -178,6 +181,8 @@ def _y_range(observable: Observable, layers: Sequence[Layer], view: str) -> tupl
 
 def _statistics(result: Result) -> str:
     noun = result.observable.noun
+    if result.unmeasured:
+        return "Not measured"
     for side, name in ((result.measured, "measured"), (result.simulated, "simulated")):
         if not side.n:
             return f"Not {name}" if noun == "molecule" else f"No {name} {noun}s"

@@ -15,6 +15,7 @@ from comparison.values import Values
 from comparison.wording import counted, left_out_text, listed, p_text
 from contours.chain_fits import ChainFit
 from contours.contour import Floats
+from contours.measures import Kind
 from simulation.parameters import Parameters
 
 LEVEL = 0.05
@@ -52,6 +53,8 @@ class Result:
     """`p`, adjusted for the number of observables tested."""
     x_range: tuple[float, float] | None = None
     bandwidth: float | None = None
+    unmeasured: bool = False
+    """The sample lacks these values, which is not to say that it lacks such molecules."""
     notes: tuple[str, ...] = ()
 
     @property
@@ -77,6 +80,8 @@ class Result:
 
     def _finding(self) -> str:
         noun = self.observable.noun
+        if self.unmeasured:
+            return "Not measured in this sample."
         for side, name in ((self.measured, "measured sample"), (self.simulated, "simulation")):
             if not side.n:
                 return f"The {name} has no {'values of this' if noun == 'molecule' else noun + 's'}."
@@ -85,7 +90,7 @@ class Result:
         if self.observable.is_input:
             return f"Set by construction, so not a test of the model ({self.test_text})."
         if self.p is None:
-            return f"A draft, not yet tested ({self.test_text})."
+            return f"Not tested ({self.test_text})."
         fewest = min(self.measured.n, self.simulated.n)
         few = f"only {counted(fewest, ('measured ' if fewest == self.measured.n else 'simulated ') + noun)}"
         if self.p >= LEVEL and self.too_few:
@@ -136,12 +141,13 @@ class Comparison:
 
     @property
     def available(self) -> tuple[str, ...]:
-        """The keys worth drawing: what was measured, and the main two even if only simulated."""
+        """The keys worth drawing: what was measured, and the main two even if no molecule is looped."""
         return tuple(
             key
             for key, result in self.results.items()
             if result.measured.n
-            or (result.simulated.n and (result.observable.headline or not self.measured.size))
+            or (result.simulated.n and not self.measured.size)
+            or (result.simulated.n and result.observable.headline and not result.unmeasured)
         )
 
     @property
@@ -172,9 +178,9 @@ class Comparison:
         headlines = [one for one in self.results.values() if one.observable.headline]
         if not headlines or any(one.measured.n for one in headlines):
             return ""
-        flowers = any(one.measured.n for one in self.results.values() if one.observable.noun != "molecule")
-        kinds = self.results["kind"].measured.numbers if "kind" in self.results else {}
-        looped = flowers or any(kinds.get(f"{kind}_count") for kind in ("single", "flower", "multi"))
+        if (table := self.measured.measures) is None or any(one.unmeasured for one in headlines):
+            return "The sample gives no start site or circumference of single loops; what it has is shown."
+        looped = not table.is_kind(Kind.UNLOOPED).all()
         return (
             f"The sample has no {'single ' if looped else ''}loops, so their start site and circumference "
             "cannot be compared; what it does have is shown."
@@ -182,8 +188,10 @@ class Comparison:
 
     def _outcome(self) -> str:
         tested = [one for one in self.results.values() if one.holm_p is not None]
+        if len(tested) >= LEVEL * (self.settings.permutations + 1):
+            return f"For {counted(len(tested), 'test')}, there are too few permutations to detect anything."
         differing = [one.observable.title.lower() for one in tested if (one.holm_p or 1) < LEVEL]
-        few = f" With under {TOO_FEW} molecules, N is too small to support the model."
+        few = f" With under {TOO_FEW} molecules, N is too small for firm conclusions."
         few = few if all(one.too_few for one in tested) else ""
         finding = (
             f"the two sides differ in {listed(differing)}" if differing else "no difference was detected"

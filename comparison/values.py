@@ -17,13 +17,17 @@ class Values:
     """Finite, (k,)."""
     rows: Indices | None = None
     """The sample's row that each value came from, (k,). None where that is not known."""
+    blanks: int = 0
+    """How many values were due but missing."""
 
     @classmethod
     def of(cls, values: ArrayLike, rows: ArrayLike | None = None) -> "Values":
         """Drops what is not finite."""
         numbers = np.asarray(values, dtype=np.float64)
         finite = np.isfinite(numbers)
-        return cls(numbers[finite], None if rows is None else np.asarray(rows, np.intp)[finite])
+        if rows is None:
+            return cls(numbers[finite])
+        return cls(numbers[finite], np.asarray(rows, np.intp)[finite], int((~finite).sum()))
 
     def __len__(self) -> int:
         return len(self.values)

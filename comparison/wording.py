@@ -14,7 +14,7 @@ def listed(items: Sequence[str]) -> str:
 def p_text(p: float, permutations: int) -> str:
     """The smallest p that the permutations allow is only an upper limit."""
     if p * (permutations + 1) < 1.5:
-        return f"p ≤ {p:.1g}"
+        return f"p ≤ {p:.2g}"
     return f"p = {p:.2f}" if p >= 0.1 else f"p = {p:.2g}"
 
 

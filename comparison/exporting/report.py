@@ -79,7 +79,7 @@ def _p(p: float | None, permutations: int) -> str:
 def _settings(comparison: Comparison) -> dict[str, list[tuple[str, str]]]:
     return {
         _GROUP_TITLES[name]: [
-            (one.label, _value(getattr(group, one.name), one.unit)) for one in declared(type(group))
+            (one.label, _value(getattr(group, one.name), one.unit)) for one in declared(group.__class__)
         ]
         for name, group in setting_groups(comparison).items()
         if group is not None

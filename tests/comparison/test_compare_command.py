@@ -7,7 +7,7 @@ from project import Project
 from simulation import Parameters
 from tests.project.making import looped, store_traces, straight, write_file
 
-QUICK = ("--molecules", 400, "--permutations", 99)
+QUICK = ("--molecules", 400, "--permutations", 199)
 NO_FIGURES = (*QUICK, "--no-pdf", "--no-svg", "--no-png", "--no-report", "--layout", "combined")
 
 

@@ -53,6 +53,12 @@ def test_the_right_model_passes_and_a_wrong_one_fails():
         assert wrong.results[key].verdict.startswith("Measured and simulated differ")
 
 
+def test_too_few_permutations_are_not_read_as_agreement():
+    settings = replace(QUICK, permutations=99)
+    wrong = compare(quick_comparison().measured, replace(MODEL, agents=0), settings=settings)
+    assert "too few permutations" in wrong.summary
+
+
 def test_loops_and_flowers_are_kept_apart():
     comparison = quick_comparison()
     table = comparison.measured.measures
@@ -77,6 +83,29 @@ def test_a_sample_without_loops_says_so_and_shows_the_rest():
     assert comparison.results["circumference_nm"].p is None
     assert plot(comparison, "circumference_nm").statistics == "No measured single loops"
     assert {"length_nm", "kind", "tangent_correlation"} <= set(comparison.available)
+
+
+def test_a_missing_column_is_not_a_lack_of_loops():
+    comparison = compare(Sample(name="hand", columns={"length_nm": np.array([200.0])}), MODEL, settings=QUICK)
+    assert "no loops" not in comparison.summary
+    assert comparison.results["circumference_nm"].verdict == "Not measured in this sample."
+    assert comparison.available == ("length_nm",)
+
+
+def test_radii_of_unknown_molecules_get_the_same_cut_and_no_p():
+    sample = Sample(name="hand", columns={"curvature_radius_nm": np.array([10.0, 20, 500])})
+    result = compare(sample, MODEL, settings=QUICK).results["curvature_radius_nm"]
+    assert (result.measured.n, result.p) == (2, None)
+    assert "which values share a molecule" in result.verdict
+
+
+def test_loops_without_a_value_are_counted():
+    sample = simulated_sample(contours=False)
+    sample.measures.circumference_nm[np.flatnonzero(sample.measures.is_kind("single"))[:2]] = np.nan
+    assert (
+        "Without a value: 2 single loops"
+        in compare(sample, MODEL, settings=QUICK).results["circumference_nm"].verdict
+    )
 
 
 def test_shares_are_not_tested_on_a_sample_that_was_picked_by_kind():

@@ -49,6 +49,13 @@ def test_a_table_of_unknown_length_says_which_was_assumed():
     assert "217 nm was simulated" in said(match(HAND, MODEL))
 
 
+def test_a_hand_table_is_told_how_the_simulated_circumference_is_defined():
+    assert "arc lengths" in said(match(HAND, MODEL))
+    by_diameters = match(HAND, MODEL, CompareSettings(circumference="diameters"))
+    assert by_diameters.rule.circumference == "diameters"
+    assert "arc lengths" not in said(by_diameters)
+
+
 def test_two_lengths_are_noticed():
     random = np.random.default_rng(0)
     lengths = np.concatenate([random.normal(217, 10, 50), random.normal(398, 15, 12), [60]])
