@@ -70,7 +70,7 @@ def render_scan(
     *,
     width_nm: float,
     height_nm: float,
-    microscope: Microscope = Microscope(),  # noqa: B008 (frozen)
+    microscope: Microscope = Microscope(),
     seed: int | Sequence[int] = 0,
 ) -> Scan:
     """A scan of contours given in its own coordinates. Its size is rounded to whole pixels."""
@@ -185,7 +185,7 @@ class Layout:
 
 
 def lay_out(contours: Sequence[Contour], *, gap_nm: float = 40.0, seed: int | Sequence[int] = 0) -> Layout:
-    """Turns each contour at random and packs all into a near square, `gap_nm` from each other and the edge."""
+    """Turns each contour at random and packs all in a square, `gap_nm` from each other and the edge."""
     random = np.random.default_rng(seed)
     turned = [_turned(one.xy_nm, random.uniform(0, 2 * math.pi)) for one in contours]
     sizes = np.array([xy.max(axis=0) + gap_nm for xy in turned]).reshape(-1, 2)

@@ -60,7 +60,7 @@ def _tidy(cell: str) -> str:
 
 def find_decimal_mark(cells: Iterable[str], *, separator: str = "") -> str:
     """Whether these cells use "." or ",", or "" if they show both."""
-    shown, doubtful = set(), set()
+    shown, doubtful = set[str](), set[str]()
     for text in map(_tidy, cells):
         if ("." in text or "," in text) and is_number(text):
             mark = max(".,", key=text.rfind)

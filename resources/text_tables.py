@@ -25,7 +25,7 @@ _SAMPLE_LINES, _SAMPLE_CELLS = 200, 20_000
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Bytes that are not Unicode are taken for Windows-1252. Numbers read the same in every such code page."""
+    """Bytes that are not Unicode are taken for Windows-1252. Numbers are alike in every code page."""
     if not isinstance(error, UnicodeDecodeError):
         raise error
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end

@@ -66,7 +66,8 @@ def _check_column(table: Table, column: Column) -> None:
         return
     if column.factor is None:
         raise table.error(
-            f"'{column.unit}' is not a known unit. Give one of {', '.join(UNITS[:5])}, or the pixel size in nm.",
+            f"'{column.unit}' is not a known unit. Give one of {', '.join(UNITS[:5])}, "
+            "or the pixel size in nm.",
             flags="use --table-unit UNIT",
             header=column.header,
         )
@@ -86,7 +87,8 @@ def _check_rivals(table: Table, columns: Sequence[Column]) -> None:
             continue
         both = f'--diameter-column "{found[0].header}" --second-diameter-column "{found[1].header}"'
         raise table.error(
-            f"several columns could be the {ROLES[role].lower()}: {', '.join(repr(one.header) for one in found[:6])}. "
+            f"several columns could be the {ROLES[role].lower()}: "
+            f"{', '.join(repr(one.header) for one in found[:6])}. "
             f"Keep one, or give each its own condition. {table.listed_headers()}",
             flags=f"choose {_flags(found[:6], ' or ')}"
             + (f", or average two diameters of each loop with {both}" if role == "diameter" else "")
@@ -106,6 +108,7 @@ def _check_condition(table: Table, columns: Sequence[Column]) -> None:
     lengths_nm = sorted({column.length_nm for column in columns if column.length_nm is not None})
     if lengths_nm and not 0 < lengths_nm[0] >= 0.99 * lengths_nm[-1]:
         raise table.error(
-            f"one condition needs one DNA length above 0, not {' and '.join(f'{one:g}' for one in lengths_nm)} nm. "
+            "one condition needs one DNA length above 0, "
+            f"not {' and '.join(f'{one:g}' for one in lengths_nm)} nm. "
             "Give the columns of each length a condition name of their own."
         )

@@ -97,7 +97,8 @@ def statuses_of(table: Table, mapping: ColumnMapping, columns: Columns) -> NDArr
         status = next((status for status, words in _STATUS_WORDS.items() if word.lower() in words), None)
         if status is None and not is_missing(word):
             raise table.error(
-                f"'{word}' is not accepted, review or rejected.", flags="ignore the column with --status-column none",
+                f"'{word}' is not accepted, review or rejected.",
+                flags="ignore the column with --status-column none",
                 row=columns.row_numbers[np.argmax(labels.codes == code)], header=headers[0],
             )  # fmt: skip
         found.append(status)

@@ -11,7 +11,8 @@ _ROLE_PHRASES = {
     "status": r"^status$",
     "kind": r"^(kind|type|class|classification|shape)$",
     "image": r"^(image|file|scan)( ?(name|id|number))?$",
-    "molecule": r"^((molecule|mol|trace|contour|chain|fiber|fibre|strand|curve|roi)( ?(id|number|no|nr|index))?|id)$",
+    "molecule": r"^((molecule|mol|trace|contour|chain|fiber|fibre|strand|curve|roi)"
+    r"( ?(id|number|no|nr|index))?|id)$",
     "group": r"^(condition|group|sample|treatment|construct|dna|agent|protamine|conc|concentration)"
     r"( (name|conc|concentration|\S?molar))*$",
     "nominal_length": r"\b(nominal|construct|template)\b.*(length|size)|^(bp|base ?pairs|nominal)$",

@@ -46,7 +46,8 @@ def measured_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
             )
             sample = Sample(
                 name=sample_name(table, condition, group.name), columns=found, nominal_length_nm=nominal_nm,
-                complete=False, left_out=dict(left_out), warnings=tuple(warnings), source=PurePath(table.name).name,
+                complete=False, left_out=dict(left_out), warnings=tuple(warnings),
+                source=PurePath(table.name).name,
             )  # fmt: skip
             if found or left_out:
                 samples.append(sample)
@@ -77,7 +78,8 @@ def _converted(table: Table, column: Column, columns: Columns, kept: Rows) -> Fl
         and not _PLAUSIBLE_NM[0] <= np.median(positive) <= _PLAUSIBLE_NM[1]
     ):
         raise table.error(
-            f"a typical value of {np.median(positive):.3g} nm is implausible. Give the column's unit in its header.",
+            f"a typical value of {np.median(positive):.3g} nm is implausible. "
+            "Give the column's unit in its header.",
             flags=f"use {flag} UNIT",
             header=column.header,
         )
@@ -169,7 +171,8 @@ def _start_sites(
         values = values / whole_nm
     if beyond := int((values > 0.5).sum()):
         warnings.append(
-            f"{beyond} values of '{column.header}' lie beyond the middle of the molecule. A start site is the "
+            f"{beyond} values of '{column.header}' lie beyond the middle of the molecule. "
+            "A start site is the "
             "shorter tail, so check from which end these were measured."
         )
     return found | {f"{column.role}_fraction": values}

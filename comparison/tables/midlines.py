@@ -136,7 +136,8 @@ def _check_lengths(table: Table, lengths_nm: Floats) -> None:
     typical_nm = np.median(lengths_nm) if len(lengths_nm) else None
     if typical_nm is not None and not _PLAUSIBLE_LENGTH_NM[0] <= typical_nm <= _PLAUSIBLE_LENGTH_NM[1]:
         raise table.error(
-            f"a typical contour would be {typical_nm:.3g} nm long, which is implausible. Give the unit of x and y "
+            f"a typical contour would be {typical_nm:.3g} nm long, which is implausible. "
+            "Give the unit of x and y "
             "in their headers.",
             flags="use --table-unit UNIT",
         )
@@ -145,9 +146,10 @@ def _check_lengths(table: Table, lengths_nm: Floats) -> None:
 def _notes(mapping: ColumnMapping, has_neighbour: bool) -> tuple[str, ...]:
     x = mapping.with_role("x")[0]
     notes = {
-        "With no unit in the header, x and y are read as nm. For pixels, give the pixel size in nm as the unit.":
+        "With no unit in the header, x and y are read as nm. For pixels, give their size as the unit.":
             x.unit == "nm" and meaning_of(x.header).unit is None,
-        "Statuses and conditions come from the molecules.csv beside the table. Marks are not in these tables: "
+        "Statuses and conditions come from the molecules.csv beside the table. "
+        "Marks are not in these tables: "
         "compare the project to use them.": has_neighbour,
     }  # fmt: skip
     return tuple(note for note, applies in notes.items() if applies)

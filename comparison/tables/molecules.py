@@ -108,7 +108,7 @@ def _measures(
 
 def recorded_rule(table: Table, columns: Columns, rows: Rows) -> LoopRule | None:
     """The loop rule that the rows record, which must be one and the same."""
-    headers, stored = schema_headers(table), {}
+    headers, stored = schema_headers(table), dict[str, Any]()
     for name, setting in RULE_COLUMNS.items():
         if name not in headers:
             continue
@@ -128,7 +128,8 @@ def recorded_rule(table: Table, columns: Columns, rows: Rows) -> LoopRule | None
                 "Compare them separately, or export them again under one rule.",
                 header=headers[name],
             )
-        stored |= {setting: value for value in found}
+        if found:
+            stored[setting] = found.pop()
     try:
         return from_dict(LoopRule, stored) if stored else None
     except InputError as error:

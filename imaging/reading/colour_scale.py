@@ -16,7 +16,8 @@ LUMA = np.array([0.299, 0.587, 0.114])
 
 _NAMED = (
     "viridis plasma inferno magma cividis afmhot hot gist_heat copper bone pink gray jet turbo rainbow "
-    "gist_rainbow nipy_spectral gist_earth terrain ocean cubehelix gnuplot gnuplot2 CMRmap gist_ncar coolwarm "
+    "gist_rainbow nipy_spectral gist_earth terrain ocean cubehelix gnuplot gnuplot2 CMRmap gist_ncar "
+    "coolwarm "
     "bwr seismic RdBu RdYlBu RdYlGn Spectral BrBG PuOr YlOrBr YlOrRd YlGnBu Blues Oranges cool spring summer "
     "autumn winter hsv"
 )
@@ -88,7 +89,7 @@ def find_colour_scale(colours: NDArray[np.uint8], counts: NDArray) -> ColourScal
 def _pooled(colours: NDArray[np.uint8], counts: NDArray, *, cell: int, most: int) -> tuple[Floats, Floats]:
     """Mean colour and pixel count of the fullest cubes of RGB space."""
     _, cube = np.unique((colours // cell) @ np.array([65536, 256, 1]), return_inverse=True)
-    weights = np.bincount(cube, counts)
+    weights = np.bincount(cube, counts).astype(float)
     means = np.stack([np.bincount(cube, counts * band) for band in colours.T], axis=1) / weights[:, None]
     fullest = np.argsort(-weights, kind="stable")[:most]
     return means[fullest], weights[fullest]

@@ -24,7 +24,8 @@ def mended(recording: Recording) -> Recording:
     if 2 <= bottom - top < rows:
         area = (top, bottom, 0, cols)
         notes.append(
-            f"{rows - bottom + top} of its {rows} lines are blank, as in an interrupted scan, and are not traced."
+            f"{rows - bottom + top} of its {rows} lines are blank, as in an interrupted scan, "
+            "and are not traced."
         )
     if not known.all():
         heights = np.where(np.abs(recording.heights) < _ABSURD, recording.heights, _filled(heights))

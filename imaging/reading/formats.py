@@ -29,7 +29,7 @@ _TABLE_OR_MATRIX_SUFFIXES = (".txt", ".csv", ".tsv", ".dat")
 
 
 def could_be_scan(path: Path | str) -> bool:
-    """Whether a walk through a folder should take this file. Only text is opened, to skip notes and tables."""
+    """Whether a folder walk should take this file. Only text is opened, to skip notes and tables."""
     path = Path(path)
     if path.name.startswith((".", "~$")):
         return False

@@ -83,9 +83,10 @@ def _solid_rectangle(ink: Mask) -> Area | None:
         return None
     if min(edge.mean() for edge in (inside[1], inside[-2], inside[:, 1], inside[:, -2])) < 0.75:
         return None
-    # The scan ends at a straight line, which a stretch of background that happens to be clipped does not.
+    # A scan ends at a straight line, and a stretch of clipped background does not.
     beyond = (
-        ink[:top, left:right][::-1], ink[bottom:, left:right], ink[top:bottom, :left].T[::-1], ink[top:bottom, right:].T
+        ink[:top, left:right][::-1], ink[bottom:, left:right],
+        ink[top:bottom, :left].T[::-1], ink[top:bottom, right:].T
     )  # fmt: skip
     if any(len(strip) and strip[:4].mean(axis=1).min() > 0.25 for strip in beyond):
         return None

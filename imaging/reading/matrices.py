@@ -28,7 +28,7 @@ _KEYS = {
     "channel": "channel|kanal|canal|canale|kanál|канал|acquisition channel",
     "width": "width|breite|largeur|larghezza|anch(o|ura)|largura|šířka|ширина|x amplitude|x ?size|x ?real",
     "height": "height|h.{1,2}he|hauteur|altezza|alt(o|ura)|výška|высота|y amplitude|y ?size|y ?real",
-    "unit": "value units?|z ?units?|werteinheit(en)?|einheit(en)?.*|unit[éàa]s? d.*|unidad.*|jednotky.*|единицы.*",
+    "unit": "value units?|z ?units?|(wert)?einheit.*|unit[éàa]s? d.*|unidad.*|jednotky.*|единицы.*",
     "range": "z amplitude",
 }
 _QUANTITY = re.compile(r"([-+]?\d[\d.,]*(?:[eE][-+]?\d+)?)\s*(\S*)")
@@ -81,7 +81,7 @@ def read_matrix(data: bytes) -> Recording:
 
 def _read_header(lines: Iterator[str]) -> _Header | None:
     """The lines before the first of numbers, or None if there is no such line near the top."""
-    pairs = []
+    pairs: list[tuple[str, str]] = []
     for count, line in enumerate(islice(lines, _MAX_HEADER_LINES)):
         if _is_numbers(line):
             return _Header(count, _fields(pairs))

@@ -58,7 +58,8 @@ def settle_scale(
         )
     if not math.isclose(*chosen, rel_tol=0.02):
         notes.append(
-            f"Its pixels are not square (aspect {_text(chosen)}). If the scan was interrupted, its header may "
+            f"Its pixels are not square (aspect {_text(chosen)}). If the scan was interrupted, "
+            "its header may "
             "still give the full size: then override the scale with the scan's width."
         )
     return chosen, tuple(notes)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -100,7 +100,7 @@ def _find_columns(table: Table) -> tuple[str, str | None, str | None]:
     return files[0], next(iter(pixels), None), next(iter(widths), None)
 
 
-def _text_columns(table: Table) -> Sequence[str]:
+def _text_columns(table: Table) -> list[str]:
     columns = zip(table.headers, *table.preview(), strict=True)
     return [
         header for header, *cells in columns if any(not (is_number(one) or is_missing(one)) for one in cells)

@@ -49,7 +49,8 @@ def read_scan(
         raise missing_channel(f"{path}: it has no height channel", recording.channels)
     if recording.pixel_nm is None:
         error = MissingScaleError(
-            f"{path}: the file has no scale. Give its pixel size (--pixel-size) or scan width (--scan-width) in nm."
+            f"{path}: the file has no scale. Give its pixel size (--pixel-size) or scan width "
+            "(--scan-width) in nm."
         )
         error.channels, error.shape = recording.channels, (len(recording.heights), recording.heights.shape[1])
         raise error

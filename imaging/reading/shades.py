@@ -29,7 +29,8 @@ def recording_of_picture(pixels: NDArray) -> Recording:
     if (bottom - top) * (right - left) > WHOLE_PICTURE_SHARE * heights.size:
         return Recording(heights=heights, warnings=tuple(notes), data_area=area)
     framed = (
-        f"The picture includes axes, a colour bar or a margin. Only the {right - left} × {bottom - top} pixels "
+        "The picture includes axes, a colour bar or a margin. "
+        f"Only the {right - left} × {bottom - top} pixels "
         f"from column {left}, row {top} are traced, and a scan width refers to them."
     )
     return Recording(heights=heights, warnings=(framed, *notes), data_area=area)
@@ -50,7 +51,7 @@ def _eight_bit(pixels: NDArray) -> NDArray[np.uint8]:
 
 def _levels(pixels: NDArray, shown: NDArray[np.uint8]) -> tuple[Floats, list[str]]:
     if shown.shape[2] == 1 or _is_grey(shown):
-        levels, notes = pixels[..., 1 if shown.shape[2] == 3 else 0].astype(np.float64), []
+        levels, notes = pixels[..., 1 if shown.shape[2] == 3 else 0].astype(np.float64), list[str]()
         # A dark picture is never taken for a negative, whatever shadows it has.
         needed = 2.0 if np.median(shown[::4, ::4]) > 127 else np.inf
     else:
@@ -97,7 +98,7 @@ def _false_colour_levels(rgb: NDArray[np.uint8]) -> tuple[Floats, list[str], boo
     distances, levels = scale.nearest(colours)
     blurred = len(distinct) > MOST_COLOURS_OF_A_SCALE and scale.misfit > BLURRED_MISFIT
     if blurred and (scale.misfit > _ROUGH_MISFIT or not scale.brightens):
-        blur = "Compression or resizing has blurred its colours, so heights are rough. A PNG or the raw scan is better."
+        blur = "Compression or resizing has blurred its colours, so heights are rough. Prefer the raw scan."
         levels = scale.level_at_brightness(luma) if scale.brightens else scale.level_when_blurred(colours)
         return levels[which], [blur], scale.brightens
     drawn_on = (distances > (24 + 8 * scale.misfit if len(distinct) > MOST_COLOURS_OF_A_SCALE else 30))[which]

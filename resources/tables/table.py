@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,12 @@ from resources.text_numbers import BadNumber, is_number, parse_numbers
 from resources.writing import unguarded
 
 _SUMMARY = re.compile(
-    r"\s*(mean|average|avg|median|(sub|grand )?total|sum|s\.?d\.?|std\.?( ?dev\.?)?|stdev|standard (deviation|error)"
+    r"\s*(mean|average|avg|median|(sub|grand )?total|sum|s\.?d\.?|std\.?( ?dev\.?)?|stdev"
+    r"|standard (deviation|error)"
     r"|s\.?e\.?m\.?|count|min|max|minimum|maximum|mittelwert|summe|moyenne|n ?=)\s*:?\s*",
     re.IGNORECASE,
 )
-_ROWS_PER_BLOCK = 4000
+_ROWS_PER_BLOCK = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,8 @@ class Table:
         return {
             "name": self.name, "headers": list(self.headers), "lines": [list(row) for row in self.lines],
             "skip": self.skip, "decimal_mark": self.decimal_mark, "needs_full_rows": self.needs_full_rows,
-            "sheet": self.sheet, "run_record": self.run_record, "listing": self.listing and self.listing.to_json(),
+            "sheet": self.sheet, "run_record": self.run_record,
+            "listing": self.listing and self.listing.to_json(),
         }  # fmt: skip
 
     @classmethod
@@ -136,26 +138,17 @@ class Table:
         block = [(number, row) for number, row in block if not (row[0].startswith("#") and _is_comment(row))]
         rows = [row if len(row) == width else self._fitted(number, row) for number, row in block]
         columns = list(zip(*rows, strict=True)) or [()] * width
-        # Looking at each column's distinct texts is far quicker than looking at each row.
-        texts = {cell for column in columns for cell in set(column) if cell > "A" or cell[:1].isspace()}
-        summary_texts = {cell for cell in texts if _SUMMARY.fullmatch(cell)}
-        if sum(bool(summary_texts.intersection(row)) for row in rows if summary_texts) > max(
-            8, len(rows) / 3
-        ):
-            summary_texts = set()  # So common a word is a label.
-        if any("\n" in cell and cell.count("\n") > 20 for cell in texts.union(columns[0])):
+        # Going by the distinct words in columns that have any is far quicker than going by rows.
+        words = set().union(*(column for column in columns if max(column, default="") >= "A"))
+        if any(word.count("\n") > 20 or (word.count("\n") > 1 and word.endswith("\n")) for word in words):
             raise self.error("a quotation mark is never closed, and swallows the rows after it.")
-        if summary_texts or any(cell.strip() in self.headers for cell in texts):
-            summaries += [
-                n for (n, _), row in zip(block, rows, strict=True) if summary_texts.intersection(row)
-            ]
-            kept = [
-                i
-                for i, row in enumerate(rows)
-                if not (summary_texts.intersection(row) or self._is_header(row))
-            ]
-            block, columns = [block[i] for i in kept], [tuple(column[i] for i in kept) for column in columns]
-        return [number for number, _ in block], dict(zip(self.headers, columns, strict=True))
+        places = [number for number, _ in block]
+        totals = _summary_rows(rows, words)
+        if totals or any(word.strip() in self.headers for word in words):
+            summaries += [places[index] for index in totals]
+            kept = [index not in totals and not self._is_header(row) for index, row in enumerate(rows)]
+            places, columns = list(compress(places, kept)), [tuple(compress(one, kept)) for one in columns]
+        return places, dict(zip(self.headers, columns, strict=True))
 
     def _is_header(self, row: Sequence[str]) -> bool:
         return all(cell.strip() in ("", header) for cell, header in zip(row, self.headers, strict=True))
@@ -183,6 +176,13 @@ class Table:
         if np.isinf(values).any():
             raise self.error("the value is infinite.", row=places[np.isinf(values).argmax()], header=header)
         return values
+
+
+def _summary_rows(rows: Sequence[Sequence[str]], words: Iterable[str]) -> list[int]:
+    found = {word for word in words if _SUMMARY.fullmatch(word)}
+    indices = [index for index, row in enumerate(rows) if found.intersection(row)] if found else []
+    # A word on a third of the rows is a label.
+    return indices if len(indices) <= max(8, len(rows) / 3) else []
 
 
 def _is_comment(row: Sequence[str]) -> bool:

@@ -124,6 +124,7 @@ def test_a_label_that_is_often_max_is_no_summary(tmp_path):
         ("a b c\n1 2 3\n4 5\n6 7 8\n", "spaces do not show"),
         ("a\tb\n1.5\t1,234\n", "could mean 1.234 or 1234"),
         ("a,b\n1,inf\n", "infinite"),
+        ('a,b\n1,2\n3,"late\n4,5\n6,7\n', "never closed"),
         ("", "empty"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),
         (b"PK\x03\x04 cut", "damaged"),

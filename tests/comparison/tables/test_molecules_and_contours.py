@@ -86,7 +86,8 @@ def test_the_authors_midlines(shared):
 
 
 def test_contours_in_any_unit_with_circles_and_lone_points(tmp_path):
-    text = "Trace;X [µm];Y [µm]\na;0;0\n;0,03;0,04\n;0,03;0,04\nb;1;1\nc;0;0\nc;0,01;0\nc;0,01;0,01\nc;0;0,01\nc;0;0\n"
+    text = "Trace;X [µm];Y [µm]\na;0;0\n;0,03;0,04\n;0,03;0,04\nb;1;1\n"
+    text += "c;0;0\nc;0,01;0\nc;0,01;0,01\nc;0;0,01\nc;0;0\n"
     (sample,) = load(tmp_path, text)
     assert [(len(one.xy_nm), one.closed) for one in sample.contours] == [(2, False), (4, True)]
     assert sample.lengths_nm == pytest.approx([50, 40])

@@ -44,7 +44,8 @@ def test_every_other_shared_scan_opens_and_only_one_is_framed(shared):
     assert framed == {"339-2_TFOovernight_TFbuffer.0_00002.tiff": (31, 543, 35, 547)}
     assert {name: info.pixel_width_nm for name, info in found.items() if info.width_nm} == pytest.approx(
         {
-            "Ex3_Skeletonisation.tif": 4.8828, "minicircle_small.topostats": 1.976, "sample_0_1.topostats": 1.976,
+            "Ex3_Skeletonisation.tif": 4.8828, "minicircle_small.topostats": 1.976,
+            "sample_0_1.topostats": 1.976,
             "RNA_polyAtails.txt": 0.9766, "matrix-3.txt": 39.0625, "gwyddion-export-english.txt": 12340 / 3,
             "gwyddion-export-german.txt": 12340 / 3,
         },

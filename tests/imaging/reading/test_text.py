@@ -43,7 +43,8 @@ def test_a_matrix_reads_the_same_however_it_is_saved(marks, encoding, ending, fo
         ("# Channel: ZSensor\n# Width: 80 nm\n# Height: 20 nm\n# Value units: m\n", 1e9),
         ("# チャンネル: Z\n# 幅: 80 nm\n# 高さ: 20 nm\n# 値の単位: m\n", 1e9),
         (
-            "WSxM file copyright UAM\nWSxM ASCII Matrix file\nX Amplitude: 800 Å\nY Amplitude: 0.02 um\nZ Amplitude: 9 Å\n\n",
+            "WSxM file copyright UAM\nWSxM ASCII Matrix file\nX Amplitude: 800 Å\nY Amplitude: 0.02 "
+            "um\nZ Amplitude: 9 Å\n\n",
             0.1,
         ),
     ],
