@@ -57,9 +57,8 @@ def report(name: str, repeats: int) -> None:
         for seed, one in enumerate(truths)
     ]
     misfits = sum((one.goodness_p or 1) < 0.05 for one in fits)
-    print(
-        f"{name}: {repeats} fits of {(time.process_time() - start) / repeats:.1f} s CPU; goodness p < 0.05 in {misfits}"
-    )
+    each_s = (time.process_time() - start) / repeats
+    print(f"{name}: {repeats} fits of {each_s:.1f} s CPU; goodness p < 0.05 in {misfits}")
     for parameter in case.vary:
         true = np.array([getattr(one, parameter) for one in truths])
         best, low, high = np.array([(one.best[parameter], *one.intervals[parameter]) for one in fits]).T

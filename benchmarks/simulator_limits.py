@@ -48,7 +48,8 @@ def memory() -> None:
 def scaling() -> None:
     print("Cost on one core; target: the last column does not grow")
     for length_nm, agents, molecules in (
-        (217, 18, 10_000), (1023, 85, 300), (4092, 85, 30), (4092, 340, 10), (LAMBDA_NM, 85, 3), (LAMBDA_NM, 1370, 1),
+        (217, 18, 10_000), (1023, 85, 300), (4092, 85, 30), (4092, 340, 10),
+        (LAMBDA_NM, 85, 3), (LAMBDA_NM, 1370, 1),
     ):  # fmt: skip
         parameters = Parameters(length_nm=length_nm, agents=agents, half_load_probability=0)
         start = time.process_time()
@@ -56,7 +57,8 @@ def scaling() -> None:
         each_s = (time.process_time() - start) / molecules
         unit_ns = each_s / (parameters.sites**2 * agents) * 1e9
         print(
-            f"  {parameters.sites:5} sites, {agents:4} agents: {each_s * 1e3:9.3f} ms a molecule, {unit_ns:.3f} ns / (sites² × agents)"
+            f"  {parameters.sites:5} sites, {agents:4} agents: {each_s * 1e3:9.3f} ms a molecule, "
+            f"{unit_ns:.3f} ns / (sites² × agents)"
         )
 
 

@@ -1,4 +1,4 @@
-"""The simulator against plain NumPy on one core, and two cores against one. Row 5, classification included."""
+"""Row 5, classification included: the simulator against plain NumPy, and two cores against one."""
 
 import statistics
 import time

@@ -107,8 +107,9 @@ def _fitted(
     settings = CompareSettings(**given(CompareSettings, flags))
     with progress_bar("Fitting", "steps") as progress:
         found = fitting.fit(
-            sample.warned(*flag_warnings(flags, parameters)), parameters, vary=names, ranges=ranges, settings=settings,
-            seed=flags["seed"], jobs=flags["jobs"], scheduler=flags["scheduler"], progress=progress,
+            sample.warned(*flag_warnings(flags, parameters)), parameters, vary=names, ranges=ranges,
+            settings=settings, seed=flags["seed"], jobs=flags["jobs"], scheduler=flags["scheduler"],
+            progress=progress,
         )  # fmt: skip
     left_out = found.match.sample.left_out
     say(f"{found.caption} {left_out_text(left_out)}." if left_out else found.caption)

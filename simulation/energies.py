@@ -31,7 +31,7 @@ def coulomb(r_nm: Floats) -> Floats:
 def site_energies(
     parameters: Parameters, sites_nm: Floats, angles_rad: Floats, bound: NDArray[np.bool_], bend_rad: float
 ) -> Floats:
-    """U (n,) of one more agent at each site, from the sites' places (n, 2), angles (n,) and occupancy (n,)."""
+    """U (n,) of one more agent at each site, from their places (n, 2), angles (n,) and occupancy (n,)."""
     p = parameters
     spacing_nm = p.length_nm / p.sites
     site_charge = -p.dna_charge_e_per_nm * spacing_nm

@@ -68,7 +68,7 @@ class Ensemble:
         return np.cumsum([math.exp(k * math.log(mean) - mean - math.lgamma(k + 1)) for k in counts])
 
     def chunks(self, molecules: int) -> Iterator[slice]:
-        """Splits so many molecules into short pieces of work. The first are smaller, to show something soon."""
+        """Short pieces of work. The first are smaller, to show something soon."""
         cost_s = seconds_per_molecule(self.parameters, float(np.sqrt(np.mean(self.lengths_nm**2))))
         largest = max(1, min(int(_CHUNK_S / cost_s), _CHUNK_VERTICES // int(self.sites.max())))
         start, size = 0, min(_FIRST_CHUNK, largest)

@@ -1,4 +1,4 @@
-"""The paper's model in plain NumPy, one molecule at a time: the kernel's check, and the measure of its speed."""
+"""The paper's model in plain NumPy, one molecule at a time: the kernel's check and speed baseline."""
 
 import math
 from functools import cache

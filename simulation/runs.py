@@ -26,7 +26,7 @@ _LONG_RUN_S = 120
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Run:
-    """The measures of molecules 0, 1, 2 … of a seed. Contours that were not kept are made again when asked for."""
+    """The measures of molecules 0, 1, 2 … of a seed. Contours not kept are made again on demand."""
 
     parameters: Parameters
     seed: int
@@ -64,8 +64,8 @@ def simulate(
 ) -> Run:
     """Simulates molecules and measures them by `rule`, which defaults to `parameters.loop_rule`.
 
-    `lengths_nm` replaces `parameters.length_nm` molecule by molecule, and is cycled; one with fewer sites than
-    agents is filled. The first `keep_contours` contours are held in the run. `jobs` defaults to every core.
+    `lengths_nm` replaces `parameters.length_nm` molecule by molecule, and is cycled; one with fewer sites
+    than agents is filled. The run holds the first `keep_contours` contours. `jobs` defaults to every core.
     """
     molecules = checked_whole(molecules, "number of molecules held in memory", 1, MAX_MOLECULES_HELD)
     keep = min(molecules, checked_whole(keep_contours, "number of contours to keep", 0, MAX_MOLECULES))

@@ -42,12 +42,12 @@ class Step:
 def history(
     parameters: Parameters, *, seed: int = 0, index: int = 0, cancel: Event | None = None
 ) -> list[Step]:
-    """Molecule `index` of a run: its smoothed thermal shape, then a step for each agent that binds."""
+    """Molecule `index` of a run: its smoothed thermal shape, then a step for each agent."""
     ensemble = Ensemble.of(parameters, seed)
     indices = np.array([checked_whole(index, "molecule index", 0, MAX_SEED)], np.int64)
     if parameters.sites * parameters.agents > MAX_HISTORY_VALUES:
         raise InputError(
-            f"The history of {parameters.agents:,} agents on {parameters.sites:,} sites is too large to hold. "
+            f"The history of {parameters.agents} agents on {parameters.sites} sites is too large to hold. "
             f"Sites × agents may be at most {MAX_HISTORY_VALUES:,}."
         )
 

@@ -24,7 +24,8 @@ _MOST_CELLS_OF_A_COLUMN = 10
 _FEWEST_IN_A_CELL = 8
 _FEWEST_TO_SEEM_SELECTED = 10
 _LOOP_COLUMNS = (
-    "circumference_nm", "start_site_fraction", "two_petal_start_site_fraction", "three_petal_start_site_fraction",
+    "circumference_nm", "start_site_fraction",
+    "two_petal_start_site_fraction", "three_petal_start_site_fraction",
 )  # fmt: skip
 _SIZES = ("gyration_radius_fraction", "end_to_end_fraction")
 """Shares of the length, which a trace that is a little short does not change."""
@@ -96,7 +97,7 @@ class Cells:
     def dependence(self) -> float:
         """How far the deviance may overstate the evidence, because columns come from the same molecules.
 
-        It is 1 for unrelated columns and 2 for a column given twice. A loop's size and start site lie between.
+        It is 1 for unrelated columns and 2 for a column given twice. Size and start site lie between.
         """
         names = {cut.column for cut in self.cuts}
         return (

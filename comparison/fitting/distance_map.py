@@ -37,14 +37,10 @@ def _figure(fit: Fit, first: str, second: str, distances: Floats, width_mm: floa
     filled = axes.contourf(x, y, distances.T, levels, cmap="Blues_r", extend="max")
     figure.colorbar(filled, label=DISTANCE_LABEL, ticks=levels[::2])
 
-    best, (x_low, x_high), (y_low, y_high) = fit.best, fit.intervals[first], fit.intervals[second]
-    errors = {
-        "xerr": [[best[first] - x_low], [x_high - best[first]]],
-        "yerr": [[max(0, best[second] - y_low)], [max(0, y_high - best[second])]],
-    }
-    axes.errorbar(
-        best[first], best[second], fmt="o", color=MEASURED, markersize=3, linewidth=0.8, capsize=2, **errors
-    )  # type: ignore[arg-type]
+    best_x, best_y = fit.best[first], fit.best[second]
+    axes.plot(fit.intervals[first], [best_y] * 2, "|-", color=MEASURED, linewidth=0.8, markersize=4)
+    axes.plot([best_x] * 2, fit.intervals[second], "_-", color=MEASURED, linewidth=0.8, markersize=4)
+    axes.plot(best_x, best_y, "o", color=MEASURED, markersize=3)
     axes.set(
         xlabel=label_of(first),
         ylabel=label_of(second),

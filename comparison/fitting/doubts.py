@@ -27,19 +27,17 @@ def doubts(fit: Fit, cells: Cells, landscape: Landscape) -> list[str]:
 def _of_sample(fit: Fit, cells: Cells) -> Iterator[str]:
     sample = fit.match.sample
     if cells.population != "all":
-        why = (
-            "holds single loops only" if cells.population == "singles" else "does not count molecules by kind"
-        )
+        why = "holds single loops only" if cells.population == "singles" else "does not count kinds"
         yield (
-            f"The sample {why}, so the shares of kinds cannot be used. Loop shapes alone can barely tell numbers "
-            "of agents apart: count unlooped molecules, flowers and multi-loops too, if you can."
+            f"The sample {why}, so the shares of kinds cannot be used. Loop shapes alone can barely tell "
+            "numbers of agents apart: count unlooped molecules, flowers and multi-loops too, if you can."
         )
     if sample.size < _FEW_MOLECULES:
         yield f"With only {counted(sample.size, 'molecule')}, the intervals themselves are rough."
     if sample.microscope and not fit.settings.microscope and fit.parameters.agents:
         yield (
-            "Tracing loses tightly folded molecules more often than open ones, which lowers the apparent number "
-            "of agents. Fitting as the microscope sees it puts that loss on both sides."
+            "Tracing loses tightly folded molecules more often than open ones, which lowers the apparent "
+            "number of agents. Fitting as the microscope sees it puts that loss on both sides."
         )
 
 
@@ -60,8 +58,8 @@ def _of_parameter(fit: Fit, axis: Axis) -> Iterator[str]:
     for end in ends:
         if not (axis.whole and end == fit.parameters.sites):
             yield (
-                f"The interval of {SETTINGS[axis.name].label} reaches {value_text(axis.name, end)}, where the search "
-                f"ended: {noun} beyond it may fit as well, or better."
+                f"The interval of {SETTINGS[axis.name].label} reaches {value_text(axis.name, end)}, where "
+                f"the search ended: {noun} beyond it may fit as well, or better."
             )
 
 
@@ -87,8 +85,8 @@ def _of_model(fit: Fit, landscape: Landscape) -> Iterator[str]:
     if fit.goodness_p is not None and fit.goodness_p < _MISFIT_P:
         chance = f"p = {fit.goodness_p:.1g}" if fit.goodness_p >= 1e-4 else "p < 0.0001"
         yield (
-            f"Even the best values do not explain this sample ({chance}). They are the nearest that the model "
-            "comes, and the intervals do not allow for its being wrong. Check the DNA length and L_P."
+            f"Even the best values do not explain this sample ({chance}). They are the nearest that the "
+            "model comes, and the intervals do not allow for its being wrong. Check the DNA length and L_P."
         )
     if landscape.inflation > _NOISY:
         yield "The simulation's own noise widens these intervals. Simulate more molecules to narrow them."

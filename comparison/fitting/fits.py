@@ -71,7 +71,7 @@ def fit(
 
 
 def _fewest_sites(sample: Sample, matched: Match, names: Sequence[str], settings: CompareSettings) -> int:
-    """A measured length stands for a shorter L_C the stiffer the chain, which smoothing then shortens less."""
+    """Smoothing shortens a stiff chain less, so there a measured length stands for a shorter L_C."""
     if "model_lp_nm" not in names or "agents" not in names:
         return matched.parameters.sites
     stiffest = replace(matched.parameters, model_lp_nm=setting_named("model_lp_nm").high or 0)

@@ -71,17 +71,17 @@ class Landscape:
         cancel: Event | None,
     ) -> "Landscape":
         values = np.stack(np.meshgrid(*grid, indexing="ij"), axis=-1).reshape(-1, len(grid))
-        ratios, noise, penalties, cuts = [], [], [], list(zip(counts, models, strict=True))
+        ratios, noise, penalties = [], [], []
+        cuts = list(zip(counts, models, strict=True))
         for start in range(0, len(values), _NODES_AT_ONCE):
             raise_if_cancelled(cancel)
             at = positions_of(axes, values[start : start + _NODES_AT_ONCE])
             ratios.append(np.hstack([log_ratios(own, model.cells.shares(at)) for own, model in cuts]))
             noises = [own.sum() / model.cells.molecules(at) for own, model in cuts]
             noise.append(np.average(noises, axis=0, weights=[own.sum() for own in counts]))
-            penalties.append(sum(own.sum() * _rarity(model, at) for own, model in cuts))
-        return cls(
-            tuple(axes), tuple(grid), tuple(counts), values, *map(np.concatenate, (ratios, noise, penalties))
-        )
+            penalties.append(np.sum([own.sum() * _rarity(model, at) for own, model in cuts], axis=0))
+        rows = np.vstack(ratios), np.concatenate(noise), np.concatenate(penalties)
+        return cls(tuple(axes), tuple(grid), tuple(counts), values, *rows)
 
     @cached_property
     def deviances(self) -> Floats:

@@ -42,7 +42,7 @@ class Fit:
     deviance: float
     """That least value."""
     goodness_p: float | None
-    """The chance of so large a deviance if the best model were true. None if there are too few cells to tell."""
+    """The chance of so large a deviance if the best model were true. None with too few cells to tell."""
     observables: tuple[str, ...]
     simulated_molecules: int
     settings: CompareSettings
@@ -78,7 +78,8 @@ class Fit:
         ]
 
     def _estimate(self, name: str) -> str:
-        return f"{value_text(name, self.best[name])} ({LEVEL:.0%} interval {value_text(name, *self.intervals[name])})"
+        interval = value_text(name, *self.intervals[name])
+        return f"{value_text(name, self.best[name])} ({LEVEL:.0%} interval {interval})"
 
     def _converted(self, name: str) -> str:
         best, (low, high) = self.best[name], self.intervals[name]

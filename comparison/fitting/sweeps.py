@@ -98,7 +98,7 @@ def sweep(
     """
     seed, chosen = checked_whole(seed, "seed", 0, MAX_SEED), _checked(values)
     points = [dict(zip(chosen, one, strict=True)) for one in product(*chosen.values())]
-    matched = sample and match(sample, replace(parameters, agents=0), settings)
+    matched = None if sample is None else match(sample, replace(parameters, agents=0), settings)
     matches = []
     for point in points:
         raise_if_cancelled(cancel)
@@ -117,8 +117,8 @@ def sweep(
     with open_runner(microscope=settings.microscope, jobs=jobs, scheduler=scheduler, cancel=cancel) as runner:
         rows = tuple(point | row for point, row in zip(points, runner(trials, report), strict=True))
     return Sweep(
-        values=chosen, rows=rows, parameters=matches[0].parameters, match=matched, settings=settings, seed=seed,
-        warnings=_warnings(chosen, matches, matched),
+        values=chosen, rows=rows, parameters=matches[0].parameters, match=matched, settings=settings,
+        seed=seed, warnings=_warnings(chosen, matches, matched),
     )  # fmt: skip
 
 
@@ -141,7 +141,7 @@ def _match_at(
     matched: Match | None,
     settings: CompareSettings,
 ) -> Match:
-    start = {"length_nm": matched.parameters.length_nm} if matched else {}
+    start: dict[str, Any] = {"length_nm": matched.parameters.length_nm} if matched else {}
     own = replace(parameters, **(start | point))
     length = LengthMatch("parameters", own.length_nm, f"a length of {own.length_nm:g} nm")
     if sample is None or matched is None:
@@ -176,7 +176,7 @@ def _molecules(matches: Sequence[Match], settings: CompareSettings) -> int:
 
 def _warnings(values: Mapping[str, Any], matches: Sequence[Match], matched: Match | None) -> tuple[str, ...]:
     """Each trap once, however many of the values fall into it."""
-    found = {}
+    found: dict[str, str] = {}
     for one in matches:
         for warning in one.parameters.warnings(rule=one.rule):
             found.setdefault(warning.translate(dict.fromkeys(b"0123456789.")), warning)

@@ -83,6 +83,6 @@ class Chain(NamedTuple):
 
 
 def _aligned_rows(rows: int, size: int, dtype: type) -> NDArray:
-    memory = np.zeros(rows * size + _CACHE_LINE_BYTES, dtype)
+    memory: NDArray = np.zeros(rows * size + _CACHE_LINE_BYTES, dtype)
     start = -memory.ctypes.data % _CACHE_LINE_BYTES // memory.itemsize
     return memory[start : start + rows * size].reshape(rows, size)

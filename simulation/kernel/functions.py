@@ -22,7 +22,7 @@ def smaller(first: Lanes, second: Lanes) -> Lanes:
 
 @inlined
 def exp(x: Lanes) -> Lanes:
-    """Single precision, for x ≤ 0, to 1 part in 10⁵. Below −60 it is exactly 0, which avoids slow denormals."""
+    """Single precision, for x ≤ 0, to 1 part in 10⁵. Below −60 it is 0, to avoid slow denormals."""
     vanishes = x < _SMALLEST_EXPONENT
     x = where(vanishes, _SMALLEST_EXPONENT, x)
     twos = (x * (1 / math.log(2)) + _ROUNDS_SINGLE) - _ROUNDS_SINGLE

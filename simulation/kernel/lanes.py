@@ -13,13 +13,16 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
 _INDEX = ir.IntType(32)
 _INDICES = ir.VectorType(_INDEX, WIDTH)
+
+intrinsic: Any = extending.intrinsic
+"""Callers leave out the first argument of such a function, which Numba's type stubs do not know."""
 
 Lanes = Any
 """The annotation for such a value. It exists only inside compiled functions."""
@@ -41,7 +44,7 @@ _SINGLE, _DOUBLE, _MASK = _LanesType(types.float32), _LanesType(types.float64), 
 
 
 def _shared_type(*operands: types.Type) -> _LanesType | None:
-    found = {one for one in operands if not isinstance(one, types.Number)}
+    found: set[Any] = {one for one in operands if not isinstance(one, types.Number)}
     return found.pop() if found in ({_SINGLE}, {_DOUBLE}) else None
 
 
