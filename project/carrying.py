@@ -23,12 +23,13 @@ _OVERLAPPING = 0.5
 
 def carry_edits(
     present: Sequence[Molecule],
-    removed: Sequence[Molecule],
+    deleted: Sequence[Molecule],
     traced: Sequence[Molecule],
     *,
+    reserved: set[int],
     tolerance_nm: float,
 ) -> tuple[list[Molecule], list[str]]:
-    """The scan's molecules after retracing, and notes for the user."""
+    """The scan's molecules after retracing, and notes for the user. None gets a `reserved` number."""
     moved: dict[Molecule, Molecule] = {}
     standing, found = [], _neighbourhood(traced, tolerance_nm)
     for old in (one for one in present if one.edited):
@@ -37,14 +38,14 @@ def carry_edits(
             moved[new] = _with_edits(new, old)
         else:
             standing.append(old)
-    claims = [*standing, *(one for one in removed if one.proposal)]
+    claims = [*standing, *deleted]
     claimed = Neighbourhood(((one, line) for one in claims for line in _lines(one)), tolerance_nm)
     fresh = [
         _doubted_if_overlapping(one, claimed.around(one.contour), tolerance_nm)
         for one in traced
         if one not in moved and claimed.share_of(one.contour) < _SAME_PLACE
     ]
-    taken = {one.number for one in (*moved.values(), *standing, *removed)}
+    taken = reserved | {one.number for one in (*moved.values(), *claims)}
     fresh = _identified(fresh, [one for one in present if not one.edited], taken, tolerance_nm)
     stranded = [one for one in standing if one.proposal and found.share_of(one.contour) < _OVERLAPPING]
     return sorted([*moved.values(), *standing, *fresh], key=lambda one: one.number), _notes(stranded)

@@ -47,8 +47,9 @@ def _store_success(db: sqlite3.Connection, scan: ScanRecord, outcome: Outcome) -
         scales.resize(db, scan, size_nm)
     carried, notes = carry_edits(
         molecules.of_scan(db, scan.id, rule),
-        molecules.of_scan(db, scan.id, rule, removed=True),
+        molecules.of_scan(db, scan.id, rule, molecules.DELETED),
         [one if one.rule == rule else remeasured(one, rule) for one in outcome.molecules],
+        reserved={one.number for one in molecules.of_scan(db, scan.id, rule, molecules.WITHDRAWN)},
         tolerance_nm=max(found["strand_width_nm"] or 0, 2 * found["pixel_width_nm"]),
     )
     molecules.replace_present(db, scan.id, carried)

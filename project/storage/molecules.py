@@ -1,6 +1,6 @@
 """Reading and changing the molecules table.
 
-A molecule that a user removes keeps its row, so that retracing does not bring it back.
+A molecule that a user removes keeps its row, for undo and so that retracing does not bring it back.
 """
 
 import sqlite3
@@ -17,10 +17,9 @@ PRESENT, DELETED, WITHDRAWN = "", "deleted", "withdrawn"
 """Deleted is a proposal that a user threw out. Withdrawn is one joined to another, or a user's own."""
 
 
-def of_scan(db: sqlite3.Connection, scan_id: int, rule: LoopRule, *, removed: bool = False) -> list[Molecule]:
+def of_scan(db: sqlite3.Connection, scan_id: int, rule: LoopRule, removed: str = PRESENT) -> list[Molecule]:
     rows = db.execute(
-        "SELECT * FROM molecules WHERE scan_id = ? AND (removed != '') = ? ORDER BY number",
-        (scan_id, removed),
+        "SELECT * FROM molecules WHERE scan_id = ? AND removed = ? ORDER BY number", (scan_id, removed)
     )
     return [decoded(row, rule) for row in rows]
 

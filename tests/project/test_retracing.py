@@ -65,6 +65,15 @@ def test_corrections_survive_and_nothing_is_counted_twice(project, gesture):
     assert len(project.molecules()) == 2
 
 
+def test_retracing_finds_the_partner_of_a_reverted_join_again(project):
+    (joined,) = project.apply(edits.join(*project.molecules())).after
+    project.apply(edits.revert(joined))
+    assert [one.measures.kind for one in store_traces(project, 1, [straight(), looped()])] == [
+        "unlooped",
+        "single",
+    ]
+
+
 def test_a_longer_trace_over_an_edited_molecule_goes_to_review(project):
     project.apply(edits.trim(project.molecules()[0], 150))
     kept, longer = store_traces(project, 1, [straight(20, 20, 500)])
