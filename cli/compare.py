@@ -55,11 +55,10 @@ def compare(
             comparisons.append(_compared(sample, flags, settings, seed, jobs))
         except InputError as error:
             reason = str(error) if str(error).startswith(f"{sample.name}: ") else f"{sample.name}: {error}"
-            hint = f" {_REVIEW_HINT}" if sample.awaiting_review and not sample.size else ""
             if len(samples) == 1:
-                raise InputError(reason + hint) from error
+                raise InputError(reason) from error
             skipped[sample.name] = reason
-            say(f"Not compared. {reason}{hint}")
+            say(f"Not compared. {reason}")
     if not comparisons:
         raise InputError(f"{measured}: none of its conditions could be compared.")
     _write(comparisons, out, export_settings, skipped)

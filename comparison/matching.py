@@ -26,6 +26,8 @@ class Match:
     rule: LoopRule
     length: LengthMatch
     warnings: tuple[str, ...] = ()
+    include_review: bool = False
+    """As the settings ask, or because no molecule is accepted."""
 
     @property
     def lengths_nm(self) -> Floats | None:
@@ -47,7 +49,11 @@ def rule_for(
 def match(sample: Sample, parameters: Parameters, settings: CompareSettings = DEFAULT_SETTINGS) -> Match:
     """Raises InputError if the sample has nothing to compare, or a length that cannot be simulated."""
     rule = rule_for(sample, parameters, settings)
-    chosen = selected(sample, rule=rule, include_review=settings.include_review)
+    include_review = settings.include_review
+    if sample.awaiting_review and not sample.size and not include_review:
+        include_review = True
+        sample = sample.warned("No molecule is accepted yet, so this comparison is provisional.")
+    chosen = selected(sample, rule=rule, include_review=include_review)
     if not chosen.size:
         raise InputError(_nothing_to_compare(chosen))
     length = match_length(chosen, parameters, settings.match_length)
@@ -59,7 +65,14 @@ def match(sample: Sample, parameters: Parameters, settings: CompareSettings = DE
         *_hand_circumference_warnings(sample, settings),
         *matched.warnings(rule=rule),
     )
-    return Match(sample=chosen, parameters=matched, rule=rule, length=length, warnings=warnings)
+    return Match(
+        sample=chosen,
+        parameters=matched,
+        rule=rule,
+        length=length,
+        warnings=warnings,
+        include_review=include_review,
+    )
 
 
 def _nothing_to_compare(sample: Sample) -> str:

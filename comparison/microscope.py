@@ -101,7 +101,7 @@ def seen_by_microscope(
             if done >= min(next_draft, molecules):
                 next_draft = done * _DRAFT_GROWTH
                 traces = [trace for start in sorted(found) for trace in found[start]]
-                yield _sample(traces, done, matched, settings)
+                yield _sample(traces, done, matched)
 
 
 def _bench(matched: Match, seed: int) -> _Bench:
@@ -117,12 +117,12 @@ def _bench(matched: Match, seed: int) -> _Bench:
     )
 
 
-def _sample(traces: Sequence[Trace], rendered: int, matched: Match, settings: CompareSettings) -> Sample:
+def _sample(traces: Sequence[Trace], rendered: int, matched: Match) -> Sample:
     everything = Sample(
         name="simulated", contours=tuple(one.contour for one in traces), microscope=matched.sample.microscope
     )
     sorted_out = by_status(everything, [one.status for one in traces], [one.reason for one in traces])
-    chosen = selected(sorted_out, rule=matched.rule, include_review=settings.include_review)
+    chosen = selected(sorted_out, rule=matched.rule, include_review=matched.include_review)
     warnings = []
     if chosen.size < (1 - _MANY_LOST) * rendered:
         warnings.append(

@@ -172,7 +172,9 @@ class Comparison:
     def _account(self) -> str:
         if self.measured.measures is None:
             return ""
-        return f"{counted(self.measured.size, 'molecule')} compared; {left_out_text(self.measured.left_out)}."
+        unreviewed = ", with any awaiting review" if self.match.include_review else ""
+        molecules = counted(self.measured.size, "molecule")
+        return f"{molecules} compared{unreviewed}; {left_out_text(self.measured.left_out)}."
 
     def _no_loops(self) -> str:
         headlines = [one for one in self.results.values() if one.observable.headline]

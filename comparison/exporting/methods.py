@@ -25,10 +25,11 @@ def _measured(comparison: Comparison) -> str:
     sample = comparison.measured
     if sample.measures is None:
         return f"Measurements were imported into bindbend {__version__} from a table."
+    unreviewed = ", with any awaiting review" if comparison.match.include_review else ""
     origin = "traced in AFM scans with" if sample.ids else "imported from a table into"
     return (
         f"Molecules were {origin} bindbend {__version__}; {sample.size:,} "
-        f"{'was' if sample.size == 1 else 'were'} compared ({left_out_text(sample.left_out)})."
+        f"{'was' if sample.size == 1 else 'were'} compared{unreviewed} ({left_out_text(sample.left_out)})."
     )
 
 

@@ -46,6 +46,7 @@ def condition_record(comparison: Comparison) -> dict[str, Any]:
         "warnings": list(comparison.warnings),
         "observables": {key: _result_record(result) for key, result in comparison.results.items()},
         "molecules": measured.size,
+        "review_included": comparison.match.include_review,
         "left_out": dict(measured.left_out),
         "simulated_molecules": simulated.size,
         "simulated_left_out": dict(simulated.left_out),

@@ -17,15 +17,15 @@ def record_in(folder):
 
 @pytest.fixture
 def study(tmp_path):
-    """Three conditions: two rods; three loops, with 7 agents kept for them; and one rod awaiting review."""
-    traces = {"bare": [straight(), straight()], "bound": [looped()] * 3, "doubtful": [straight()]}
+    """Three conditions: two rods; three loops, with 7 agents kept for them; and one rejected rod."""
+    traces = {"bare": [straight(), straight()], "bound": [looped()] * 3, "spoilt": [straight()]}
     for name in traces:
         write_file(tmp_path / "scans" / name / "scan.gsf")
     with Project.create(tmp_path / "study.bindbend") as project:
         for scan in project.add_scans([tmp_path / "scans"]):
             name = scan.path.parent.name
             store_traces(
-                project, scan.id, traces[name], status="review" if name == "doubtful" else "accepted"
+                project, scan.id, traces[name], status="rejected" if name == "spoilt" else "accepted"
             )
             if name == "bound":
                 project.set_parameters(scan.condition_id, Parameters(agents=7))
@@ -53,7 +53,6 @@ def test_a_real_scan_with_a_handful_of_molecules(bindbend, shared, tmp_path):
 def test_each_condition_has_its_own_simulation_and_an_empty_one_is_reported(bindbend, study, tmp_path):
     ran = bindbend("compare", study, "--out", tmp_path / "c", *NO_FIGURES)
     assert ran.status == 1
-    assert "--include-review" in ran.err
     assert "No number of agents was given" in ran.err
     record = record_in(tmp_path / "c")
     assert [
@@ -64,15 +63,14 @@ def test_each_condition_has_its_own_simulation_and_an_empty_one_is_reported(bind
     ]
     assert record["observables"]["circumference_nm"]["n_measured"] == 0
     assert record["observables"]["circumference_nm"]["ks_p"] is None
-    assert list(record["not_compared"]) == ["doubtful"]
+    assert list(record["not_compared"]) == ["spoilt"]
 
 
-def test_one_condition_with_its_molecules_awaiting_review(bindbend, study, tmp_path):
-    flags = ("compare", study, "--condition", "doubtful", "--out", tmp_path / "c", *NO_FIGURES)
-    assert bindbend(*flags).status == 2
+def test_a_condition_with_nothing_to_compare_writes_nothing(bindbend, study, tmp_path):
+    ran = bindbend("compare", study, "--condition", "spoilt", "--out", tmp_path / "c")
+    assert ran.status == 2
+    assert "1 rejected" in ran.err
     assert not (tmp_path / "c").exists()
-    assert bindbend(*flags, "--include-review").status == 0
-    assert record_in(tmp_path / "c")["molecules"] == 1
 
 
 def test_files_left_from_an_earlier_comparison_are_pointed_out(bindbend, study, tmp_path):

@@ -123,10 +123,12 @@ def test_molecules_awaiting_review_can_be_included(mixed):
 def test_nothing_to_compare_names_the_cause():
     with pytest.raises(InputError, match=r"plasmids: no molecules.*1 circular.*not simulated"):
         match(Sample(name="plasmids", contours=(ring(),)), MODEL)
-    waiting = by_status(rods(200), ["review"], [""])
-    with pytest.raises(InputError, match="include those awaiting review"):
-        match(waiting, MODEL)
-    assert match(waiting, MODEL, CompareSettings(include_review=True)).sample.size == 1
+
+
+def test_with_none_accepted_those_awaiting_review_give_a_provisional_result():
+    matched = match(by_status(rods(200, 200), ["review", "rejected"], ["", ""]), MODEL)
+    assert (matched.sample.size, matched.include_review) == (1, True)
+    assert "provisional" in said(matched)
 
 
 def test_too_many_agents_for_the_measured_length_is_explained():
