@@ -5,8 +5,11 @@ import math
 from resources.compiling import compiled
 from simulation.kernel.lanes import Lanes, power_of_two, sqrt, where
 
-inlined = compiled(forceinline=True, _nrt=False)
-"""For functions that allocate nothing. Counting references to their arrays would cost a fifth of the time."""
+inlined = compiled(forceinline=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+"""For functions that allocate nothing, and that only compiled code calls: Python cannot.
+
+Counting references to their arrays would slow the kernel, and wrappers for Python would slow its compilation.
+"""
 
 _ROUNDS_SINGLE = 1.5 * 2.0**23
 _ROUNDS_DOUBLE = 1.5 * 2.0**52

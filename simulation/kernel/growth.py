@@ -67,7 +67,7 @@ def _bend_of(model: Model, key: np.uint64, agent: int) -> float:
     return -bend_rad if uniform(key, REVERSAL, agent) < model.reverse_probability else bend_rad
 
 
-@compiled(forceinline=True)
+@compiled(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _bind_agents(
     chain: Chain, model: Model, spacing_nm: float, agents: int, key: np.uint64, xy_nm: Floats, stop: StopFlag
 ) -> int:
@@ -96,7 +96,7 @@ def _bind_agents(
     return bound
 
 
-@compiled()
+@compiled(no_cfunc_wrapper=True)
 def grow_many(
     chain: Chain,
     model: Model,

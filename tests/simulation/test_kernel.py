@@ -71,9 +71,13 @@ def test_thermal_angles_are_independent_normals_of_the_stated_variance():
     assert np.abs(np.corrcoef(normals.T) - np.eye(70)).max() < 4.5 / np.sqrt(1500)
 
 
+@numba.njit
+def site_luck(seed, index, position):
+    return uniform(molecule_key(seed, index), SITE, position)
+
+
 def test_neighbouring_seeds_and_molecules_share_no_numbers():
-    keys = [np.uint64(molecule_key(seed, index)) for seed in range(30) for index in range(30)]
-    numbers = [uniform(key, SITE, position) for key in keys for position in range(10)]
+    numbers = [site_luck(*place) for place in np.ndindex(30, 30, 10)]
     assert len(set(numbers)) == len(numbers)
     assert stats.kstest(numbers, "uniform").pvalue > 0.01
 
