@@ -67,8 +67,7 @@ class MoleculesPage(QWidget):
         session.edit_scan_requested.connect(self._edit_scan)
         session.images.ready.connect(self._show_image)
         self.browser.current_changed.connect(self._open_current)
-        for view in (self.browser.gallery, self.browser.table):
-            view.installEventFilter(self.editor.toolbox)
+        self.installEventFilter(self.editor.toolbox)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._catch_up()

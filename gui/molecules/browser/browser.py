@@ -12,7 +12,7 @@ from gui.empty_state import EmptyState
 from gui.molecules.browser.columns import COLUMNS
 from gui.molecules.browser.filter_bar import FilterBar, choice_box
 from gui.molecules.browser.gallery import Gallery
-from gui.molecules.browser.listing import Listing
+from gui.molecules.browser.listing import Filter, Listing
 from gui.molecules.browser.table import Table
 from gui.molecules.widgets import KeyButton
 from gui.session import Session
@@ -167,7 +167,8 @@ class Browser(QWidget):
         self._show_rows()
 
     def _show_rows(self) -> None:
-        self._stack.setCurrentWidget(self.view if self.listing.ids else self._nothing)
+        is_filtered_out = not self.listing.ids and self.listing.filter != Filter()
+        self._stack.setCurrentWidget(self._nothing if is_filtered_out else self.view)
         self.filters.show_tally(self.listing.tally())
         if viewport := self.view.viewport():
             viewport.update()

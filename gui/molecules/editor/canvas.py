@@ -101,31 +101,33 @@ class Canvas(ScanView):
         return room[:2], box[:2], room[2:] / box[2:]
 
     def drawForeground(self, painter: QPainter | None, rect: QRectF) -> None:
-        desk, room = self._desk, self._room()
-        if painter is None or desk.scan is None:
+        scan, room = self._desk.scan, self._room()
+        if painter is None or scan is None:
             return
-        origin_px, origin_nm, scale = self._mapping()
         painter.save()
         painter.resetTransform()
         painter.setClipRect(room)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        overlay = Overlay(painter, lambda xy_nm: origin_px + (np.asarray(xy_nm) - origin_nm) * scale, room)
+        self._draw_traces(Overlay(painter, self.to_px, room), room)
+        if self._desk.image is None:
+            text = self._desk.session.images.problem(scan.id) or "Loading the scan…"
+            painter.setPen(QColor("white"))
+            painter.drawText(
+                room.adjusted(8, 6, -8, 0), Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap, text
+            )
+        painter.restore()
+
+    def _draw_traces(self, overlay: Overlay, room: QRectF) -> None:
+        desk = self._desk
         sketch = self.tool.sketch(desk.shown, self._pointer)
         if self.shows_traces:
-            overlay.neighbours(
-                desk.neighbours_in(self._to_nm(room.topLeft()), self._to_nm(room.bottomRight()))
-            )
+            faint = desk.neighbours_in(self._to_nm(room.topLeft()), self._to_nm(room.bottomRight()))
             if desk.draft and desk.molecule and desk.draft.contour is not desk.molecule.contour:
-                overlay.neighbours([desk.molecule])
+                faint.append(desk.molecule)
+            overlay.neighbours(faint, desk.nm_per_px)
             if desk.shown:
                 overlay.molecule(desk.shown, shows_order=sketch.shows_order)
         overlay.sketch(sketch)
-        if desk.image is None:
-            problem = desk.session.images.problem(desk.scan.id)
-            painter.setPen(QColor("#e8eaed"))
-            flags = Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap
-            painter.drawText(room.adjusted(8, 6, -8, 0), flags, problem or "Loading the scan…")
-        painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._pressed is None and self._room().contains(event.position()):

@@ -2,8 +2,10 @@
 
 from functools import lru_cache
 
+import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from scipy.spatial import KDTree
 
 from contours.contour import Contour
 from contours.measures import Kind, Status
@@ -11,7 +13,6 @@ from gui.molecules.desk import Desk
 from gui.molecules.painting import bounds_of
 from gui.theme import WarningLabel
 from project import edits
-from project.places import share_near
 from project.records import Molecule
 
 _SAME_STRAND_NM = 5.0
@@ -49,21 +50,27 @@ class Cautions(QWidget):
         if molecule is None or molecule.status is Status.REJECTED:
             return None
         left, top, right, bottom = bounds_of(molecule.contour)
-        for other in self._desk.neighbours_in((left, top), (right, bottom), margin_nm=_SAME_STRAND_NM):
-            if other.status is not Status.REJECTED and (molecule.trace_by_user or other.trace_by_user):
-                shorter, longer = sorted((other, molecule), key=lambda one: one.measures.length_nm)
-                if _lies_along(shorter.contour, longer.contour):
-                    return shorter
-        return None
+        near = self._desk.neighbours_in((left, top), (right, bottom), margin_nm=_SAME_STRAND_NM)
+        counted = (one for one in near if one.status is not Status.REJECTED)
+        others = tuple(one for one in counted if molecule.trace_by_user or one.trace_by_user)
+        other = _along(molecule.contour, others) if others else None
+        return min(other, molecule, key=lambda one: one.measures.length_nm) if other else None
 
     def _reject_double(self) -> None:
         if double := self._double():
             self._desk.commit(edits.set_status(double, Status.REJECTED), f"Reject molecule {double.number}")
 
 
-@lru_cache(maxsize=256)
-def _lies_along(shorter: Contour, longer: Contour) -> bool:
-    return share_near(shorter, [longer], _SAME_STRAND_NM) > _MOST_OF_IT
+@lru_cache(maxsize=4)
+def _along(contour: Contour, others: tuple[Molecule, ...]) -> Molecule | None:
+    """The first that shares most of its own length, or of the contour's, with the contour."""
+    tree = KDTree(contour.resampled(_SAME_STRAND_NM / 2).xy_nm)
+    for other in others:
+        line = other.contour
+        is_near = np.isfinite(tree.query(line.path_nm[1:], distance_upper_bound=_SAME_STRAND_NM)[0])
+        if np.diff(line.arc_nm)[is_near].sum() > _MOST_OF_IT * min(line.length_nm, contour.length_nm):
+            return other
+    return None
 
 
 def _gaps(molecule: Molecule) -> list[str]:

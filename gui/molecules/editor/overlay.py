@@ -7,6 +7,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
+import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
@@ -21,6 +22,7 @@ _TAIL = "#2ee6b0"
 _DOOMED = "#ff6a2b"
 _ORDER = ("#4d7dff", "#38c8ff", "#7dffd2", "#ffffff", "#ffee58", "#ffa53d", "#ff5c8a")
 _SHADE = QColor(0, 0, 0, 170)
+_EASILY_LOST_PX = 45
 _SIDES = np.array([(1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1), (1, 0), (-1, 0)])
 
 
@@ -30,6 +32,12 @@ def _faded(colour: str, alpha: int) -> QColor:
     return faded
 
 
+def _thinned(contour: Contour, step_nm: float) -> Floats:
+    path_nm = contour.path_nm
+    stride = max(1, int(len(path_nm) * step_nm / max(contour.length_nm, step_nm)))
+    return np.concatenate([path_nm[:-1:stride], path_nm[-1:]])
+
+
 class Overlay:
     """Lives for one repaint. `to_px` maps nm (…, 2) to the painter's pixels."""
 
@@ -37,16 +45,24 @@ class Overlay:
         self._painter, self._to_px, self._room = painter, to_px, room
         self._taken_px = np.empty((0, 2))
 
-    def neighbours(self, molecules: list[Molecule]) -> None:
-        for one in molecules:
-            line = polygon(self._to_px(one.contour.path_nm))
-            for colour, shift in ((_SHADE, 1), (_faded(colours.STATUS[one.status], 190), 0)):
-                self._painter.setPen(QPen(colour, 1))
-                self._painter.drawPolyline(line.translated(shift, shift))
+    def neighbours(self, molecules: list[Molecule], nm_per_px: float) -> None:
+        """One thinned path for each status, since a large scan may show thousands."""
+        self._painter.setBrush(Qt.BrushStyle.NoBrush)
+        for status, colour in colours.STATUS.items():
+            lines = [_thinned(one.contour, 3 * nm_per_px) for one in molecules if one.status == status]
+            if lines:
+                goes_on = np.ones(sum(map(len, lines)), bool)
+                goes_on[np.cumsum([len(line) for line in lines]) - 1] = False
+                path = pg.arrayToQPath(*self._to_px(np.vstack(lines)).T, connect=goes_on)
+                for shade, shift in ((_SHADE, 1), (_faded(colour, 190), 0)):
+                    self._painter.setPen(QPen(shade, 1))
+                    self._painter.drawPath(path.translated(shift, shift))
 
     def molecule(self, molecule: Molecule, *, shows_order: bool) -> None:
         contour = molecule.contour
         self._taken_px = self._to_px(contour.at(np.linspace(0, contour.length_nm, 300)))
+        if np.ptp(self._taken_px, axis=0).max() < _EASILY_LOST_PX:
+            self.handle(contour.xy_nm.mean(axis=0), False, radius=0.75 * _EASILY_LOST_PX)
         if shows_order:
             self._in_order(contour)
         else:

@@ -11,7 +11,6 @@ from contours.rule import LoopRule
 from contours.ruler import measure
 from imaging.ridge import follow_ridge
 from imaging.scan import Scan
-from project.places import share_near
 
 
 @cache
@@ -20,7 +19,6 @@ def warm_up() -> None:
     turn = np.linspace(-2.5, 2.5, 60)
     loop = Contour(np.column_stack([20 * (turn - 2 * np.sin(turn)), 30 * np.cos(turn)]))
     crossings(loop)
-    share_near(loop, [loop], 5)
     measure(loop, rule=LoopRule(circumference="diameters"))
     measure(loop, marks=Marks(flower_centre=(0.0, -10.0)))
     ridge = Scan(heights=np.eye(16), pixel_width_nm=1, pixel_height_nm=1)

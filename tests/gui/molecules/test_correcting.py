@@ -1,10 +1,14 @@
 import math
 
 import numpy as np
+from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtGui import QWheelEvent
+from PyQt6.QtWidgets import QApplication
 from pytest import approx
 
 from tests.gui.molecules import scene
 from tests.gui.molecules.scene import CROSSING, UNTRACED
+from tests.gui.molecules.user import PLAIN
 
 MISSED = UNTRACED["missed"]
 
@@ -201,3 +205,26 @@ def test_a_trace_laid_over_another_is_pointed_out_until_one_is_rejected(user, on
     with one_step():
         user.click_button("Reject molecule 7")
         assert "count twice" not in caution.text()
+
+
+def test_the_wheel_zooms_about_the_pointer_and_clicks_stay_true(user):
+    user.open("straight")
+    at, width_nm = user.pixel((200, 300)), user.canvas.view.viewRect().width()
+    place = user.canvas.viewport().mapFrom(user.page, at).toPointF()
+    turn = QWheelEvent(
+        place,
+        place,
+        QPoint(),
+        QPoint(0, 720),
+        Qt.MouseButton.NoButton,
+        PLAIN,
+        Qt.ScrollPhase.NoScrollPhase,
+        False,
+    )
+    QApplication.sendEvent(user.canvas.viewport(), turn)
+    QApplication.processEvents()
+    assert user.canvas.view.viewRect().width() < width_nm / 4
+    assert (user.pixel((200, 300)) - at).manhattanLength() <= 4
+    user.press("T")
+    user.click((210, 300))
+    assert user.measures.length_nm == approx(170, abs=0.15)
