@@ -42,7 +42,7 @@ class AdjustTool(Tool):
 
 class RouteTool(Tool):
     name, key = "Route", "X"
-    hint = "Click where the strand crosses or touches itself to try the next way through. Colours show the order."
+    hint = "Click where the strand crosses or touches itself to try another way. Colours show the order."
 
     def sketch(self, molecule: Molecule | None, pointer: Point | None) -> Sketch:
         found = crossings(molecule.contour, overlap_nm=molecule.rule.overlap_nm).xy_nm if molecule else ()
