@@ -27,6 +27,7 @@ class ImageCache(QObject):
         self._project: Project | None = None
         self._lock = threading.Lock()
         self._images: OrderedDict[int, Scan] = OrderedDict()
+        self._loading: dict[int, threading.Lock] = {}
         self._problems: dict[int, str] = {}
         self._generation = 0
         self._queue: list[int] = []
@@ -63,6 +64,10 @@ class ImageCache(QObject):
 
     def load(self, scan_id: int) -> Scan | None:
         """For worker threads: waits for the image. None if there is a `problem`."""
+        with self._loading.setdefault(scan_id, threading.Lock()):
+            return self._load(scan_id)
+
+    def _load(self, scan_id: int) -> Scan | None:
         generation, project, image = self._generation, self._project, self._cached(scan_id)
         if image is not None or project is None or scan_id in self._problems:
             return image

@@ -36,7 +36,7 @@ class _Courier(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @pyqtSlot(object)
     def _deliver(self, call: Callable[[], None]) -> None:
@@ -107,6 +107,7 @@ class LatestJob(QObject):
         except Exception as caught:  # noqa: BLE001 - raised again on the event loop, where it can be shown
             error = caught
         self._post(partial(self._end, number, cancel, result, error))
+        del error  # Its traceback holds this frame, and the cycle would keep the work's arrays alive.
         del _running[threading.current_thread()]
 
     def _relay(self, number: int, signal: str, *values: Any) -> None:
