@@ -85,7 +85,7 @@ def _compared(
     sample: Sample, flags: Mapping[str, Any], settings: CompareSettings, seed: int, jobs: int | None
 ) -> Comparison:
     parameters = parameters_for(sample, flags)
-    sample = sample.warned(*flag_warnings(flags, parameters), *_flag_surprises(sample, parameters, flags))
+    sample = sample.warned(*flag_warnings(flags, parameters), *flag_surprises(sample, parameters, flags))
     with progress_bar("Simulating", "molecules") as progress:
         comparison = comparing.compare(
             sample, parameters, settings=settings, seed=seed, jobs=jobs, progress=progress
@@ -100,7 +100,7 @@ def _compared(
     return comparison
 
 
-def _flag_surprises(sample: Sample, parameters: Parameters, flags: Mapping[str, Any]) -> list[str]:
+def flag_surprises(sample: Sample, parameters: Parameters, flags: Mapping[str, Any]) -> list[str]:
     found = []
     if flags["agents"] is None and not flags["preset"] and sample.parameters is None:
         found.append(f"No number of agents was given, so the default of {parameters.agents} was simulated.")

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from cli.compare import parameters_for, samples_from
+from cli.compare import flag_surprises, parameters_for, samples_from
 from cli.model_options import changes_from, flag_warnings, model_options
 from cli.options import (
     given,
@@ -103,17 +103,19 @@ def _fitted(
     sample: Sample, names: list[str], ranges: dict[str, tuple[float, float]], flags: dict[str, Any]
 ) -> fitting.Fit:
     # The preset's number of agents need not fit on this DNA, since it is about to be replaced.
-    parameters = parameters_for(sample, {**flags, "agents": 0} if "agents" in names else flags)
+    flags = {**flags, "agents": 0} if "agents" in names else flags
+    parameters = parameters_for(sample, flags)
+    sample = sample.warned(*flag_warnings(flags, parameters), *flag_surprises(sample, parameters, flags))
     settings = CompareSettings(**given(CompareSettings, flags))
     with progress_bar("Fitting", "steps") as progress:
         found = fitting.fit(
-            sample.warned(*flag_warnings(flags, parameters)), parameters, vary=names, ranges=ranges,
-            settings=settings, seed=flags["seed"], jobs=flags["jobs"], scheduler=flags["scheduler"],
-            progress=progress,
+            sample, parameters, vary=names, ranges=ranges, settings=settings,
+            seed=flags["seed"], jobs=flags["jobs"], scheduler=flags["scheduler"], progress=progress,
         )  # fmt: skip
     left_out = found.match.sample.left_out
     say(f"{found.caption} {left_out_text(left_out)}." if left_out else found.caption)
     for line in found.summary():
         say(f"  {line}")
+    say(f"  Best model: {found.parameters.summary()}.")
     warn(found.warnings)
     return found

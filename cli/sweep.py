@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from cli.compare import parameters_for, samples_from
+from cli.compare import flag_surprises, parameters_for, samples_from
 from cli.fit import UNUSED_COMPARE_SETTINGS, UNUSED_EXPORT_SETTINGS
 from cli.model_options import flag_warnings, model_options, parameters_from
 from cli.options import (
@@ -69,7 +69,7 @@ def sweep(measured: Path | None, out: Path, vary: Sequence[str], condition: str 
     if "length_nm" in values:
         start = {**start, "length_bp": None, "length_nm": max(values["length_nm"])}
     parameters = parameters_from(start) if sample is None else parameters_for(sample, start)
-    warn(flag_warnings(flags, parameters))
+    warn(flag_warnings(flags, parameters) + (flag_surprises(sample, parameters, start) if sample else []))
     with progress_bar("Sweeping", "steps") as progress:
         swept = fitting.sweep(
             parameters, values, sample=sample, settings=settings,

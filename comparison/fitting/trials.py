@@ -47,7 +47,9 @@ def rematched(given: Sample, matched: Match, parameters: Parameters, settings: C
     length = match_length(matched.sample, parameters, settings.match_length)
     emptied = replace(matched.sample, measures=None, contours=(), marks=(), ids=(), columns={})
     rule = rule_for(given, parameters, settings)
-    return Match(sample=emptied, parameters=at_length(parameters, length), rule=rule, length=length)
+    return replace(
+        matched, sample=emptied, parameters=at_length(parameters, length), rule=rule, length=length
+    )
 
 
 Runner = Callable[[Sequence[Trial], Callable[[float], None]], list[Any]]

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from comparison.fitting import fit, sweep
+from comparison.fitting.trials import rematched
+from comparison.matching import match
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
 from resources.errors import Cancelled, InputError
@@ -87,6 +89,12 @@ def test_contours_alone_are_enough_at_their_own_lengths():
     found = fit(sample, Parameters(), settings=replace(QUICK, match_length="each"))
     assert abs(found.best["agents"] - 9) <= 1
     assert found.parameters.length_nm == pytest.approx(140, rel=0.01)
+
+
+def test_trials_select_molecules_as_the_sample_did_and_carry_none_of_them():
+    waiting = Sample(name="unreviewed", awaiting_review=synthetic(50), left_out={"awaiting review": 50})
+    trial = rematched(waiting, match(waiting, ROW_5), replace(ROW_5, agents=3), QUICK)
+    assert (trial.include_review, trial.parameters.agents, trial.sample.size) == (True, 3, 0)
 
 
 def test_progress_runs_to_its_end_and_cancel_stops_it():
