@@ -35,7 +35,7 @@ _PER_SCAN = 20
 _REPEATS = 7
 
 
-def _project(folder: Path, scans: int) -> Project:
+def synthetic_project(folder: Path, scans: int) -> Project:
     layout = lay_out(molecule_contours(Parameters(length_nm=398, agents=12), range(_PER_SCAN), seed=0))
     size = {"width_nm": layout.width_nm, "height_nm": layout.height_nm}
     image = render_scan(layout.contours, **size, microscope=Microscope(pixel_size_nm=4), seed=0)
@@ -110,7 +110,7 @@ def _longest_ms(action: Callable[[], object]) -> float:
 
 def _stalls_ms(folder: Path, scans: int) -> dict[str, float]:
     session = Session()
-    session.attach(project := _project(folder, scans))
+    session.attach(project := synthetic_project(folder, scans))
     gc.freeze()
     pages: list[MoleculesPage] = []
 

@@ -85,7 +85,9 @@ class ScanView(pg.GraphicsLayoutWidget):
         self._scale_bar = _ScaleBar(self.view)
         self.colour_bar: pg.ColorBarItem | None = None
         if colour_bar:
-            self.colour_bar = pg.ColorBarItem(colorMap=height_colours(), width=14, colorMapMenu=False)
+            self.colour_bar = pg.ColorBarItem(
+                colorMap=height_colours(), width=14, colorMapMenu=False, label="Height"
+            )
             self.colour_bar.setImageItem(self.image, insert_in=self.plot)
         self.set_scaled(True)
         self._recolour()

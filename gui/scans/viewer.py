@@ -86,7 +86,7 @@ class ScanViewer(QWidget):
         self._line: tuple[Point, Point] | None = None
         self._box = _DrawableView()
         self.image = ScanView(colour_bar=True, view=self._box)
-        self.curves = {status: self._add_curve(STATUS[status], 1.0) for status in Status}
+        self.curves = {status: self._add_curve(STATUS[status], 1.8) for status in Status}
         self._line_curve = self._add_curve(_PROFILE_COLOUR, 2.5)
         self.profile = pg.PlotWidget(enableMenu=False)
         self.profile.setFixedHeight(150)
