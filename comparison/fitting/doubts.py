@@ -15,6 +15,8 @@ _FEW_MOLECULES = 30
 _WIDE_SHARE, _WIDE_AGENTS = 0.3, 4
 _TRADE_OFF_CORRELATION = 0.8
 _MISFIT_P = 0.005
+_MISFIT_PER_MOLECULE = 0.02
+"""Among many thousands of molecules, a smaller deviance can come from the smoothing of the simulations."""
 _NOISY = 1.5
 _NOUNS = {"agents": "numbers of agents", "bend_rad": "bend angles", "model_lp_nm": "values of L_P"}
 
@@ -82,7 +84,8 @@ def _trade_offs(landscape: Landscape) -> Iterator[str]:
 
 
 def _of_model(fit: Fit, landscape: Landscape) -> Iterator[str]:
-    if fit.goodness_p is not None and fit.goodness_p < _MISFIT_P:
+    noticeable = fit.deviance / landscape.inflation > _MISFIT_PER_MOLECULE * fit.match.sample.size
+    if noticeable and fit.goodness_p is not None and fit.goodness_p < _MISFIT_P:
         chance = f"p = {fit.goodness_p:.1g}" if fit.goodness_p >= 1e-4 else "p < 0.0001"
         yield (
             f"Even the best values do not explain this sample ({chance}). They are the nearest that the "

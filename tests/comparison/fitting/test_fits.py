@@ -10,7 +10,7 @@ from comparison.matching import match
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
 from resources.errors import Cancelled, InputError
-from simulation import Parameters, simulate
+from simulation import Parameters, preset, simulate
 from tests.comparison.fitting.making import QUICK, ROW_5, single_loops, synthetic
 
 TINY = CompareSettings(molecules=300)
@@ -75,6 +75,17 @@ def test_loops_are_not_explained_by_a_model_that_makes_none():
     found = fit(single_loops(synthetic(80, start=always_full, agents=12)), always_full, settings=QUICK)
     assert found.intervals["agents"][0] <= 12 <= found.intervals["agents"][1] < 30
     assert warned(found, "shares of kinds cannot be used")
+
+
+def test_a_sample_larger_than_the_simulations_is_not_called_a_misfit():
+    found = fit(synthetic(40_000), ROW_5, settings=CompareSettings(molecules=600))
+    assert found.best == {"agents": 18}
+    assert warned(found, "own noise")
+    assert not warned(found, "do not explain")
+
+
+def test_a_wrong_fixed_stiffness_is_a_misfit():
+    assert warned(fit(synthetic(start=preset("paper-4")), Parameters(), settings=QUICK), "do not explain")
 
 
 def test_a_few_wrong_molecules_do_not_move_the_fit():
