@@ -15,6 +15,7 @@ _STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dott
 _LINE_SYMBOLS = {"solid": "━━", "dashed": "–&nbsp;–", "dotted": "····"}
 _LIGHTER_ON_DARK = 0.13
 _LONGEST_UNBROKEN = 42
+_MOST_SMOOTH_POINTS = 5000
 _RUG_HEIGHT = 0.045
 
 
@@ -43,7 +44,7 @@ def items_of(layer: Layer) -> list[QGraphicsItem]:
 
 def _line(line: Line) -> list[QGraphicsItem]:
     pen = pg.mkPen(ink(line.colour), width=1 if line.thin else 2, style=_STYLES[line.style])
-    curve = pg.PlotCurveItem(line.x, line.y, pen=pen, antialias=True, connect="finite", name=line.name)
+    curve = pg.PlotCurveItem(line.x, line.y, pen=pen, antialias=True, connect="finite")
     if line.low is None or line.high is None:
         return [curve]
     known = np.isfinite(line.low) & np.isfinite(line.high)
@@ -71,7 +72,15 @@ def _paths(layer: Paths) -> list[QGraphicsItem]:
         return []
     gap = np.full((1, 2), np.nan)
     x, y = np.vstack([part for path in layer.paths for part in (path, gap)]).T
-    return [pg.PlotCurveItem(x, y, pen=pg.mkPen(ink(layer.colour, 0.55)), connect="finite", name=layer.name)]
+    return [
+        pg.PlotCurveItem(
+            x,
+            y,
+            pen=pg.mkPen(ink(layer.colour, 0.55)),
+            connect="finite",
+            antialias=len(x) < _MOST_SMOOTH_POINTS,
+        )
+    ]
 
 
 def legend_html(plot: Plot) -> str:

@@ -96,13 +96,20 @@ class ModelPanel(Sidebar):
         preset = preset_of(parameters, rather=self.preset.currentData())
         with QSignalBlocker(self.preset):
             self.preset.setCurrentIndex(self.preset.findData(preset.name) if preset else -1)
-        own_nm = subject.length_nm or parameters.length_nm
+        self._show_traps(parameters, rule, preset)
+
+    def _show_traps(self, parameters: Parameters, rule: LoopRule, preset: Preset | None) -> None:
+        own_nm = self._study.current.length_nm or parameters.length_nm
         self.restore_length.setText(f"Use the condition's {own_nm:.0f} nm ({own_nm / NM_PER_BP:,.0f} bp)")
         self.restore_length.setVisible(abs(parameters.length_nm / own_nm - 1) > _SAME_LENGTH)
+        # An L_P that was just converted must not come with advice to double it again.
+        needless = (
+            parameters.convention_note() if parameters.model_lp_nm == self.stiffness.converted_lp_nm else ""
+        )
         self.warnings.show_warnings(
             [
                 *(preset.warnings() if preset else ()),
-                *parameters.warnings(rule=rule),
+                *(text for text in parameters.warnings(rule=rule) if text != needless),
                 *_rule_warnings(parameters, rule),
                 *time_warnings(parameters, self.molecules.number()),
             ]

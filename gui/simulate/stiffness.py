@@ -11,6 +11,7 @@ from contours.persistence import PersistenceLength, persistence_length
 from gui.jobs import LatestJob
 from gui.subjects.sources import NO_MEASUREMENTS, Source
 from gui.theme import plain_label, tooltip
+from resources.errors import InputError
 from simulation.parameters import Parameters
 
 _HELP = (
@@ -27,6 +28,7 @@ class MeasuredStiffness(QWidget):
         super().__init__()
         self._source: Source = NO_MEASUREMENTS
         self._settings = CompareSettings()
+        self.converted_lp_nm: float | None = None
         self.button = QPushButton("Set L_P from the measured P")
         self.button.setToolTip(tooltip(_HELP))
         self.button.clicked.connect(self._measure)
@@ -43,6 +45,7 @@ class MeasuredStiffness(QWidget):
     def set_source(self, source: Source, settings: CompareSettings) -> None:
         if (source, settings.include_review) != (self._source, self._settings.include_review):
             self.job.cancel()
+            self.converted_lp_nm = None
             self._say("")
         self._source, self._settings = source, settings
         self.setVisible(source.has_contours)
@@ -56,7 +59,7 @@ class MeasuredStiffness(QWidget):
         if not math.isfinite(found.p_nm):
             self._say("These molecules are too straight to give a persistence length.")
             return
-        lp_nm = round(found.model_lp_nm, 1)
+        self.converted_lp_nm = lp_nm = round(found.model_lp_nm, 1)
         interval = f" (95%: {found.low_nm:.0f} to {found.high_nm:.0f})" if found.molecules > 1 else ""
         finding = f"Measured P = {found.p_nm:.1f} nm{interval}, so L_P = 2 × P = {lp_nm:g} nm."
         self._say(" ".join([finding, *found.warnings, "It holds for bare DNA only: bound agents lower P."]))
@@ -69,6 +72,7 @@ class MeasuredStiffness(QWidget):
 
 def _persistence(source: Source, settings: CompareSettings) -> PersistenceLength:
     rule = source.rule(Parameters(), settings)
-    return persistence_length(
-        selected(source.sample, rule=rule, include_review=settings.include_review).contours
-    )
+    sample = selected(source.sample, rule=rule, include_review=settings.include_review)
+    if not sample.contours:
+        raise InputError("P is measured on accepted linear molecules, and this condition has none yet.")
+    return persistence_length(sample.contours)

@@ -125,7 +125,9 @@ class JobRow(QWidget):
         self._has_worked = True
         self._patience.stop()
         self.text.setText(self.text.text().removesuffix(_FIRST_USE))
-        self.bar.setRange(0, 1000)
+        self.bar.setRange(
+            0, 1000 if done < total else 0
+        )  # Tests and files may still follow the last molecule.
         self.bar.setValue(1000 * done // max(1, total))
 
     def _stop(self) -> None:

@@ -105,18 +105,22 @@ def test_matching_the_median_says_so_and_is_kept(qtbot, opened, session):
     assert session.project.recall("compare_settings")["match_length"] == "median"
 
 
-def test_molecules_awaiting_review_block_until_they_are_included(qtbot, opened):
-    page = opened(status=Status.REVIEW, molecules=30)
-    assert page.obstacle.isVisible() and "awaiting review" in page.obstacle.text.text()
+def test_an_empty_condition_says_why_and_review_molecules_count_on_request(qtbot, opened, session):
+    page = opened(status=Status.REJECTED, molecules=30)
+    assert page.obstacle.isVisible() and "30 rejected" in page.obstacle.text.text()
     assert not page.export_button.isEnabled()
+    molecules = list(session.molecules.values())
+    session.edit(edits.set_status(molecules[:10], Status.ACCEPTED), "Accept")
+    session.edit(edits.set_status(molecules[10:15], Status.REVIEW), "Review")
+    assert settle(qtbot, page).overlays.comparisons[0].measured.size == 10
     tick(qtbot, page.panel.form.editors["include_review"])
-    assert settle(qtbot, page).overlays.comparisons[0].measured.size == 30
+    assert settle(qtbot, page).overlays.comparisons[0].measured.size == 15
     assert page.overlays.isVisible()
 
 
 def test_all_conditions_keep_their_own_models_and_their_names_stay_text(qtbot, opened, session):
     page = opened({"<b>": PROTAMINE, "=1+1": BARE}, molecules=40)
-    add_condition(session.project, "waiting", BARE, molecules=3, status=Status.REVIEW)
+    add_condition(session.project, "debris", BARE, molecules=3, status=Status.REJECTED)
     session.attach(session.project)
     choose(qtbot, settle(qtbot, page).panel.subject, "All conditions")
     choose(qtbot, page.overlays.observable, OBSERVABLES["end_to_end_nm"].title)
@@ -124,7 +128,7 @@ def test_all_conditions_keep_their_own_models_and_their_names_stay_text(qtbot, o
     assert {one.name: one.parameters.agents for one in page.overlays.comparisons} == {"<b>": 18, "=1+1": 0}
     assert "&lt;b&gt;" in view.legend.text()
     assert "<b>" in page.overlays.findings.toPlainText()
-    assert "Left out. waiting" in page.overlays.findings.toPlainText()
+    assert "Left out. debris" in page.overlays.findings.toPlainText()
 
 
 def test_the_microscope_option_traces_the_simulated_side(qtbot, session, tmp_path):

@@ -146,11 +146,14 @@ def test_a_folded_parameter_and_the_seed_reach_the_run(qtbot, opened):
 
 
 def test_the_measured_persistence_length_is_doubled(qtbot, opened, session, tmp_path):
-    open_project(session, tmp_path, {"bare": BARE}, molecules=300)
+    open_project(session, tmp_path, {"bare": replace(BARE, model_lp_nm=60)}, molecules=300)
     page = opened()
     qtbot.mouseClick(page.panel.stiffness.button, LEFT)
-    assert settle(qtbot, page).run.parameters.model_lp_nm == pytest.approx(BARE.model_lp_nm, rel=0.1)
-    assert f"P = {page.run.parameters.model_lp_nm / 2:.0f}"[:5] in page.panel.stiffness.note.text()
+    assert settle(qtbot, page).run.parameters.model_lp_nm == pytest.approx(60, rel=0.1)
+    assert f"2 × P = {page.run.parameters.model_lp_nm:g} nm" in page.panel.stiffness.note.text()
+    assert not page.panel.warnings.isVisible()
+    type_into(qtbot, page.panel.sliders.boxes["model_lp_nm"], 45)
+    assert "set L_P to 90 nm" in settle(qtbot, page).panel.warnings.text()
 
 
 def test_the_gallery_filters_by_kind_and_turns_pages(qtbot, opened):
