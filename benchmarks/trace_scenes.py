@@ -30,7 +30,9 @@ def make_scene(kind: str, seed: int) -> Scene:
     """Odd seeds use a second model of the tip, so that the tracer cannot win by sharing the renderer's."""
     random = np.random.default_rng([seed, list(KINDS).index(kind)])
     length_nm, agents, count = KINDS[kind]
-    parameters = dataclasses.replace(preset("paper-5"), length_nm=length_nm, agents=agents)
+    parameters = dataclasses.replace(
+        preset("paper-7"), length_nm=length_nm, agents=agents, model_lp_nm=random.uniform(50, 120)
+    )
     microscope = _random_microscope(random)
     layout = lay_out(molecule_contours(parameters, range(count), seed=seed, jobs=1), gap_nm=60, seed=seed)
     if seed % 2:

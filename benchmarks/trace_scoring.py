@@ -1,6 +1,7 @@
 """What it means for a trace to be right, and the figures that follow from it."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from contours.contour import Contour
+from contours.measures import Kind
+from contours.ruler import measure
 from imaging.traces import Trace
 
 
@@ -42,6 +45,18 @@ def deviation_nm(traced: Contour, true: Contour) -> float:
 def is_right(traced: Contour, true: Contour) -> bool:
     """One trace follows the molecule end to end, in order, within 8 nm + 2% of its length."""
     return deviation_nm(traced, true) <= 8 + 0.02 * true.length_nm
+
+
+def loop_errors_nm(traced: Contour, true: Contour) -> tuple[float, float] | None:
+    """How far off the start site and the circumference are: infinite if a true single loop was not seen as one."""
+    ours, theirs = measure(traced), measure(true)
+    if theirs.kind != Kind.SINGLE:
+        return None
+    if ours.kind != Kind.SINGLE:
+        return math.inf, math.inf
+    return abs(ours.start_site_nm - theirs.start_site_nm), abs(
+        ours.circumference_nm - theirs.circumference_nm
+    )
 
 
 def outcomes(truths: Sequence[Truth], traces: Sequence[Trace]) -> list[Outcome]:

@@ -12,10 +12,8 @@ from imaging.route import Router, Walk, has_hairpin
 from imaging.segment import Field, Patch, patches
 from imaging.skeleton import Edge, skeleton_graphs
 
-_PERSISTENCE_NM = 35.0
-"""Softer than bare DNA's 50 nm, because condensing agents bend it."""
-_USUAL_STACKING = 0.35
-_MOST_ROUTES = 6
+_USUAL_STACKING, _LEAST_STACKING = 0.35, 0.2
+_MOST_ROUTES = 9
 _TANGLE_WIDTHS = 12
 _CALIBRATION_GROUPS = 40
 
@@ -75,7 +73,8 @@ def find_groups(
     height, bulk = np.quantile(
         [(edge.height, edge.bulk) for edge in edges], 0.4, axis=0, weights=lengths, method="inverted_cdf"
     )
-    return [_group(field, patch, part, height, bulk) for patch, part in graphs], mask, skeleton
+    groups = [_group(field, patch, part, height, bulk) for patch, part in graphs]
+    return [group for group in groups if group.routes], mask, skeleton
 
 
 def _could_be_dna(edges: list[Edge], shortest: float) -> bool:
@@ -133,9 +132,7 @@ def _clearance(field: Field, rows: slice, cols: slice) -> Image:
 
 def calibrate(field: Field, groups: list[Group]) -> tuple[Optics, float]:
     """The optics and the strand's height in the field, by regressing heights on the likeliest routes."""
-    optics = Optics(
-        field.width, _PERSISTENCE_NM / field.step_nm, _weight(field, field.noise), _USUAL_STACKING
-    )
+    optics = Optics(field.step_nm, field.width, _weight(field, field.noise), _USUAL_STACKING)
     longest = sorted(groups, key=lambda group: -sum(line.length for line in group.routes[0]))
     terms, heights, crests = [], [], []
     for group in longest[:_CALIBRATION_GROUPS]:
@@ -156,7 +153,7 @@ def calibrate(field: Field, groups: list[Group]) -> tuple[Optics, float]:
         optics,
         width=field.width * float(np.clip(1 + widening / height / 2, 0.8, 1.25)),
         weight=_weight(field, noise / height),
-        stacking=float(np.clip(stacked / height, 0.15, 0.9)),
+        stacking=float(np.clip(stacked / height, _LEAST_STACKING, 0.9)),
     ), height
 
 

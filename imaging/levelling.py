@@ -15,6 +15,8 @@ from imaging.strands import Strand, measure_strand
 _USUAL_WIDTH_NM = 10.0
 _TERRACE_WIDTHS = 6.0
 """Anything flat and wider than this many strands is substrate."""
+_ROUNDING = 1e-4
+"""Relief below this share of the raw range is left over from arithmetic."""
 _MOUND_WIDTHS = 24.0
 _WIDTHS_PER_DEGREE = 15
 """A scan only a few molecules wide has too little substrate to fix a high polynomial."""
@@ -49,9 +51,9 @@ def level_and_measure(scan: Scan, settings: TraceSettings) -> Levelled:
 
 
 def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
-    valid = np.isfinite(scan.heights)
+    raw, valid = _with_dropouts_filled(scan.heights)
     pixel_nm = np.array([scan.pixel_height_nm, scan.pixel_width_nm])
-    heights, unit = _normalised(scan.heights, valid)
+    heights, unit = _normalised(raw, valid)
     strand, noise = None, 0.0
     if unit > 0:
         heights = roughly_aligned(heights, valid, settings.row_degree)
@@ -61,8 +63,19 @@ def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
         noise = unit * spread(heights[background])
         if strand is None:
             strand = measure_strand(heights, pixel_nm, settings.strand_width_nm, along_rows=True)
-        strand = strand and Strand(strand.width_nm, strand.height * unit)
+        strand = (
+            Strand(strand.width_nm, strand.height * unit) if strand and strand.height > _ROUNDING else None
+        )
     return Levelled(dataclasses.replace(scan, heights=heights * np.float32(unit)), valid, strand, noise)
+
+
+def _with_dropouts_filled(heights: np.ndarray) -> tuple[np.ndarray, Mask]:
+    """Single missing pixels take a neighbour's height. Larger holes stay invalid, and count as the scan's edge."""
+    missing = ~np.isfinite(heights)
+    if not missing.any() or missing.all():
+        return heights, ~missing
+    nearest = ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
+    return heights[tuple(nearest)], ~extremes(extremes(missing, (3, 3), np.minimum), (3, 3), np.maximum)
 
 
 def _normalised(heights: np.ndarray, valid: Mask) -> tuple[Image, float]:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
+from imaging.grids import sample
 from imaging.refine import STEP_WIDTHS, Line, Route
 
 Place = tuple[int, int]
@@ -17,6 +18,7 @@ Place = tuple[int, int]
 _PER_WIDTH = round(1 / STEP_WIDTHS)
 _CONTACT_WIDTHS = 1.15
 _END_CONTACT_WIDTHS = 2.0
+_FILLED_WIDTHS = 6
 _SHARPEST_RAD = 2.6
 
 
@@ -156,6 +158,23 @@ def with_curl(route: Route, place: Place, width: float) -> Iterator[Route]:
             Line(np.column_stack([curled.real, curled.imag]), line.closed),
             *route[number + 1 :],
         )
+
+
+def is_filled_loop(route: Route, contact: tuple[Place, Place], heights: np.ndarray) -> bool:
+    """A loop with no hole to be seen could as well be a protein or a speck on the strand."""
+    (a, first), (b, last) = contact
+    if a != b or last - first > _FILLED_WIDTHS * _PER_WIDTH:
+        return False
+    return bool(sample(heights, route[a].points[first:last].mean(axis=0, keepdims=True))[0] > 1.0)
+
+
+def without_loop(route: Route, contact: tuple[Place, Place]) -> Route:
+    (number, first), (_, last) = contact
+    line = route[number]
+    straight = np.concatenate(
+        [line.points[: max(first, 1)], line.points[min(last + 1, len(line.points) - 1) :]]
+    )
+    return (*route[:number], Line(straight, line.closed), *route[number + 1 :])
 
 
 def opened(route: Route, place: Place) -> Route:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imaging.refine import Line
+from imaging.refine import STEP_WIDTHS, Line
 
 _AGREEMENT = 0.07
 _FEWEST = 4
@@ -36,24 +36,44 @@ class Population:
 def population_of(lines: Sequence[Line], width: float, expected_length: float | None) -> Population:
     """From a first tracing of the molecules that lie wholly within the scan."""
     length, spread = _usual_length(np.sort([line.length for line in lines]), expected_length)
-    rings = [line.length for line in lines if line.closed or math.dist(*line.points[[0, -1]]) < 2 * width]
+    rings = [line.length for line in lines if _could_be_ring(line, width)]
     share = sum(rings) / sum(line.length for line in lines) if lines else 0.0
-    if len(rings) >= 2 and share > 0.6 and any(line.closed for line in lines):
-        return Population(length, spread, open_cost=20.0, ring_cost=2.0)
+    if share > 0.6 and sum(line.closed for line in lines) >= max(2, 0.2 * len(rings)):
+        return Population(length, spread, open_cost=28.0, ring_cost=2.0)
     if len(lines) - len(rings) >= 3 and share < 0.4:
         return Population(length, spread, ring_cost=14.0)
     return Population(length, spread)
 
 
+def _could_be_ring(line: Line, width: float) -> bool:
+    """It has no end that lies free."""
+    if line.closed:
+        return True
+    own = round(2 / STEP_WIDTHS)
+    return len(line.points) > 2 * own and all(
+        np.hypot(*(points[own:] - points[0]).T).min() < 1.2 * width
+        for points in (line.points, line.points[::-1])
+    )
+
+
+def _largest_cluster(ordered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lengths that agree and hold most DNA between them, and the others."""
+    if len(ordered) == 0:
+        return ordered, ordered
+    first, last = np.searchsorted(ordered, np.outer([1 - _AGREEMENT, 1 + _AGREEMENT], ordered))
+    totals = np.concatenate([[0], np.cumsum(ordered)])
+    best = np.argmax(totals[last] - totals[first])
+    return ordered[first[best] : last[best]], np.delete(ordered, np.s_[first[best] : last[best]])
+
+
 def _usual_length(traced: np.ndarray, expected: float | None) -> tuple[float | None, float]:
-    """The length on which most of the traced DNA agrees, else the expected one, else None; and its spread."""
+    """The length on which the molecules agree, else the expected one, else None; and its spread."""
     if expected is not None:
         traced = traced[(traced > 0.7 * expected) & (traced < 1.25 * expected)]
-    if len(traced) >= _FEWEST:
-        middle = traced[np.searchsorted(np.cumsum(traced), traced.sum() / 2)]
-        alike = traced[np.abs(traced / middle - 1) < _AGREEMENT]
-        if len(alike) >= _FEWEST and alike.sum() > 0.6 * traced.sum():
-            middle = float(np.median(alike))
-            spread = 1.48 * float(np.median(np.abs(alike / middle - 1)))
-            return middle, math.hypot(spread, 0.012, 0.03 / math.sqrt(len(alike)))
+    alike, rest = _largest_cluster(traced)
+    # A mixture of two lengths has no usual one.
+    if len(alike) >= _FEWEST and alike.sum() > max(0.35 * traced.sum(), 2 * _largest_cluster(rest)[0].sum()):
+        middle = float(np.median(alike))
+        spread = 1.48 * float(np.median(np.abs(alike / middle - 1)))
+        return middle, math.hypot(spread, 0.012, 0.03 / math.sqrt(len(alike)))
     return expected and _TRACED_OVER_NOMINAL * expected, Population.spread

@@ -10,8 +10,10 @@ from imaging import snake
 
 SIGMAS_PER_WIDTH = 2.3548
 STEP_WIDTHS = 0.33
-_KINK_ENERGY = 1.5
-_OUTLIER = 0.35
+_PERSISTENCE_NM = 35.0
+"""Softer than bare DNA's 50 nm, because condensing agents bend it."""
+_KINK_ENERGY = 2.5
+_OUTLIER = 0.27
 _DAMPING = 0.15
 _SETTLED = 0.1
 _POLISH_SOFTENING = 0.2
@@ -63,10 +65,10 @@ Route = tuple[Line, ...]
 
 @dataclass(frozen=True)
 class Optics:
-    """How strands show in one scan. Lengths are in pixels."""
+    """How strands show in one scan. `width` is in pixels of `step_nm`."""
 
+    step_nm: float
     width: float
-    persistence: float
     weight: float
     """One over the variance of a pixel, in strand heights."""
     stacking: float
@@ -99,6 +101,7 @@ class Fitter:
         """The best state met in up to `steps` steps of descent from `route`."""
         optics = self.optics
         damping = _DAMPING * optics.weight * 0.886 / self._sigma
+        persistence = softening * _PERSISTENCE_NM / optics.step_nm
         step, limit = STEP_WIDTHS * optics.width, 0.2 * optics.width
         lines = [(np.array(line.points, float, order="C"), line.closed) for line in route]
         lowest, best, stalled = np.inf, [], 0
@@ -121,9 +124,7 @@ class Fitter:
             for number, (part, line) in enumerate(zip(parts, route, strict=True)):
                 points = _vertices(part, line.closed)
                 own, first = forces[first : first + len(part)], first + len(part)
-                energy += snake.move(
-                    points, line.closed, own, softening * optics.persistence, _KINK_ENERGY, damping, limit
-                )
+                energy += snake.move(points, line.closed, own, persistence, _KINK_ENERGY, damping, limit)
                 lines[number] = points, line.closed
             stalled = stalled + 1 if energy > lowest - _SETTLED else 0
             if energy < lowest:

@@ -1,6 +1,7 @@
 """Tracing by hand: a few clicks, joined along the crest of the strand."""
 
 import itertools
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,7 +46,7 @@ def _crest_through(smooth: Image, clicks: np.ndarray, width: float) -> np.ndarra
     from skimage.graph import route_through_array
 
     ridge = ridge_strength(*curvatures(smooth))
-    stops = [_snapped(ridge, click, 0.8 * width) for click in clicks]
+    stops = [_snapped(ridge, click, width) for click in clicks]
     height = max(
         float(np.median([smooth[stop] for stop in stops])), 4 * float(np.median(np.abs(smooth))), 1e-30
     )
@@ -53,7 +54,15 @@ def _crest_through(smooth: Image, clicks: np.ndarray, width: float) -> np.ndarra
     cost = 1 / (0.05 + np.where(on_strand > 0.2, on_strand, 0) ** 2)
     path = [stops[0]]
     for first, last in itertools.pairwise(stops):
-        path += route_through_array(cost, first, last)[0][1:]
+        onward = route_through_array(cost, first, last)[0]
+        # A click beside the strand, or on a crossing's other arm, would leave a spur walked out and back.
+        spur = 0
+        while (
+            spur < min(2 * width, len(path) - 2, len(onward) - 2)
+            and math.dist(path[-spur - 2], onward[spur + 1]) < 1.5
+        ):
+            spur += 1
+        path = path[: len(path) - spur] + onward[spur + 1 :]
     if len(path) < 3:
         return clicks[[0, -1]]
     points = _centred(smooth, np.array(path, float), width, height)
@@ -66,7 +75,7 @@ def _crest_through(smooth: Image, clicks: np.ndarray, width: float) -> np.ndarra
 
 def _snapped(ridge: Image, click: np.ndarray, reach: float) -> tuple[int, int]:
     """The pixel on a crest near the click, preferring the nearest."""
-    span = np.arange(-int(reach), int(reach) + 1)
+    span = np.arange(-int(1.5 * reach), int(1.5 * reach) + 1)
     offsets = np.stack(np.meshgrid(span, span), axis=-1).reshape(-1, 2)
     pixels = np.clip(np.rint(click).astype(int) + offsets, 0, np.subtract(ridge.shape, 1))
     nearness = np.exp(-((pixels - click) ** 2).sum(axis=1) / reach**2)

@@ -19,9 +19,10 @@ _HIDDEN_END = 2.0
 _HAIRPIN = 4.0
 _RING = 4.0
 _ANOTHER = 3.0
-_BENDING = 2.0
+_BENDING = 1.6
 _COVER_PER_WIDTH = 5.0
 _WITHIN = 11.0
+_NETWORK_EDGES, _MOST_BEAM_EDGES = 25, 120
 _BEAM_STEPS = 600
 """The beam's width times the number of edges, so that a large network costs no more per edge."""
 
@@ -62,6 +63,37 @@ class Router:
 
     def routes(self, most: int) -> list[tuple[Walk, ...]]:
         """The cheapest distinct routes, in order."""
+        straightest = [self._straightest()] if len(self.edges) > _NETWORK_EDGES else []
+        searched = self._searched(most) if len(self.edges) <= _MOST_BEAM_EDGES else []
+        return [walks for walks in searched[:1] + straightest + searched[1:] if walks]
+
+    def _straightest(self) -> tuple[Walk, ...]:
+        """Arms paired at each node by least bending alone, which takes linear time on a network of any size."""
+        wanted = [
+            worth > (_END if self.free[2 * edge] or self.free[2 * edge + 1] else -2)
+            for edge, worth in enumerate(self.worth)
+        ]
+        turns = sorted(
+            (cost + 2 * (self.edges[step >> 1].bridge + self.edges[after >> 1].bridge), step, after)
+            for step, costs in enumerate(self.turns) for after, cost in costs.items()
+            if after != step ^ 1 and wanted[step >> 1] and wanted[after >> 1]
+        )  # fmt: skip
+        following: dict[int, int] = {}
+        for _, step, after in turns:
+            if step not in following and after ^ 1 not in following:
+                following[step], following[after ^ 1] = after, step ^ 1
+        walks = []
+        for step in sorted(range(2 * len(self.edges)), key=lambda step: step ^ 1 in following):
+            steps: list[int] = []
+            while step >= 0 and wanted[step >> 1]:
+                wanted[step >> 1] = False
+                steps.append(step)
+                step = following.get(step, -1)
+            if sum(self.worth[one >> 1] for one in steps) > 2 * _END:
+                walks.append(Walk(tuple(steps), step == steps[0]))
+        return tuple(walks)
+
+    def _searched(self, most: int) -> list[tuple[Walk, ...]]:
         width = max(4, min(60, _BEAM_STEPS // len(self.edges)))
         found: dict[tuple[Walk, ...], float] = {}
         cheapest = math.inf

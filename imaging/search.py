@@ -14,13 +14,14 @@ from imaging.refine import STEP_WIDTHS, Fit, Fitter, Line, Optics, Route
 
 _MEETING_ENDS = 8.0
 _PER_HIDDEN_WIDTH = 1.0
-_SAME_WIDTHS = 1.3
+_SAME_NM = 11.0
+"""Routes that never part by this much, or by about a strand's width, are one route."""
 _ROUNDS = 3
-_MOST_FROM_SKELETON = 7
+_MOST_FROM_SKELETON = 9
 _MOST_RIVALS = 12
 _EFFORT_WIDTHS = 2500
 """Strand fitted in one round, at most: a large network gets few tries, so that time stays linear."""
-_FIRST_STEPS, _MORE_STEPS = 4, 14
+_FIRST_STEPS, _MORE_STEPS = 3, 14
 _IN_THE_RUNNING = 20.0
 
 
@@ -30,6 +31,7 @@ class Search:
     def __init__(self, group: Group, optics: Optics, height: float) -> None:
         self.group, self.width = group, optics.width
         self.fitter = Fitter(group.heights / height, group.trust, optics)
+        self._tolerance = float(np.clip(_SAME_NM / optics.step_nm, 0.8 * optics.width, 1.6 * optics.width))
         self.population = Population()
         self.fits: list[Fit] = []
         self._scores: dict[Fit, float] = {}
@@ -76,6 +78,32 @@ class Search:
             self._consider(rivals[: min(self._tries, _MOST_RIVALS)])
             if self.same(self.fits[0].route, best.route):
                 break
+        self._doubt_filled_loops()
+
+    def _doubt_filled_loops(self) -> None:
+        """A speck explains a bump as well as a loop does. Only the length can speak for the loop."""
+        for _ in range(_ROUNDS if self._tries > 2 else 0):
+            best = self.fits[0]
+            specks = [
+                one for one in moves.contacts(best.route, self.width) if self._is_speck(best.route, one)
+            ]
+            if not specks:
+                return
+            route = self.fitter.fit(moves.without_loop(best.route, specks[0]), 3).route
+            others = [fit for fit in self.fits if not self.same(fit.route, route)]
+            self.fits = sorted([Fit(route, best.energy - 0.5), *others], key=self.score)
+            if self.fits[0] is best:
+                return
+
+    def _is_speck(self, route: Route, contact: tuple[moves.Place, moves.Place]) -> bool:
+        (number, first), (_, last) = contact
+        if len(route[number].points) < last - first + 8 or not moves.is_filled_loop(
+            route, contact, self.fitter.heights
+        ):
+            return False
+        loop = route[number].points[first:last]
+        heights = sample(self.fitter.heights, np.concatenate([loop.mean(axis=0, keepdims=True), loop]))
+        return bool(heights[0] > heights[1:].mean())
 
     def _consider(self, routes: list[Route]) -> None:
         rough = sorted((self.fitter.fit(route, _FIRST_STEPS) for route in routes), key=self.score)
@@ -89,13 +117,13 @@ class Search:
                 )
 
     def _tried(self, route: Route) -> bool:
-        return any(self.same(route, fit.route, 0.7) for fit in self.fits)
+        return any(self.same(route, fit.route, 0.55) for fit in self.fits)
 
-    def same(self, one: Route, other: Route, widths: float = _SAME_WIDTHS) -> bool:
-        return len(one) == len(other) and all(self.holds(other, line, widths) for line in one)
+    def same(self, one: Route, other: Route, strictness: float = 1.0) -> bool:
+        return len(one) == len(other) and all(self.holds(other, line, strictness) for line in one)
 
-    def holds(self, route: Route, line: Line, widths: float = _SAME_WIDTHS) -> bool:
-        return any(line.follows(other, widths * self.width) for other in route)
+    def holds(self, route: Route, line: Line, strictness: float = 1.0) -> bool:
+        return any(line.follows(other, strictness * self._tolerance) for other in route)
 
     def _rivals(self, route: Route) -> Iterator[Route]:
         missing = 0.0

@@ -15,6 +15,7 @@ _COARSE_PX_PER_WIDTH = 3.0
 _SMOOTHING_WIDTHS = 0.25
 _JOINING_WIDTHS = 2.3
 _MARGIN_WIDTHS = 2.0
+_LEAST_RIDGE = 0.22
 _TALLEST_DNA = 2.3
 
 
@@ -109,7 +110,7 @@ def _patch(field: Field, box: tuple[slice, ...], group: Mask, raised: Mask, low:
     # In units of a lone strand's curvature. It parts strands that lie side by side, and opens small loops.
     ridge = ridge_strength(down, along, mixed) * (0.5 * FINE_PX_PER_WIDTH) ** 2 / 0.8
     particles = square_pixels(field.particles[box].astype(np.float32), np.ones(2), 1 / zoom) > 0.5
-    mask = own & (fine > 0.9 * low) & ((ridge > 0.22) | (particles & (fine > 1)))
+    mask = own & (fine > 0.9 * low) & ((ridge > _LEAST_RIDGE) | (particles & (fine > 1)))
     trust = field.valid[box] & (group | ~raised) & ~field.particles[box]
     return Patch(
         np.array([span.start for span in box]), heights, trust.astype(np.float32), fine, particles, mask, zoom

@@ -33,7 +33,7 @@ class Edge:
     in_sight: float
     """The share of it that no particle hides."""
     clean: float
-    """How much of its length looks like a lone strand: of a strand's height, and falling away on both sides."""
+    """How much of its length looks like a lone strand."""
     bridge: bool
 
 
@@ -182,7 +182,7 @@ def _edges(chains: list[list[Pixel]], first_bridge: int, nodes: dict[Pixel, int]
     across = np.array([-1, -0.5, 0, 0.5, 1])[:, None, None] * FINE_PX_PER_WIDTH
     sections = sample(patch.fine, points + steps / 2 + across * normals)
     crest, in_sight = sections[2], ~patch.fine_particles[tuple(pixels.T)]
-    clean = (np.maximum(sections[0], sections[4]) < 0.5 * crest) & (crest > 0.45) & (crest < 1.6) & in_sight
+    clean = looks_lone(*sections[::2]) & in_sight
     along = np.array([np.ones(len(crest)), crest, sections[1:4].sum(axis=0), in_sight, clean]) * lengths
     totals = np.add.reduceat(along / FINE_PX_PER_WIDTH, starts, axis=1).T.tolist()
     return [
@@ -192,6 +192,11 @@ def _edges(chains: list[list[Pixel]], first_bridge: int, nodes: dict[Pixel, int]
         )
         for i, (chain, (length, height, bulk, seen, lone)) in enumerate(zip(chains, totals, strict=True))
     ]  # fmt: skip
+
+
+def looks_lone(left: np.ndarray, crest: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Where a crest has about a strand's height, and has fallen away one width to either side."""
+    return (np.maximum(left, right) < 0.5 * crest) & (crest > 0.45) & (crest < 1.6)
 
 
 def _connected(edges: list[Edge]) -> list[list[Edge]]:

@@ -6,133 +6,69 @@ to review: dropping it would bias the sample.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from contours.contour import Contour
 from contours.measures import Status
-from imaging import moves
-from imaging.grids import sample
-from imaging.refine import STEP_WIDTHS, Line, Route
-from imaging.search import Search
+from imaging.evidence import Evidence
 from imaging.traces import Trace
 
 _CLEAR_MARGIN = 3.0
-_MOST_ALTERNATIVES = 5
-_FAINTEST = 0.5
+_FAINT = 0.62
 _SHORT_WIDTHS = 8
 _TOUCHING_WIDTHS = 1.2
 _FACING_WIDTHS = 3.5
-
-
-@dataclass(frozen=True, eq=False)
-class Evidence:
-    """What is known of one molecule. Lengths are in strand widths and heights in strand heights."""
-
-    contour: Contour
-    alternatives: tuple[Contour, ...]
-    margin: float | None
-    length: float
-    cut: bool
-    hidden: float
-    """The share of it under particles."""
-    lone: float
-    """How much of it looks like a strand on its own."""
-    bump: float
-    dip: float
-    roughness: float
-    """The highest, the lowest and the root mean square of the heights that the route leaves unexplained."""
-    contacts: int
-    filled_loop: bool
-    surprise: float
-    """How far its length is from that of the scan's other molecules, in their standard deviations."""
-
-
-def gather_evidence(search: Search, *, step_nm: float, min_length_nm: float) -> list[Evidence]:
-    """For each molecule of a group's best route."""
-    group, best, width = search.group, search.fits[0], search.width
-
-    def contour(line: Line) -> Contour:
-        return Contour((group.in_sight(line).points + group.corner + 0.5)[:, ::-1] * step_nm, line.closed)
-
-    residual = search.residual(best.route)
-    usual = search.population
-    found = []
-    for line, polished in zip(best.route, search.fitter.polished(best.route), strict=True):
-        hidden = group.on_particle(line)
-        crest = sample(search.fitter.heights, line.points)
-        seen = polished.length * (1 - hidden.mean())
-        if seen < max(min_length_nm / step_nm, 1.5 * width) or crest.mean() < _FAINTEST:
-            continue
-        rivals = [fit for fit in search.fits[1:] if not search.holds(fit.route, line)]
-        excess = sample(residual, line.points)
-        contacts = moves.contacts((line,), width)
-        evidence = Evidence(
-            contour=contour(polished),
-            alternatives=tuple(contour(_counterpart(line, fit.route)) for fit in rivals[:_MOST_ALTERNATIVES]),
-            margin=float(search.score(rivals[0]) - search.score(best)) if rivals else None,
-            length=line.length / width, cut=group.is_cut(line, width), hidden=float(hidden.mean()),
-            lone=_lone_length(search, line), bump=float(excess.max()), dip=float(-excess.min()),
-            roughness=float(np.sqrt(np.mean(excess**2))), contacts=len(contacts),
-            filled_loop=any(_is_filled(search, line, first, last) for (_, first), (_, last) in contacts),
-            surprise=abs(line.length / usual.length - 1) / usual.spread if usual.length else 0.0,
-        )  # fmt: skip
-        found.append(evidence)
-    return found
-
-
-def _counterpart(line: Line, route: Route) -> Line:
-    """The line of another route that shares most with this one."""
-    if len(route) == 1:
-        return route[0]
-    return min(route, key=lambda other: KDTree(other.points).query(line.points)[0].mean())
-
-
-def _lone_length(search: Search, line: Line) -> float:
-    heading = np.gradient(line.points, axis=0)
-    across = search.width * heading[:, ::-1] * (1, -1) / np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
-    left, crest, right = sample(
-        search.fitter.heights, line.points + np.array([-1, 0, 1])[:, None, None] * across
-    )
-    return STEP_WIDTHS * float(
-        np.sum((np.maximum(left, right) < 0.5 * crest) & (crest > 0.5) & (crest < 1.6))
-    )
-
-
-def _is_filled(search: Search, line: Line, first: int, last: int) -> bool:
-    """A loop with no hole to be seen could as well be a protein on the strand."""
-    loop = line.points[first:last]
-    return len(loop) * STEP_WIDTHS < 6 and sample(search.fitter.heights, loop.mean(axis=0)[None])[0] > 1.0
+_OF_EXPECTED_LENGTH = (0.72, 1.2)
 
 
 def judged(
-    molecules: Sequence[Evidence], *, width_nm: float, expected_length_nm: float | None
+    molecules: Sequence[Evidence], *, width_nm: float, noise: float, expected_length_nm: float | None
 ) -> tuple[Trace, ...]:
-    """The traces of a whole scan, without those that are only debris."""
-    lengths = np.sort([one.length for one in molecules])
-    typical = float(lengths[np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)]) if molecules else 0.0
-    if expected_length_nm is not None:
-        typical = expected_length_nm / width_nm
-    kept = [one for one in molecules if not _is_debris(one, typical)]
+    """The traces of a whole scan, without those that are only debris, streaks or `noise` (in strand heights)."""
+    # The shorter a ridge, the higher noise alone can make it.
+    kept = [one for one in molecules if one.crest > noise * (2.3 + 6 / math.sqrt(one.length))]
+    bent = [one for one in kept if np.ptp(one.contour.xy_nm[:, 1]) > 0.8 * width_nm]
+    kept = bent if len(bent) >= 5 else kept
+    if not kept:
+        return ()
+    expected = expected_length_nm and expected_length_nm / width_nm
+    typical = expected or _typical_length([one.length for one in kept])
+    kept = [one for one in kept if not _is_debris(one, typical)]
+    whole = np.sort([one.length for one in kept if not one.cut and one.length > 0.3 * typical])
     traces = []
     for one, touching in zip(kept, _touching([one.contour for one in kept], width_nm), strict=True):
-        status, reason = _verdict(one, touching, typical, known=expected_length_nm is not None)
-        traces.append(
-            Trace(
-                contour=one.contour, status=status.value, reason=reason, alternatives=one.alternatives,
-                route_margin=one.margin,
-            )
+        status, reason = _verdict(one, touching, _has_wrong_length(one, expected, typical, whole))
+        trace = Trace(
+            contour=one.contour, status=status.value, reason=reason, alternatives=one.alternatives,
+            route_margin=one.margin,
         )  # fmt: skip
+        traces.append(trace)
     return tuple(traces)
+
+
+def _typical_length(lengths: list[float]) -> float:
+    """The median by amount of DNA, which scraps cannot pull down."""
+    ordered = np.sort(lengths)
+    return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
 
 
 def _is_debris(one: Evidence, typical: float) -> bool:
     """A few specks in a row pass for a short strand, but not for an even one."""
-    if one.length > _SHORT_WIDTHS or one.length > 0.7 * typical > 0 and one.roughness < 0.25:
+    if one.length > _SHORT_WIDTHS or (one.length > max(0.7 * typical, 4.5) and one.roughness < 0.25):
         return False
     return one.roughness > 0.17 or one.lone < 0.6 * one.length or one.length < min(4, 0.3 * typical)
+
+
+def _has_wrong_length(one: Evidence, expected: float | None, typical: float, whole: np.ndarray) -> bool:
+    """With no expected length, only a scrap is doubted, or what may be two molecules taken for one."""
+    if expected:
+        return not _OF_EXPECTED_LENGTH[0] < one.length / expected < _OF_EXPECTED_LENGTH[1]
+    if one.length < 0.3 * typical:
+        return True
+    could_be_two = one.contacts > 0 or one.surprise is not None
+    return could_be_two and len(whole) > 1 and one.length > 1.7 * whole[(len(whole) - 1) // 2]
 
 
 def _touching(contours: list[Contour], width_nm: float) -> np.ndarray:
@@ -149,17 +85,21 @@ def _touching(contours: list[Contour], width_nm: float) -> np.ndarray:
     return found
 
 
-def _verdict(one: Evidence, touching: bool, typical: float, *, known: bool) -> tuple[Status, str]:
+def _verdict(one: Evidence, touching: bool, wrong_length: bool) -> tuple[Status, str]:
     if one.cut:
         return Status.REJECTED, "edge"
     if one.lone < min(2, 0.3 * one.length):
         return Status.REJECTED if one.roughness > 0.25 else Status.REVIEW, "aggregate"
-    if one.hidden > 0 or one.bump > 0.7:
+    # A speck cannot be hiding any strand if the length is all accounted for.
+    accounted_for = one.surprise is not None and one.surprise < 2
+    if one.hidden or (one.bump > 0.7 and not accounted_for):
         return Status.REVIEW, "aggregate"
     if touching:
         return Status.REVIEW, "touching another"
-    if not (0.72 < one.length / typical < 1.2 if known else one.length > 0.3 * typical):
+    if wrong_length:
         return Status.REVIEW, "wrong length"
+    if one.crest < _FAINT:
+        return Status.REVIEW, "faint"
     if _route_in_doubt(one):
         return Status.REVIEW, "ambiguous route"
     return Status.ACCEPTED, ""
@@ -167,4 +107,10 @@ def _verdict(one: Evidence, touching: bool, typical: float, *, known: bool) -> t
 
 def _route_in_doubt(one: Evidence) -> bool:
     margin = math.inf if one.margin is None else one.margin
-    return margin < _CLEAR_MARGIN or one.filled_loop or (one.contacts > 0 and one.surprise > 3)
+    if margin < _CLEAR_MARGIN + 4 * max(0, one.contacts - 3) or one.filled_loop:
+        return True
+    # In a dense tangle the true route may never have been tried, so a wide margin proves little.
+    if one.contacts >= 6 or (one.contacts >= 4 and one.lone < 0.55 * one.length):
+        return True
+    surprise = one.surprise or 0.0
+    return (one.contacts > 0 and surprise > 2.2) or (one.bump > 0.3 and surprise > 3)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from imaging.evidence import gather_evidence
 from imaging.groups import Group, calibrate, find_groups
 from imaging.levelling import Levelled, level_and_measure
 from imaging.population import population_of
@@ -11,7 +12,7 @@ from imaging.scan import Scan
 from imaging.search import Search
 from imaging.segment import Field, make_field
 from imaging.settings import TraceSettings
-from imaging.status import gather_evidence, judged
+from imaging.status import judged
 from imaging.traces import Trace, Tracing
 from resources.errors import InputError
 
@@ -62,8 +63,13 @@ def _molecules(
     evidence = []
     for search in searches:
         search.improve(population)
-        evidence += gather_evidence(search, step_nm=field.step_nm, min_length_nm=min_length_nm)
-    return judged(evidence, width_nm=optics.width * field.step_nm, expected_length_nm=expected_length_nm)
+        evidence += gather_evidence(search, min_length_nm=min_length_nm)
+    return judged(
+        evidence,
+        width_nm=optics.width * field.step_nm,
+        noise=field.noise / height,
+        expected_length_nm=expected_length_nm,
+    )
 
 
 def _warnings(levelled: Levelled) -> tuple[str, ...]:
