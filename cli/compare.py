@@ -11,7 +11,8 @@ from cli.options import given, jobs_option, out_option, progress_bar, say, seed_
 from cli.table_options import table_choices, table_options
 from comparison import comparing
 from comparison.conditions import known_length_nm, named, with_length, with_preset_length
-from comparison.exporting.folder import REPORT, export, exported_files
+from comparison.exporting.folder import RECORD, REPORT, export
+from comparison.exporting.leftovers import listed_files
 from comparison.loading import load_samples
 from comparison.results import Comparison
 from comparison.sample import Sample
@@ -61,6 +62,7 @@ def compare(
             say(f"Not compared. {reason}")
     if not comparisons:
         raise InputError(f"{measured}: none of its conditions could be compared.")
+    _tell(comparisons)
     _write(comparisons, out, export_settings, skipped)
     return 1 if skipped else 0
 
@@ -87,17 +89,25 @@ def _compared(
     parameters = parameters_for(sample, flags)
     sample = sample.warned(*flag_warnings(flags, parameters), *flag_surprises(sample, parameters, flags))
     with progress_bar("Simulating", "molecules") as progress:
-        comparison = comparing.compare(
+        return comparing.compare(
             sample, parameters, settings=settings, seed=seed, jobs=jobs, progress=progress
         )
-    say(f"{comparison.name}: {comparison.summary}")
-    for result in comparison.results.values():
-        if result.tests and not result.observable.variant_of:
-            say(f"  {result.observable.title}, N = {result.measured.n:,}. {result.verdict}")
-    warn(comparison.warnings)
-    if AWAITING_REVIEW in comparison.measured.left_out:
+
+
+def _tell(comparisons: Sequence[Comparison]) -> None:
+    """Warnings that hold for every condition are given once, after them all."""
+    shared = [text for text in comparisons[0].warnings if all(text in one.warnings for one in comparisons)]
+    for comparison in comparisons:
+        say(f"{comparison.name}: {comparison.summary}")
+        for result in comparison.results.values():
+            if result.tests and not result.observable.variant_of:
+                say(f"  {result.observable.title}, N = {result.measured.n:,}. {result.verdict}")
+        warn(text for text in comparison.warnings if text not in shared)
+    if shared and len(comparisons) > 1:
+        say("For every condition:")
+    warn(shared)
+    if any(AWAITING_REVIEW in one.measured.left_out for one in comparisons):
         say(_REVIEW_HINT)
-    return comparison
 
 
 def flag_surprises(sample: Sample, parameters: Parameters, flags: Mapping[str, Any]) -> list[str]:
@@ -112,12 +122,12 @@ def flag_surprises(sample: Sample, parameters: Parameters, flags: Mapping[str, A
 def _write(
     comparisons: Sequence[Comparison], out: Path, settings: ExportSettings, skipped: Mapping[str, str]
 ) -> None:
-    earlier = exported_files(out)
+    earlier = listed_files(out / RECORD)
     with progress_bar("Writing", "figures") as progress:
         paths = export(comparisons, out, settings=settings, skipped=skipped, progress=progress)
-    if stale := [path for path in earlier if path not in paths]:
-        files = counted(len(stale), "file")
-        warn([f"{out} still holds {files} of an earlier comparison, such as {stale[0].name}."])
+    if stale := [path for path in earlier if path not in paths and path.exists()]:
+        files = f"{counted(len(stale), 'file')} of an earlier comparison"
+        warn([f"{out} still holds {files}, edited or in use, such as {stale[0].name}."])
     if len(comparisons) > 1:
         say(f'The top level of comparison.json is "{comparisons[0].name}"; `conditions` has every one.')
     say(

@@ -105,6 +105,9 @@ def _scan_warnings(scans: Sequence[ScanRecord]) -> tuple[str, ...]:
     numbers = {
         "Not traced, or failed": len(scans) - len(traced),
         "Traced with settings that have changed since": sum(scan.outdated for scan in traced),
+        "No longer found on disk, though their molecules count": sum(
+            scan.missing for scan in traced if scan.molecules
+        ),
         "Copies of another, whose molecules count twice": len(contents) - len(set(contents)),
         "With warnings of their own (see the list of scans)": sum(bool(scan.warnings) for scan in traced),
     }

@@ -26,6 +26,7 @@ _MOST_RUG_TICKS = 2000
 _BARS_WIDTH = 0.8
 _SHAPES_ACROSS = 150
 _MOST_BANDS = 4
+_FEWEST_FOR_DENSITY = 3
 
 
 def plot(comparison: Comparison, key: str, view: str = "density") -> Plot:
@@ -43,7 +44,7 @@ def plot(comparison: Comparison, key: str, view: str = "density") -> Plot:
         layers.append(_side_layer(result.observable, side, view, look, (place, len(sides))))
         layers += _fit_layers(side, name, colour)
     values = result.measured.values
-    if values is not None and not values.per_point:
+    if values is not None and not values.per_point and not _only_ticks(result.measured, view):
         ticks = np.sort(values.values)[:: 1 + len(values) // _MOST_RUG_TICKS]
         layers.append(Rug(name="measured values", colour=MEASURED, x=ticks))
     return replace(
@@ -99,7 +100,7 @@ def _condition_layers(
     layers = [_side_layer(observable, measured, view, look, (2 * place, 2 * places))]
     if places > _MOST_BANDS and isinstance(layers[0], Line):
         layers = [replace(layers[0], low=None, high=None)]
-    if result.simulated.curves:
+    if result.simulated.curves and not _only_ticks(result.simulated, view):
         look = Layer(name=f"{name}: simulated", colour=colour)
         layers.append(
             _as_twin(_side_layer(observable, result.simulated, view, look, (2 * place + 1, 2 * places)))
@@ -142,12 +143,19 @@ def _side_layer(observable: Observable, side: Side, view: str, look: Layer, slot
     """`slot` is (place, places) among bars that stand side by side."""
     if isinstance(observable, Shapes):
         return Paths(**vars(look), paths=side.paths)
+    if side.values is not None and _only_ticks(side, view):
+        return Rug(**{**vars(look), "name": f"{look.name} values"}, x=np.sort(side.values.values))
     curve = side.curves[view]
     if isinstance(observable, Shares):
         width = _BARS_WIDTH / slot[1]
         shifted = replace(curve, x=curve.x + (slot[0] + 0.5) * width - _BARS_WIDTH / 2)
         return Bars(**vars(look), **vars(shifted), width=width)
     return Line(**vars(look), **vars(curve))
+
+
+def _only_ticks(side: Side, view: str) -> bool:
+    """The density of one or two values is just the kernel's shape, which would pass for a sharp peak."""
+    return view != "cumulative" and side.values is not None and len(side.values) < _FEWEST_FOR_DENSITY
 
 
 def _as_twin(layer: Layer) -> Layer:
@@ -169,7 +177,7 @@ def _fit_layers(side: Side, name: str, colour: str) -> list[Layer]:
 def _y_range(observable: Observable, layers: Sequence[Layer], view: str) -> tuple[float, float] | None:
     curves = [one for one in layers if isinstance(one, Line | Bars)]
     if not curves:
-        return None
+        return (0.0, 1.0) if any(isinstance(one, Rug) for one in layers) else None
     if view == "cumulative" and isinstance(observable, Distribution):
         return 0.0, 1.02
     top = max(float(np.max(one.y if one.high is None else np.maximum(one.y, one.high))) for one in curves)

@@ -49,8 +49,9 @@ class ExportSettings(Settings):
     png: bool = setting(True, label="PNG", help="Write figures as PNG.")
     dpi: int = setting(300, label="PNG resolution", unit="dpi", low=50, high=1200, help="Resolution of PNGs.")
     layout: str = setting(
-        "both", label="Figures", choices=("both", "panels", "combined"),
-        help="A file for each panel, one multi-panel figure, or both.",
+        "both", label="Figures", choices=("both", "panels", "combined", "main"),
+        help="A file for each panel, one multi-panel figure, or both. Main is the multi-panel figure with "
+        "the panels of start site and circumference.",
     )  # fmt: skip
     panel_width_mm: float = setting(
         85.0, label="Width of a single panel", unit="mm", low=55, high=300,

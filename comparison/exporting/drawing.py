@@ -1,13 +1,11 @@
-"""Draws one plot on Matplotlib axes."""
+"""Draws one plot's data on Matplotlib axes."""
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
-from comparison.exporting.style import SMALL_PT, printable
 from comparison.plots import Bars, Layer, Line, Paths, Plot, Rug
 
 _RUG_HEIGHT = 0.035
@@ -17,14 +15,6 @@ _DASHES = {"solid": "-", "dashed": (0, (3.5, 1.8)), "dotted": ":"}
 def draw(axes: Axes, plot: Plot) -> list[tuple[Artist, str]]:
     """Gives the legend's entries."""
     entries = [(_draw_layer(axes, layer), layer.label) for layer in plot.layers[::-1]][::-1]
-    axes.set_xlabel(printable(plot.x_label))
-    axes.set_ylabel(printable(plot.y_label))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
-    if plot.categories:
-        axes.set_xticks(
-            range(len(plot.categories)), [printable(one) for one in plot.categories], size=SMALL_PT
-        )
     axes.autoscale_view()
     if plot.x_range:
         axes.set_xlim(plot.x_range)
@@ -42,10 +32,15 @@ def _draw_layer(axes: Axes, layer: Layer) -> Artist:
         opacity = float(np.clip(3.5 / np.sqrt(max(len(layer.paths), 1)), 0.3, 0.9))
         axes.add_collection(LineCollection(layer.paths, colors=layer.colour, linewidths=0.45, alpha=opacity))
     elif isinstance(layer, Rug):
-        ticks = [((x, 0), (x, _RUG_HEIGHT)) for x in layer.x]
-        rug = LineCollection(ticks, colors=layer.colour, linewidths=0.5, alpha=0.7, zorder=3, clip_on=False)
+        # A rug with a label stands in for a curve, so it has a curve's weight.
+        height, width, opacity = (2.5 * _RUG_HEIGHT, 1.1, 1.0) if layer.label else (_RUG_HEIGHT, 0.5, 0.7)
+        ticks = [((x, 0), (x, height)) for x in layer.x]
+        rug = LineCollection(
+            ticks, colors=layer.colour, linewidths=width, alpha=opacity, zorder=3, clip_on=False
+        )
         rug.set_transform(axes.get_xaxis_transform())
         axes.add_collection(rug, autolim=False)
+        return Line2D([], [], color=layer.colour, linestyle="", marker="|")
     return Line2D([], [], color=layer.colour)
 
 

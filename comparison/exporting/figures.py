@@ -6,12 +6,23 @@ import string
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from comparison.exporting.drawing import draw
+from comparison.exporting.frame import draw_frame
 from comparison.exporting.legends import ROW_MM, add_legend, rows_below
-from comparison.exporting.style import GREY, MM_PER_INCH, SMALL_PT, printable, shortened, styled, wrapped
+from comparison.exporting.style import (
+    GREY,
+    MM_PER_INCH,
+    SMALL_PT,
+    printable,
+    saving_as,
+    shortened,
+    styled,
+    wrapped,
+)
 from comparison.plots import Plot
 from comparison.settings import ExportSettings
 from resources.version import __version__
@@ -23,10 +34,10 @@ _LEFT_MM, _RIGHT_MM, _ABOVE_MM, _BELOW_MM = 13.5, 3.5, 9.0, 9.5
 _NARROWEST_PANEL_MM = 55.0
 _AXES_ASPECT = 0.72
 _CREATOR = f"bindbend {__version__}"
-_METADATA: dict[str, dict[str, str | None]] = {
-    "pdf": {"Creator": _CREATOR, "CreationDate": None},
-    "svg": {"Creator": _CREATOR, "Date": None},
-    "png": {"Software": _CREATOR},
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "pdf": {"metadata": {"Creator": _CREATOR, "CreationDate": None}},
+    "svg": {"metadata": {"Creator": _CREATOR, "Date": None}},
+    "png": {"metadata": {"Software": _CREATOR}, "pil_kwargs": {"compress_level": 3}},
 }
 
 
@@ -50,6 +61,7 @@ class _Page:
             (left_mm / self.width_mm, 1 - top_mm / self.height_mm - height, width, height)
         )
         add_legend(axes, plot, draw(axes, plot), size_mm, _BELOW_MM)
+        draw_frame(axes, plot)
         # Titles hang left of the axes, so that they fit a third of a page.
         title_mm = corner_mm[0] + (6 if letter else _LEFT_MM if size_mm[0] > 48 else 6)
         if letter:
@@ -86,11 +98,11 @@ def _legend_mm(row: Sequence[Plot]) -> float:
 def rendered(figure: Figure, formats: Iterable[str], dpi: int) -> dict[str, bytes]:
     """The content of a file in each format."""
     content = {}
-    with styled():
-        for name in formats:
-            buffer = io.BytesIO()
-            figure.savefig(buffer, format=name, dpi=dpi, metadata=_METADATA[name])
-            content[name] = buffer.getvalue()
+    for name in formats:
+        buffer = io.BytesIO()
+        with saving_as(name):
+            figure.savefig(buffer, format=name, dpi=dpi, **_OPTIONS[name])
+        content[name] = buffer.getvalue()
     return content
 
 

@@ -1,6 +1,5 @@
 """Everything that a set of comparisons writes, put in place only once all of it has been made."""
 
-import json
 import shutil
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from threading import Event
 
+from comparison.exporting.leftovers import listed_files, replacing
 from comparison.exporting.names import file_names
 from comparison.exporting.records import document, tables
 from comparison.observables import OBSERVABLES
@@ -22,6 +22,8 @@ from resources.writing import make_folder, whole_file, write_csv, write_json
 
 RECORD = "comparison.json"
 REPORT = "report.html"
+CONDITIONS = "conditions"
+OVERVIEW = "overview"
 
 _DEFAULT_SETTINGS = ExportSettings()
 Step = Callable[[], object]
@@ -39,7 +41,8 @@ def export(
     """Writes figures, tables, comparison.json and report.html, and gives their paths.
 
     With several comparisons, `folder` gets the figures across them, and conditions/NAME those of each.
-    `skipped` names the conditions that could not be compared, each with its reason.
+    `skipped` names the conditions that could not be compared, each with its reason. Files of an
+    earlier export there are removed, unless they were edited since.
     """
     chosen = [comparisons] if isinstance(comparisons, Comparison) else list(comparisons)
     if not chosen or any(one.draft for one in chosen):
@@ -54,17 +57,20 @@ def export(
                 progress(done, len(steps))
         names = [path.relative_to(stage).as_posix() for path in sorted(stage.rglob("*")) if path.is_file()]
         write_json(stage / RECORD, {**document(chosen, skipped or {}), "files": names})
-        _move(stage, folder, [*names, RECORD])
+        _spare_sources(chosen, folder, names)
+        with replacing(folder / RECORD):
+            _move(stage, folder, [*names, RECORD])
     return [folder / name for name in (*names, RECORD)]
 
 
-def exported_files(folder: Path) -> list[Path]:
-    """What is left of the last export to this folder."""
-    try:
-        names = json.loads((folder / RECORD).read_text(encoding="utf-8"))["files"]
-        return [folder / name for name in names if (folder / name).is_file()]
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
+def _spare_sources(comparisons: Sequence[Comparison], folder: Path, names: Sequence[str]) -> None:
+    """A user's table may well be called circumference_nm.csv, as the numbers of a figure are."""
+    written = {name.casefold() for name in names}
+    for path in (folder / one.measured.source for one in comparisons):
+        if path.name.casefold() in written and path.is_file() and path not in listed_files(folder / RECORD):
+            raise InputError(
+                f"{path}: the results would overwrite this table. Choose another folder for them."
+            )
 
 
 @contextmanager
@@ -96,20 +102,15 @@ def _steps(
     comparisons: Sequence[Comparison], folder: Path, settings: ExportSettings, skipped: Mapping[str, str]
 ) -> list[Step]:
     own = [[plot(one, key, settings.view) for key in one.available] for one in comparisons]
-    across: list[Plot] = []
-    if len(comparisons) == 1:
-        steps = _figure_steps(own[0], folder, settings)
-    else:
+    places, across = [folder], []
+    if len(comparisons) > 1:
+        places = [folder / CONDITIONS / name for name in file_names(one.name for one in comparisons)]
         across = [one for key in OBSERVABLES if (one := plot_across(comparisons, key, settings.view)).layers]
-        steps = _figure_steps(across, folder, settings)
-        for plots, name in zip(own, file_names(one.name for one in comparisons), strict=True):
-            steps += _figure_steps(plots, folder / "conditions" / name, settings)
+    groups = [(across, folder), *zip(own, places, strict=True)]
+    steps = [step for plots, place in groups for step in _figure_steps(plots, place, settings)]
     steps.append(partial(_write_tables, comparisons, folder, xlsx=settings.xlsx))
     if settings.report:
-        overviews = [_overview(plots) for plots in own]
-        steps.append(
-            partial(_write_report, folder / REPORT, comparisons, overviews, _overview(across), skipped)
-        )
+        steps.append(partial(_write_report, folder / REPORT, comparisons, groups, settings, skipped))
     return steps
 
 
@@ -121,9 +122,10 @@ def _overview(plots: Sequence[Plot]) -> list[Plot]:
 def _figure_steps(plots: Sequence[Plot], folder: Path, settings: ExportSettings) -> list[Step]:
     from comparison.exporting.figures import save_plots
 
-    figures = {one.key: [one] for one in plots} if settings.layout != "combined" else {}
+    main = [one for one in plots if OBSERVABLES[one.key].headline]
+    figures = {one.key: [one] for one in {"combined": [], "main": main}.get(settings.layout, plots)}
     if plots and settings.layout != "panels":
-        figures["overview"] = _overview(plots)
+        figures[OVERVIEW] = _overview(plots)
     return [partial(save_plots, panels, folder / name, settings=settings) for name, panels in figures.items()]
 
 
@@ -140,13 +142,17 @@ def _write_tables(comparisons: Sequence[Comparison], folder: Path, *, xlsx: bool
 def _write_report(
     path: Path,
     comparisons: Sequence[Comparison],
-    plots: Sequence[Sequence[Plot]],
-    across: Sequence[Plot],
+    groups: Sequence[tuple[Sequence[Plot], Path]],
+    settings: ExportSettings,
     skipped: Mapping[str, str],
 ) -> None:
-    from comparison.exporting.report import report_html
+    """`groups` has the plots across conditions, then each condition's, with the folder that they went to."""
+    from comparison.exporting.report import WIDTH_MM, overview_svg, report_html
 
+    def figure(panels: Sequence[Plot], saved: Path) -> bytes:
+        is_drawn = len(panels) > 1 and settings.figure_width_mm == WIDTH_MM and saved.is_file()
+        return saved.read_bytes() if is_drawn else overview_svg(panels)
+
+    across, *own = (figure(_overview(plots), place / f"{OVERVIEW}.svg") for plots, place in groups)
     with whole_file(path) as scratch:
-        scratch.write_text(
-            report_html(comparisons, plots, across, skipped), encoding="utf-8", errors="replace"
-        )
+        scratch.write_text(report_html(comparisons, own, across, skipped), encoding="utf-8", errors="replace")

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator
 
+from comparison.exporting.frame import ticks_between
 from comparison.exporting.style import shortened, width_mm
 from comparison.plots import Bars, Line, Paths, Plot
 from contours.contour import Floats
@@ -87,9 +89,8 @@ def _cleared_corner(axes: Axes, points: Floats, width: float, height: float) -> 
         for side, heights in under.items():
             if np.nanmin(heights, initial=1) > height + _RUG_CLEARANCE:
                 return f"lower {side}"
-        ticks = axes.get_yticks()
         axes.set_ylim(bottom, bottom + stretch[best] * (top - bottom))
         if 1 <= top <= 1.1:
             # Shares and cosines end at one.
-            axes.set_yticks(ticks[(ticks >= bottom) & (ticks <= top)])
+            axes.yaxis.set_major_locator(FixedLocator(ticks_between(bottom, top)))
     return f"upper {best}"

@@ -20,7 +20,7 @@ from comparison.wording import p_text
 from resources import colours
 from resources.settings import declared
 
-_WIDTH_MM = 174.0
+WIDTH_MM = 174.0
 _GROUP_TITLES = {
     "parameters": "Model", "loop_rule": "Loop rule", "settings": "Comparison",
     "microscope": "Rendering", "trace_settings": "Tracing",
@@ -29,11 +29,11 @@ _GROUP_TITLES = {
 
 def report_html(
     comparisons: Sequence[Comparison],
-    plots: Sequence[Sequence[Plot]],
-    across: Sequence[Plot],
+    figures: Sequence[bytes],
+    across: bytes,
     skipped: Mapping[str, str],
 ) -> str:
-    """`plots` has each comparison's panels."""
+    """`figures` has each comparison's overview as SVG, and `across` that of them all; empty for none."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
@@ -49,21 +49,24 @@ def report_html(
             "settings": _settings(one),
             "simulation_seed": simulation_seed(one.seed),
         }
-        for one, own in zip(comparisons, plots, strict=True)
+        for one, own in zip(comparisons, figures, strict=True)
     ]
     return template.render(
         conditions=conditions, across=_image(across), skipped=skipped, versions=versions(), colours=colours
     )
 
 
-def _image(plots: Sequence[Plot]) -> str:
+def overview_svg(plots: Sequence[Plot]) -> bytes:
     if not plots:
-        return ""
+        return b""
     with styled():
-        svg = rendered(figure_of(plots, _WIDTH_MM, columns=3 if len(plots) > 4 else 2), ["svg"], dpi=96)[
+        return rendered(figure_of(plots, WIDTH_MM, columns=2 if len(plots) == 1 else None), ["svg"], 96)[
             "svg"
         ]
-    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode("ascii")
+
+
+def _image(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode("ascii") if svg else ""
 
 
 def _number(value: float | None) -> str:

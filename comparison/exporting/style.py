@@ -13,6 +13,8 @@ import matplotlib
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import text_to_path
 
+from comparison.exporting.fonts import small_family
+
 MM_PER_INCH = 25.4
 MM_PER_POINT = MM_PER_INCH / 72
 SMALL_PT = 6.0
@@ -30,11 +32,15 @@ def _style() -> dict[Any, Any]:
     installed = {font.name for font in fontManager.ttflist}
     # Starting from the defaults keeps a user's matplotlibrc, which may ask for LaTeX, out of our figures.
     defaults = {key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key != "backend"}
-    return {
-        **defaults,
-        **own,
-        "font.family": ["sans-serif", *(one for one in _FALLBACK_FONTS if one in installed)],
-    }
+    whole = [one for one in own["font.sans-serif"] if one in installed][:1]
+    fallbacks = dict.fromkeys([*whole, *(one for one in _FALLBACK_FONTS if one in installed)])
+    return {**defaults, **own, "font.family": ["sans-serif", *fallbacks]}
+
+
+@cache
+def _small_font() -> dict[Any, Any]:
+    family = small_family()
+    return {"font.sans-serif": [family]} if family else {}
 
 
 @contextmanager
@@ -42,6 +48,14 @@ def styled() -> Iterator[None]:
     """Build and save figures inside this. Matplotlib's settings are global, so threads take turns."""
     with _LOCK, matplotlib.rc_context(_style()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
+
+
+@contextmanager
+def saving_as(file_format: str) -> Iterator[None]:
+    """An SVG file names its fonts; the other formats take their letters from the small copy."""
+    with styled():
+        matplotlib.rcParams.update({} if file_format == "svg" else _small_font())
         yield
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -73,10 +74,41 @@ def test_a_condition_with_nothing_to_compare_writes_nothing(bindbend, study, tmp
     assert not (tmp_path / "c").exists()
 
 
-def test_files_left_from_an_earlier_comparison_are_pointed_out(bindbend, study, tmp_path):
-    flags = ("compare", study, "--condition", "bound", "--out", tmp_path / "c", *NO_FIGURES)
-    assert "earlier comparison" not in bindbend(*flags).err
-    assert "earlier comparison, such as comparison.xlsx" in bindbend(*flags, "--no-xlsx").err
+def test_files_of_an_earlier_comparison_go_unless_they_were_edited(bindbend, study, tmp_path):
+    out = tmp_path / "c"
+    bindbend("compare", study, "--out", out, *NO_FIGURES)
+    assert (out / "conditions" / "bare" / "overview.csv").exists()
+    (out / "notes.txt").write_text("mine")
+    later = (out / "comparison.json").stat().st_mtime + 60
+    os.utime(out / "comparison.xlsx", (later, later))
+    ran = bindbend("compare", study, "--condition", "bound", "--out", out, *NO_FIGURES, "--no-xlsx")
+    assert "1 file of an earlier comparison, edited or in use, such as comparison.xlsx" in ran.err
+    unlisted = {path.name for path in out.iterdir()} - set(record_in(out)["files"])
+    assert unlisted == {"comparison.json", "comparison.xlsx", "notes.txt"}
+
+
+def test_a_record_cannot_have_files_outside_its_folder_removed(bindbend, study, tmp_path):
+    write_file(tmp_path / "c" / "comparison.json", json.dumps({"files": [f"../{study.name}"]}).encode())
+    assert (
+        bindbend("compare", study, "--condition", "bound", "--out", tmp_path / "c", *NO_FIGURES).status == 0
+    )
+    assert study.exists()
+
+
+def test_the_measured_table_is_never_overwritten(bindbend, tmp_path):
+    table = write_file(tmp_path / "overview.csv", b"circumference_nm\n80\n90\n")
+    ran = bindbend("compare", table, "--out", tmp_path, *NO_FIGURES)
+    assert (ran.status, "would overwrite this table" in ran.err) == (2, True)
+    assert table.read_bytes() == b"circumference_nm\n80\n90\n"
+
+
+def test_a_warning_about_every_condition_is_given_once(bindbend, tmp_path):
+    table = write_file(tmp_path / "t.csv", b"condition,diameter_nm\na,30\na,40\nb,30\nb,35\n")
+    ran = bindbend("compare", table, "--length-bp", 639, "--out", tmp_path / "c", *NO_FIGURES)
+    assert ran.err.count("No number of agents") == 1
+    assert all(
+        "No number of agents" in str(one["warnings"]) for one in record_in(tmp_path / "c")["conditions"]
+    )
 
 
 def test_a_simulated_table_is_compared_by_the_rule_that_it_records(bindbend, tmp_path):
@@ -97,3 +129,11 @@ def test_what_holds_no_measurements_is_named(bindbend, tmp_path, name, cause):
     ran = bindbend("compare", tmp_path / name, "--out", tmp_path / "c")
     assert ran.status == 2
     assert cause in ran.err
+
+
+def test_molecules_of_a_deleted_scan_do_not_count_unannounced(study, tmp_path):
+    (tmp_path / "scans" / "bare" / "scan.gsf").unlink()
+    assert (
+        "No longer found on disk, though their molecules count: 1 of 1 scan."
+        in load_samples(study)[0].warnings
+    )

@@ -199,3 +199,16 @@ def test_the_microscope_puts_the_tracers_bias_on_the_simulated_side():
     assert radii[1] > 1.05 * radii[0]
     with pytest.raises(InputError, match="pixel size"):
         compare(rods(217), MODEL, settings=replace(settings, microscope=True))
+
+
+@pytest.mark.parametrize("view", ["density", "histogram"])
+def test_two_values_are_shown_as_ticks_with_their_number_and_no_curve(view):
+    sample = Sample(name="few", columns={"circumference_nm": np.array([90.0, 70.0])}, complete=False)
+    comparison = compare(sample, MODEL, settings=QUICK)
+    for shown in (
+        plot(comparison, "circumference_nm", view),
+        plot_across([comparison], "circumference_nm", view),
+    ):
+        measured, simulated = shown.layers
+        assert (type(measured), type(simulated)) == (Rug, Line)
+        assert (measured.x.tolist(), "(N = 2)" in measured.label) == ([70, 90], True)

@@ -1,5 +1,6 @@
 import base64
 import csv
+import io
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -14,11 +15,12 @@ import pytest
 from PIL import Image
 
 from comparison import ExportSettings, Sample, compare, export
-from comparison.exporting.figures import figure_of, save_plots
+from comparison.exporting import style
+from comparison.exporting.figures import figure_of, rendered, save_plots
 from comparison.exporting.names import file_names
 from comparison.exporting.style import styled
 from comparison.overlays import plot, plot_across
-from comparison.plots import Line
+from comparison.plots import Line, Plot
 from resources.errors import Cancelled, InputError
 from resources.settings import declared
 from simulation import Parameters
@@ -68,12 +70,41 @@ def test_text_stays_on_the_page_and_legends_clear_of_the_curves():
     with styled():
         figure = figure_of(plots, 174)
         figure.draw_without_rendering()
-        for artist in (*figure.texts, *(axes.get_legend() for axes in figure.axes)):
+        for artist in (
+            *figure.texts,
+            *(one for axes in figure.axes for one in (axes.get_legend(), *axes.texts)),
+        ):
             assert all(figure.bbox.contains(*corner) for corner in artist.get_window_extent().corners())
         for axes, shown in zip(figure.axes, plots, strict=True):
             box = axes.get_legend().get_window_extent()
             for line in (layer for layer in shown.layers if isinstance(layer, Line)):
                 assert not box.count_contains(axes.transData.transform(np.column_stack([line.x, line.y])))
+
+
+def test_tick_labels_stand_at_their_values():
+    shown = Plot(key="k", title="", x_label="x", y_label="y", x_range=(130, 410), y_range=(-1e-5, 3.2e-5))
+    with styled():
+        (axes,) = figure_of([shown], 85).axes
+    places = {
+        text.get_text(): axes.transLimits.inverted().transform(text.get_position()) for text in axes.texts
+    }
+    assert places["200"] == pytest.approx((200, -1e-5))
+    assert places["0.00002"] == pytest.approx((130, 2e-5))
+    assert "\N{MINUS SIGN}0.00001" in places
+
+
+def test_the_small_font_draws_as_the_whole_one_does_and_lacks_nothing(monkeypatch):
+    shown = Plot(key="k", title="Жук: 0.2 µM, θ ≤ 1", x_label="AV x", y_label="nm²")
+
+    def drawn():
+        with styled():
+            content = rendered(figure_of([shown, shown], 174), ["png", "svg"], 150)
+        assert b"bindbend small" not in content["svg"]
+        return np.asarray(Image.open(io.BytesIO(content["png"])), float)
+
+    small = drawn()
+    monkeypatch.setattr(style, "_small_font", dict)
+    assert np.abs(small - drawn()).mean() < 0.05
 
 
 def test_hostile_names_stay_text_everywhere_and_conditions_stay_apart(tmp_path):

@@ -1,0 +1,43 @@
+"""Files of an earlier result in the same folder, which must not pass for part of the new one."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+def listed_files(record: Path) -> list[Path]:
+    """Those of the record's `files` that are still in its folder."""
+    folder = record.parent
+    try:
+        paths = [folder / name for name in json.loads(record.read_text(encoding="utf-8"))["files"]]
+        return [path for path in paths if path.is_file() and path.resolve().is_relative_to(folder.resolve())]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+@contextmanager
+def replacing(record: Path) -> Iterator[None]:
+    """Once the block has written a new record, removes what only the old one listed.
+
+    A file that was changed after the old record is the user's work, and stays.
+    """
+    untouched = [path for path in listed_files(record) if path.stat().st_mtime <= record.stat().st_mtime]
+    yield
+    # Not by name: on Windows, a name in other letter case is the same file.
+    current = {_identity(path) for path in (record, *listed_files(record))}
+    _remove((path for path in untouched if _identity(path) not in current), record.parent)
+
+
+def _identity(path: Path) -> tuple[int, str] | None:
+    with suppress(OSError):
+        return path.stat().st_ino, str(path).casefold()
+    return None
+
+
+def _remove(paths: Iterable[Path], folder: Path) -> None:
+    for path in paths:
+        with suppress(OSError):  # A file that is open stays, as does a subfolder that is not empty.
+            path.unlink()
+            for parent in path.relative_to(folder).parents[:-1]:
+                (folder / parent).rmdir()
