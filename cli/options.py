@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from time import monotonic
 from typing import Any, TypeVar
 
 import click
@@ -13,6 +14,8 @@ from resources.progress import Progress
 from resources.settings import declared
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_LOG_INTERVAL_S = 5.0
 
 out_option = click.option(
     "--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="Folder for the results."
@@ -57,14 +60,29 @@ def given(settings_class: type, flags: Mapping[str, Any]) -> dict[str, Any]:
 
 @contextmanager
 def progress_bar(description: str, unit: str) -> Iterator[Progress]:
-    interval_s = 0.25 if sys.stderr.isatty() else 5  # A log file wants few lines.
-    with tqdm(desc=description, unit=f" {unit}", delay=0.5, mininterval=interval_s, leave=False) as bar:
+    """A bar on a terminal; in a log, a plain line now and then."""
+    if not sys.stderr.isatty():
+        yield _progress_lines(description, unit)
+        return
+    with tqdm(desc=description, unit=f" {unit}", delay=0.5, mininterval=0.25, leave=False) as bar:
 
         def advance(done: int, total: int) -> None:
             bar.total = total
             bar.update(done - bar.n)
 
         yield advance
+
+
+def _progress_lines(description: str, unit: str) -> Progress:
+    last_s = monotonic()
+
+    def advance(done: int, total: int) -> None:
+        nonlocal last_s
+        if monotonic() - last_s >= _LOG_INTERVAL_S:
+            last_s = monotonic()
+            say(f"{description}: {done:,} of {total:,} {unit}")
+
+    return advance
 
 
 def say(message: str) -> None:

@@ -1,0 +1,10 @@
+from cli import options
+
+
+def test_a_log_gets_a_plain_line_now_and_then(capsys, monkeypatch):
+    now_s = 0
+    monkeypatch.setattr(options, "monotonic", lambda: now_s)
+    with options.progress_bar("Tracing", "scans") as progress:
+        for now_s in range(1, 13):
+            progress(100 * now_s, 1200)
+    assert capsys.readouterr().err == "Tracing: 500 of 1,200 scans\nTracing: 1,000 of 1,200 scans\n"
