@@ -26,5 +26,9 @@ def demo(out: Path, seed: int, jobs: int | None) -> int:
     status = tell(done.tracing, out)
     for comparison in done.comparisons:
         say(f"{comparison.name}: {comparison.summary}")
+        for result in comparison.results.values():
+            if result.observable.headline and result.tests:
+                say(f"  {result.observable.title}, N = {result.measured.n:,}: {result.test_text}")
+    say("One model made both sides, so any difference is chance, or comes from the tip and the tracing.")
     say(f'Read {out / REPORT}, or look at the molecules with: bindbend "{out / FILE_NAME}"')
     return status

@@ -9,13 +9,16 @@ from comparison.comparing import compare
 from comparison.exporting import export
 from comparison.loading import load_samples
 from comparison.results import Comparison
-from comparison.settings import ExportSettings
+from comparison.settings import CompareSettings, ExportSettings
 from project.demo import SCANS, SYNTHETIC, create_demo_project
 from project.study import Report, trace_files
 from resources.progress import Progress
 
 Stage = Callable[[str, str], AbstractContextManager[Progress | None]]
 """Given what a stage does and what it counts, gives the progress to report to."""
+
+_UNREVIEWED = CompareSettings(include_review=True)
+"""The molecules that await review are mostly looped, so a sample without them is not the model's."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,17 @@ def run_demo(
             with stage("Simulating", "molecules") as progress:
                 labelled = sample.warned(SYNTHETIC)
                 comparisons.append(
-                    compare(labelled, sample.parameters, seed=seed, jobs=jobs, progress=progress)
+                    compare(
+                        labelled,
+                        sample.parameters,
+                        settings=_UNREVIEWED,
+                        seed=seed,
+                        jobs=jobs,
+                        progress=progress,
+                    )
                 )
     # The looped condition first: it is the one at the top of comparison.json.
     comparisons.sort(key=lambda comparison: -comparison.parameters.agents)
     with stage("Writing", "figures") as progress:
-        export(comparisons, out, settings=ExportSettings(layout="combined"), progress=progress)
+        export(comparisons, out, settings=ExportSettings(layout="main"), progress=progress)
     return Demo(tracing, tuple(comparisons))

@@ -17,16 +17,16 @@ from simulation.runs import molecule_contours
 
 SCANS = "scans"
 LENGTH_BP = 1170
-SCANS_PER_CONDITION = 4
+SCANS_PER_CONDITION = 3
 MOLECULES_PER_SCAN = 40
 
 SYNTHETIC = "Synthetic: rendered by bindbend from simulated molecules. This is not a measurement."
 _BARE = Parameters(length_nm=LENGTH_BP * NM_PER_BP, agents=0)
 _CONDITIONS = (
     ("synthetic bare DNA", "", _BARE),
-    ("synthetic protamine", "protamine", replace(_BARE, agents=12)),
+    ("synthetic protamine", "protamine", replace(_BARE, agents=10)),
 )
-_MICROSCOPE = Microscope(pixel_size_nm=2.0, strand_width_nm=6.0)
+_MICROSCOPE = Microscope(pixel_size_nm=1.5, strand_width_nm=4.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +92,9 @@ def create_demo_project(
         project = undo.enter_context(Project.open(path) if path.exists() else Project.create(path))
         if project.scans() and project.recall("demo seed") != seed:
             raise InputError(f"{path}: this folder already holds another project. Choose an empty folder.")
+        if project.recall("demo seed") is None:
+            # The window's settings. Nobody has reviewed the tangles, and leaving them out undercounts loops.
+            project.remember("compare_settings", {"include_review": True})
         project.remember("demo seed", seed)
         conditions = write_demo_scans(scans_folder, seed, progress=progress, cancel=cancel)
         scans = {scan.path: scan for scan in project.add_scans(one for c in conditions for one in c.paths)}

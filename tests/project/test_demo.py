@@ -3,8 +3,10 @@ import json
 import numpy as np
 import pytest
 
+from comparison import CompareSettings
 from project import Project, demo, edits
 from resources import InputError
+from resources.settings import from_dict
 from tests.project.making import rows_of, straight
 
 
@@ -21,7 +23,16 @@ def test_the_demo_traces_and_compares_its_own_scans(bindbend, tmp_path):
     assert np.median([float(row["length_nm"]) for row in rows]) == pytest.approx(390, rel=0.04)
     unlooped = [row["condition"] for row in rows if row["kind"] == "unlooped"]
     assert unlooped.count("synthetic bare DNA") > 2 * unlooped.count("synthetic protamine")
-    loops = json.loads((tmp_path / "comparison.json").read_text("utf-8"))["observables"]["circumference_nm"]
+    record = json.loads((tmp_path / "comparison.json").read_text("utf-8"))
+    assert "awaiting review" not in record["left_out"]
+    assert record["observables"]["kind"]["shares_p"] > 0.001
+    for folder in (tmp_path, tmp_path / "conditions" / "synthetic_protamine"):
+        assert {path.stem for path in folder.glob("*.pdf")} == {
+            "overview",
+            "start_site_fraction",
+            "circumference_nm",
+        }
+    loops = record["observables"]["circumference_nm"]
     assert loops["n_measured"] >= 5
     assert loops["ks_p"] > 0.001
     assert demo.SYNTHETIC in (tmp_path / "report.html").read_text("utf-8")
@@ -32,7 +43,8 @@ def test_the_demo_project_is_ready_to_trace_and_carries_on(tmp_path):
         set_up = [
             (one.length_bp, one.agent, project.parameters(one.id).agents) for one in project.conditions()
         ]
-        assert set_up == [(1170, "", 0), (1170, "protamine", 12)]
+        assert set_up == [(1170, "", 0), (1170, "protamine", 10)]
+        assert from_dict(CompareSettings, project.recall("compare_settings")).include_review
         assert all(scan.needs_tracing and b"Synthetic" in scan.path.read_bytes() for scan in project.scans())
         contents = [scan.path.read_bytes() for scan in project.scans()]
         project.apply(edits.add_molecule(1, straight()))
