@@ -24,7 +24,7 @@ def add(
             if (identity := _identity(scan.path)) in ids:
                 continue
             neighbour = neighbours.get(scan.path.parent)
-            image = _free_name(scan, neighbour, taken)
+            image = free_name(scan, neighbour, taken)
             taken.add(image.casefold())
             condition = condition_id or (neighbour and neighbour.condition_id)
             ids[identity] = scans.insert(
@@ -37,7 +37,7 @@ def _identity(path: Path) -> str:
     return os.path.normcase(Path(os.path.realpath(path.parent), path.name))
 
 
-def _free_name(scan: FoundScan, neighbour: ScanRecord | None, taken: set[str]) -> str:
+def free_name(scan: FoundScan, neighbour: ScanRecord | None, taken: set[str]) -> str:
     """Its name, with as many more folders in front as make it unique even where case does not count."""
     name = PurePosixPath(scan.image)
     if neighbour:
@@ -51,11 +51,11 @@ def _free_name(scan: FoundScan, neighbour: ScanRecord | None, taken: set[str]) -
     return next(candidate for candidate in numbered if candidate.casefold() not in taken)
 
 
-def relink(database: Database, known: Sequence[ScanRecord], files: Iterable[Path]) -> list[int]:
-    """Points missing scans at those of `files` that have their content, and gives their ids."""
+def relink(database: Database, known: Sequence[ScanRecord], files: Iterable[Path]) -> dict[int, Path]:
+    """Points missing scans at those of `files` that have their content, and gives each id's new path."""
     missing = [scan for scan in known if scan.missing]
     if not missing:
-        return []
+        return {}
     with database.reading() as db:
         sizes = dict(db.execute("SELECT id, size_bytes FROM scans").fetchall())
     in_use = {_identity(scan.path) for scan in known if not scan.missing}
@@ -64,7 +64,7 @@ def relink(database: Database, known: Sequence[ScanRecord], files: Iterable[Path
     with database.writing() as db:
         for scan_id, path in matches.items():
             scans.set_path(db, database.path.parent, scan_id, path)
-    return list(matches)
+    return matches
 
 
 def _matches(missing: Sequence[ScanRecord], files: Sequence[Path], sizes: set[int | None]) -> dict[int, Path]:

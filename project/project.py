@@ -16,6 +16,7 @@ from project.finding import find_scans
 from project.measuring import remeasured
 from project.outcome import Outcome
 from project.records import Change, Condition, Molecule, ScanRecord
+from project.refiling import refile
 from project.storage import conditions, molecules, scans, settings
 from project.storage.database import Database
 from project.storage.molecule_rows import json_text
@@ -179,8 +180,10 @@ class Project:
 
         Gives every scan found, known ones too. A missing scan among them is relinked, not added again.
         """
-        found = find_scans(paths, skip=skip)
-        linking.relink(self._database, self.scans(), [scan.path for scan in found])
+        found, known = find_scans(paths, skip=skip), self.scans()
+        by_path = {scan.path: scan for scan in found}
+        moved = linking.relink(self._database, known, by_path)
+        refile(self._database, known, [(one, by_path[moved[one.id]]) for one in known if one.id in moved])
         ids = set(linking.add(self._database, self.scans(), found, condition_id))
         return [scan for scan in self.scans() if scan.id in ids]
 

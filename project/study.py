@@ -1,7 +1,7 @@
 """From files and folders to an output folder: all of `bindbend trace`."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
@@ -12,7 +12,7 @@ from project.export import scan_notes, write_tables
 from project.finding import OVERLAYS, expanded, find_scans
 from project.overlays.folder import write_overlays
 from project.project import FILE_NAME, Project
-from project.records import ScanStatus
+from project.records import ScanRecord, ScanStatus
 from resources.errors import InputError
 from resources.progress import Progress
 
@@ -49,9 +49,10 @@ def trace_files(
         raise InputError(f"{', '.join(map(str, present))}: no scans were found here or in any subfolder.")
     path = out / FILE_NAME
     with Project.open(path) if path.exists() else Project.create(path) as project:
+        known = {scan.id: scan for scan in project.scans()}
         scans = project.add_scans(present, skip=skip)
         _forget_vanished_failures(project, keep={scan.id for scan in scans})
-        warnings = apply_choices(project, scans, choices or Choices())
+        warnings = _moves(project, known, scans) + apply_choices(project, scans, choices or Choices())
         warnings += _passed_over(present, out, {scan.path for scan in scans})
         summary = trace_project(
             project, scan_ids=[scan.id for scan in scans], force=force, jobs=jobs, scheduler=scheduler,
@@ -60,6 +61,14 @@ def trace_files(
         write_tables(project, out, xlsx=xlsx or (out / "tables.xlsx").exists(), cancel=cancel)
         warnings += write_overlays(project, out / OVERLAYS, jobs=jobs, cancel=cancel)
         return Report(summary=summary, absent=absent, warnings=(*warnings, *_scan_warnings(project)))
+
+
+def _moves(project: Project, known: Mapping[int, ScanRecord], scans: Iterable[ScanRecord]) -> list[str]:
+    return [
+        f'{old.image} is now {scan.image}, in the condition "{project.condition(scan.condition_id).name}".'
+        for scan in scans
+        if (old := known.get(scan.id)) and (old.image, old.condition_id) != (scan.image, scan.condition_id)
+    ]
 
 
 def _passed_over(named: list[Path], out: Path, taken: set[Path]) -> list[str]:

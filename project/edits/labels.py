@@ -1,18 +1,20 @@
 """Edits of what is said about a molecule: its status, kind and marks, and whether it is one at all."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from contours.marks import Marks
 from contours.measures import Kind, Status
 from project.measuring import remeasured
-from project.places import identical
+from project.places import identical, share_near
 from project.records import Change, Molecule
 from resources.errors import InputError
 
 Molecules = Molecule | Iterable[Molecule]
 
 _REASONS = {Status.REJECTED: "rejected by user", Status.REVIEW: "set aside by user"}
+_PIECE_WITHIN_NM = 3.0
+_PIECE_SHARE = 0.5
 
 
 def _many(molecules: Molecules) -> tuple[Molecule, ...]:
@@ -52,8 +54,11 @@ def delete(molecules: Molecules) -> Change:
     return Change(before=_many(molecules))
 
 
-def revert(molecules: Molecules) -> Change:
-    """Back to the tracer's line and status, without marks."""
+def revert(molecules: Molecules, *, among: Iterable[Molecule] = ()) -> Change:
+    """Back to the tracer's line and status, without marks.
+
+    Give the project's molecules as `among`: the pieces that were split off then go, and do not count twice.
+    """
 
     def edited(molecule: Molecule) -> Molecule:
         if (proposal := molecule.proposal) is None:
@@ -72,4 +77,11 @@ def revert(molecules: Molecules) -> Change:
             )
         )
 
-    return _each(molecules, edited)
+    change = _each(molecules, edited)
+    redrawn = [new for old, new in zip(change.before, change.after, strict=True) if old.trace_by_user]
+    return change + delete(one for one in among if one.proposal is None and _is_piece(one, redrawn))
+
+
+def _is_piece(molecule: Molecule, wholes: Sequence[Molecule]) -> bool:
+    lines = [whole.contour for whole in wholes if whole.scan_id == molecule.scan_id]
+    return share_near(molecule.contour, lines, _PIECE_WITHIN_NM) >= _PIECE_SHARE

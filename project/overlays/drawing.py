@@ -18,6 +18,7 @@ from project.storage.molecule_rows import encoded
 from resources import colours
 
 DIGEST_KEY = "bindbend overlay"
+IMAGE_KEY = "bindbend scan"
 _WHITE = "#ffffff"
 _SIDE_PX = (1024, 2048)
 _NARROWEST_PX = 900
@@ -52,15 +53,16 @@ def draw(levelled: Scan, overlay: Overlay) -> bytes:
     _draw_footer(canvas, overlay, size[1], px_per_nm)
     notes = PngImagePlugin.PngInfo()
     notes.add_text(DIGEST_KEY, overlay.digest)
+    notes.add_itxt(IMAGE_KEY, overlay.image)
     file = io.BytesIO()
     canvas.indexed().save(file, "PNG", pnginfo=notes, compress_level=1)
     return file.getvalue()
 
 
-def digest_in(png: io.BytesIO | Path) -> str | None:
+def note_in(png: io.BytesIO | Path, key: str = DIGEST_KEY) -> str | None:
     try:
         with Image.open(png, formats=["PNG"]) as picture:
-            return picture.info.get(DIGEST_KEY)
+            return picture.info.get(key)
     except (OSError, ValueError, Image.DecompressionBombError):
         return None
 

@@ -9,7 +9,7 @@ from threading import Event
 from imaging.settings import TraceSettings
 from project.executors import completed, open_executor
 from project.files import read
-from project.overlays.drawing import Overlay, digest_in, draw
+from project.overlays.drawing import IMAGE_KEY, Overlay, draw, note_in
 from project.project import Project
 from project.records import ScanRecord, ScanStatus
 from project.storage.paths import content_hash
@@ -45,7 +45,7 @@ def keep_if_current(project: Project, scan_id: int, png: bytes, folder: Path) ->
     """Saves a picture drawn while tracing, unless edits have made it untrue. An older one goes either way."""
     scan = project.scan(scan_id)
     path = overlay_path(folder, scan.image)
-    if png and digest_in(io.BytesIO(png)) == _overlay(project, scan).digest:
+    if png and note_in(io.BytesIO(png)) == _overlay(project, scan).digest:
         _write(path, png)
     else:
         with suppress(OSError):
@@ -61,11 +61,12 @@ def write_overlays(
     cancel: Event | None = None,
 ) -> list[str]:
     """Draws the overlays that are absent or out of date. Gives a warning for each that cannot be drawn."""
+    _remove_orphans(folder, {scan.image for scan in project.scans()})
     due, warnings = [], []
     for scan in project.scans():
         raise_if_cancelled(cancel)
         is_drawable = scan.status is ScanStatus.OK and not scan.missing
-        if is_drawable and digest_in(overlay_path(folder, scan.image)) != _overlay(project, scan).digest:
+        if is_drawable and note_in(overlay_path(folder, scan.image)) != _overlay(project, scan).digest:
             due.append(scan)
     work = ((scan, project.trace_settings, _overlay(project, scan)) for scan in due)
     with open_executor(jobs, timeout_s=_TIMEOUT_S, calls=len(due)) as workers:
@@ -79,6 +80,17 @@ def write_overlays(
             if progress:
                 progress(done, len(due))
     return warnings
+
+
+def _remove_orphans(folder: Path, images: set[str]) -> None:
+    """Pictures of scans that the project no longer has. A user's own files, copies of ours too, stay."""
+    for path in set(folder.rglob("*.png")) - {overlay_path(folder, image) for image in images}:
+        image = note_in(path, IMAGE_KEY)
+        if image and image not in images and path == overlay_path(folder, image):
+            with suppress(OSError):
+                path.unlink()
+                for parent in path.relative_to(folder).parents[:-1]:
+                    (folder / parent).rmdir()
 
 
 def _drawn(work: tuple[ScanRecord, TraceSettings, Overlay]) -> bytes:

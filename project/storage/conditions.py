@@ -46,6 +46,15 @@ def update(db: sqlite3.Connection, condition: Condition) -> None:
     )
 
 
+def follow_folder(db: sqlite3.Connection, condition_id: int, was: str, now: str) -> None:
+    """A condition that is named after its folder takes the folder's new name, if that is free."""
+    db.execute(
+        "UPDATE conditions SET name = :now WHERE id = :id AND name = :was"
+        " AND NOT EXISTS (SELECT 1 FROM conditions WHERE name = :now)",
+        {"id": condition_id, "was": was, "now": _checked_name(now)},
+    )
+
+
 def remove(db: sqlite3.Connection, condition_id: int) -> None:
     if db.execute("SELECT 1 FROM scans WHERE condition_id = ? LIMIT 1", (condition_id,)).fetchall():
         raise InputError("This condition still has scans. Move or remove them first.")

@@ -188,3 +188,16 @@ def test_undo_after_a_new_loop_rule_measures_by_that_rule(project):
     restored = only(project.apply(saved.inverted()))
     assert restored.measures.circumference_nm != pytest.approx(LOOP_NM, abs=1)
     assert state_of([restored]) == state_of(project.molecules()[1:])
+
+
+def test_reverting_a_split_takes_the_other_pieces_back(project):
+    whole = project.molecules()[0]
+    longer, shorter = project.apply(edits.split(whole, 120)).after
+    project.apply(edits.split(shorter, 30))
+    project.apply(edits.add_molecule(1, straight(221)))
+    before = state_of(project.molecules())
+    saved = project.apply(edits.revert(longer, among=project.molecules()))
+    assert [one.number for one in project.molecules()] == [1, 2, 5]
+    assert project.molecules()[0].measures.length_nm == whole.measures.length_nm
+    project.apply(saved.inverted())
+    assert state_of(project.molecules()) == before

@@ -94,3 +94,34 @@ def test_adding_a_moved_folder_relinks_copies_and_untraced_scans_each_to_its_own
     assert [(scan.id, scan.path) for scan in again] == [
         (one.id, tmp_path / "new" / one.image) for one in added
     ]
+
+
+def filed(project):
+    return {scan.image: project.condition(scan.condition_id).name for scan in project.scans()}
+
+
+@pytest.mark.parametrize(
+    "old, new, expected",
+    [
+        ("a/x.gsf", "a/w.gsf", {"a/w.gsf": "a", "a/y.gsf": "a", "b/z.gsf": "my b"}),
+        ("a/x.gsf", "b/x.gsf", {"b/x.gsf": "my b", "a/y.gsf": "a", "b/z.gsf": "my b"}),
+        ("a/x.gsf", "c/x.gsf", {"c/x.gsf": "c", "a/y.gsf": "a", "b/z.gsf": "my b"}),
+        ("b/z.gsf", "a/z.gsf", {"a/x.gsf": "a", "a/y.gsf": "a", "a/z.gsf": "a"}),
+        ("a", "c", {"c/x.gsf": "c", "c/y.gsf": "c", "b/z.gsf": "my b"}),
+        ("b", "c", {"a/x.gsf": "a", "a/y.gsf": "a", "c/z.gsf": "my b"}),
+    ],
+)
+def test_a_scans_name_and_condition_follow_its_file(tmp_path, old, new, expected):
+    scans = tmp_path / "scans"
+    for name in ("a/x.gsf", "a/y.gsf", "b/z.gsf"):
+        write_file(scans / name)
+    with Project.create(tmp_path / "p.bindbend") as project:
+        for scan in project.add_scans([scans]):
+            store_traces(project, scan.id, [straight()])
+        project.update_condition(2, name="my b")
+        before = {one.id for one in project.molecules()}
+        (scans / new).parent.mkdir(exist_ok=True)
+        (scans / old).rename(scans / new)
+        project.add_scans([scans])
+        assert filed(project) == expected
+        assert {one.id for one in project.molecules()} == before

@@ -228,3 +228,17 @@ def test_molecules_drawn_before_tracing_follow_the_scale_there_and_back(tmp_path
         trace_project(project)
         write_scan(scan.path, [], seed=1)
         assert "changed since it was traced" in project.load_scan(scan.id).warnings[0]
+
+
+def test_overlays_of_renamed_and_removed_scans_go_and_a_users_copy_stays(trace, tmp_path):
+    overlays = tmp_path / "out" / "overlays"
+    first = write_scan(tmp_path / "scans" / "a.gsf")
+    removed = write_scan(tmp_path / "scans" / "µ" / "b.gsf", [])
+    trace()
+    shutil.copy(overlays / "a.gsf.png", overlays / "for the talk.png")
+    first.rename(first.with_name("c.gsf"))
+    removed.unlink()
+    with Project.open(tmp_path / "out" / "project.bindbend") as project:
+        project.remove_scans(scan.id for scan in project.scans() if scan.image == "µ/b.gsf")
+    trace()
+    assert {path.name for path in overlays.iterdir()} == {"c.gsf.png", "for the talk.png"}
