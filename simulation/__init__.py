@@ -2,7 +2,7 @@
 
 from simulation.parameters import Parameters
 from simulation.presets import preset
-from simulation.runs import Run, simulate
-from simulation.steps import Step, history
+from simulation.runs import simulate
+from simulation.steps import history
 
-__all__ = ["Parameters", "Run", "Step", "history", "preset", "simulate"]
+__all__ = ["Parameters", "history", "preset", "simulate"]

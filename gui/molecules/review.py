@@ -1,6 +1,7 @@
 """What the keys do to the selected molecules, and where the review goes next."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PyQt6.QtCore import QObject
 
@@ -95,7 +96,8 @@ class Review(QObject):
         self._apply("Clear the marks of", lambda one: one.marks != Marks(), cleared)
 
     def revert(self) -> None:
-        self._apply("Revert", lambda one: bool(one.proposal and one.edited), edits.revert)
+        revert = partial(edits.revert, among=self._desk.session.molecules.values())
+        self._apply("Revert", lambda one: bool(one.proposal and one.edited), revert)
 
     def delete(self) -> None:
         if self._apply("Delete", lambda _: True, edits.delete):

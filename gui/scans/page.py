@@ -163,7 +163,7 @@ class ScansPage(QStackedWidget):
     def _annotate(self, scan: ScanRecord) -> None:
         layers = self.preview.layers
         size_nm = (layers.raw.width_nm, layers.raw.height_nm) if layers else scan.size_nm
-        self.viewer.image.plot.setVisible(size_nm is not None)
+        self.viewer.image.plot.setOpacity(size_nm is not None)  # Hidden, it would lose its place.
         if size_nm is not None and (scan.id, size_nm) != self._framed:
             self._framed = (scan.id, size_nm)
             self.viewer.show_whole(size_nm)

@@ -190,7 +190,7 @@ class ScanViewer(QWidget):
                 picture, levels=(0, 1.3) if is_binary else automatic_contrast(picture.heights)
             )
         if self.image.colour_bar is not None:
-            self.image.colour_bar.setVisible(not is_binary)
+            self.image.colour_bar.setOpacity(not is_binary)
         self._draw_profile()
 
     def _change_layer(self) -> None:

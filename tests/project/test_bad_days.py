@@ -17,7 +17,8 @@ EDIT_THEN_STALL = """
 import sys, time
 from dataclasses import replace
 from contours import Contour
-from project import Change, Project, edits
+from project import Project, edits
+from project.records import Change
 project = Project.open(sys.argv[1])
 line, loop = project.molecules()
 project.apply(edits.set_status(line, "rejected"))

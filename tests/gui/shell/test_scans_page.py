@@ -25,6 +25,7 @@ def test_a_dropped_folder_is_traced_by_condition_and_a_bad_file_is_listed(visit,
     visitor.settle()
     assert listed(visitor) == {"0 µM": ["2"], "=1+1": ["2", "⚠ failed"]}
     assert visitor.lengths_nm == approx(sorted(TRUE_LENGTHS_NM * 2), rel=0.03)
+    assert visitor.scans.viewer.image.view.width() > 400
     x_nm, _ = visitor.scans.viewer.curves["accepted"].getData()
     assert np.nanmin(x_nm) == approx(50, abs=3)
 
