@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from threading import Timer
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from resources.settings import declared
 F = TypeVar("F", bound=Callable[..., Any])
 
 _LOG_INTERVAL_S = 5.0
+_SILENCE_S = 4.0
 
 out_option = click.option(
     "--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="Folder for the results."
@@ -60,10 +62,27 @@ def given(settings_class: type, flags: Mapping[str, Any]) -> dict[str, Any]:
 
 @contextmanager
 def progress_bar(description: str, unit: str) -> Iterator[Progress]:
-    """A bar on a terminal; in a log, a plain line now and then."""
-    if not sys.stderr.isatty():
-        yield _progress_lines(description, unit)
-        return
+    """A bar on a terminal; in a log, a plain line now and then. A long silence at first is explained."""
+    notice = Timer(_SILENCE_S, say, [f"{description}. A first run compiles code, which can take a minute."])
+    with ExitStack() as stack:
+        show = _progress_lines(description, unit)
+        if sys.stderr.isatty():
+            show = stack.enter_context(_bar(description, unit))
+
+        def advance(done: int, total: int) -> None:
+            if done:
+                notice.cancel()
+            show(done, total)
+
+        notice.daemon = True
+        notice.start()
+        stack.callback(notice.join)
+        stack.callback(notice.cancel)
+        yield advance
+
+
+@contextmanager
+def _bar(description: str, unit: str) -> Iterator[Progress]:
     with tqdm(desc=description, unit=f" {unit}", delay=0.5, mininterval=0.25, leave=False) as bar:
 
         def advance(done: int, total: int) -> None:

@@ -16,6 +16,7 @@ from simulation.runs import MAX_MOLECULES, molecule_contours, simulate_chunks, t
 from simulation.saving import save_chunks, save_contours
 
 DEFAULT_MOLECULES = 10_000
+EXAMPLES = "example_contours.csv"
 
 
 @click.command(short_help="Simulate molecules with the bind-and-bend model.")
@@ -31,7 +32,7 @@ DEFAULT_MOLECULES = 10_000
     "--contours",
     type=click.IntRange(0, MAX_MOLECULES),
     default=0,
-    help="Also write the shapes of this many molecules to example_contours.csv.",
+    help=f"Also write the shapes of this many molecules to {EXAMPLES}.",
 )
 @model_options
 @setting_options(LoopRule)
@@ -43,6 +44,10 @@ def simulate(
     Without --preset, the values are the paper's for protamine on 217 nm of DNA, but a loop closes only
     across a gap under 10 nm, as in traced molecules, so that loop fractions mean something.
     """
+    if (out / "scans.csv").exists() and (out / "molecules.csv").exists():
+        raise InputError(
+            f"{out}: this would overwrite the molecules.csv of traced scans. Choose another folder."
+        )
     parameters = parameters_from(flags)
     rule = _rule_from(flags, parameters)
     molecules = molecules or (PRESETS[flags["preset"]].molecules if flags["preset"] else DEFAULT_MOLECULES)
@@ -58,7 +63,9 @@ def simulate(
         notes = {"preset": flags["preset"], "warnings": warnings}
         record = save_chunks(chunks, out, parameters=parameters, seed=seed, rule=rule, notes=notes)
     if examples:
-        save_contours(examples, out / "example_contours.csv")
+        save_contours(examples, out / EXAMPLES)
+    else:  # Those of an earlier run would pass for this one's.
+        (out / EXAMPLES).unlink(missing_ok=True)
     shares = (
         f"{count / molecules:.1%} {kind}" for kind, count in record["kinds"].items() if kind != "circular"
     )

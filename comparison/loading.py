@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from comparison.edited_tables import edited_table_warnings
 from comparison.sample import Sample
 from comparison.selection import by_status
 from comparison.wording import counted
@@ -21,17 +22,22 @@ if TYPE_CHECKING:
     from comparison.tables import TableChoices
 
 _PROJECT_SUFFIX = ".bindbend"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 
 
 def load_samples(path: Path | str, *, table: "TableChoices | None" = None) -> list[Sample]:
     """One sample for each condition, never pooled. `table` says how to read a table's columns."""
-    file = _file_in(Path(path))
-    if file.suffix.lower() == _PROJECT_SUFFIX:
+    from comparison.tables import TableChoices
+
+    file, table = _file_in(Path(path)), table or TableChoices()
+    if file.suffix.lower() != _PROJECT_SUFFIX:
+        samples = _table_samples(file, table)
+    elif replace(table, length_nm=None) == TableChoices():
         samples = _project_samples(file)
     else:
-        from comparison.tables import TableChoices, load_table
-
-        samples = load_table(file, choices=table or TableChoices())
+        raise InputError(
+            f"{file}: this is a project. Columns, sheets and units can be chosen only for a table."
+        )
     if not samples:
         raise InputError(f"{file}: there are no scans or measurements in it.")
     return [replace(sample, source=sample.source or file.name) for sample in samples]
@@ -54,14 +60,30 @@ def _file_in(path: Path) -> Path:
     )
 
 
+def _table_samples(path: Path, choices: "TableChoices") -> list[Sample]:
+    from comparison.tables import load_table
+    from imaging.reading import could_be_scan
+
+    try:
+        return load_table(path, choices=choices)
+    except InputError as error:
+        if path.suffix.lower() in _TABLE_SUFFIXES or not could_be_scan(path):
+            raise
+        raise InputError(
+            f"{path}: this seems to be a scan. Run `bindbend trace` on it, and give the folder it writes."
+        ) from error
+
+
 def _project_samples(path: Path) -> list[Sample]:
     from project import Project
 
     with Project.open(path, read_only=True) as project:
         scans, rule, tracing = project.scans(), project.loop_rule, project.trace_settings
+        molecules = project.molecules()
+        warnings = edited_table_warnings(path, molecules)
         return [
             replace(
-                sample_of(one, project.molecules(condition_id=one.id), scans, rule, trace_settings=tracing),
+                sample_of(one, molecules, scans, rule, trace_settings=tracing).warned(*warnings),
                 parameters=project.parameters(one.id),
             )
             for one in project.conditions()

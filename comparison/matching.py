@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from comparison.lengths import LengthMatch, at_length, match_length
+from comparison.lengths import LENGTH_TOLERANCE, LengthMatch, at_length, match_length
 from comparison.observables import DISTRIBUTIONS
 from comparison.sample import Sample
 from comparison.selection import AWAITING_REVIEW, selected
@@ -14,6 +14,7 @@ from resources.errors import InputError
 from simulation.parameters import Parameters
 
 DEFAULT_SETTINGS = CompareSettings()
+_MANY_TOO_LONG = 0.05
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,6 +64,7 @@ def match(sample: Sample, parameters: Parameters, settings: CompareSettings = DE
         *length.warnings,
         *_circumference_warnings(chosen, rule, settings),
         *_hand_circumference_warnings(sample, settings),
+        *_oversize_warnings(chosen, matched.length_nm),
         *matched.warnings(rule=rule),
     )
     return Match(
@@ -91,6 +93,18 @@ def _hand_circumference_warnings(sample: Sample, settings: CompareSettings) -> l
     return [
         "Simulated circumferences are arc lengths, as in the paper. If the table's come from diameters "
         "(π × d), set the circumference to diameters for one definition on both sides."
+    ]
+
+
+def _oversize_warnings(sample: Sample, length_nm: float) -> list[str]:
+    """Where a table has no lengths to check, its loops may still betray a wrong length or unit."""
+    sizes_nm = sample.columns.get("circumference_nm", ())
+    too_long = sum(one > (1 + LENGTH_TOLERANCE) * length_nm for one in sizes_nm)
+    if too_long <= _MANY_TOO_LONG * len(sizes_nm):
+        return []
+    return [
+        f"{too_long:,} of {counted(len(sizes_nm), 'loop')} are longer than the {length_nm:.0f} nm of DNA "
+        "simulated. Check the DNA length, the unit, and whether the sizes are diameters or circumferences."
     ]
 
 

@@ -50,7 +50,7 @@ def _x_ticks(axes: Axes, plot: Plot) -> Ticks:
 
 
 def _numbered(locator: object, limits: tuple[float, float]) -> Ticks:
-    values = np.array(locator.locs if isinstance(locator, FixedLocator) else ticks_between(*limits))
+    values = np.array(locator() if isinstance(locator, FixedLocator) else ticks_between(*limits))
     formatter = ScalarFormatter(useOffset=False)
     formatter.set_scientific(False)
     formatter.create_dummy_axis()

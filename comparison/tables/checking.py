@@ -1,5 +1,6 @@
 """Refuses a mapping that could be read in two ways, saying exactly how to settle it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -13,6 +14,12 @@ from comparison.tables.mapping import (
     flag_of,
 )
 from resources.tables.table import Table
+
+_TALLY = re.compile(
+    r"(counts?|(relative )?freq(uency)?|(probability )?density|probability|cumulative share"
+    r"|number of (molecules|loops))\s*(\(.*\))?",
+    re.IGNORECASE,
+)
 
 
 def check_mapping(table: Table, mapping: ColumnMapping) -> None:
@@ -31,6 +38,8 @@ def check_mapping(table: Table, mapping: ColumnMapping) -> None:
     if measured and points:
         raise table.error("choose either contour coordinates or measurements, not both.")
     _check_rivals(table, mapping.columns)
+    if measured:
+        _check_not_tallied(table, mapping)
     if measured and not mapping.with_role("kind") and {"crossings", "loops"} <= set(table.headers):
         raise table.error("it has no column 'kind', so single loops cannot be told from flowers.")
     if points:
@@ -73,6 +82,17 @@ def _check_column(table: Table, column: Column) -> None:
         )
     if column.is_share and column.role in ("length", *POINT_ROLES):
         raise table.error(f"it cannot be a {column.unit} of the length.", header=column.header)
+
+
+def _check_not_tallied(table: Table, mapping: ColumnMapping) -> None:
+    """The bins of a histogram, or the grid of a density, would pass for one molecule each."""
+    taken = {column.header for column in mapping.columns}
+    tallies = [one for one in table.headers if one not in taken and _TALLY.fullmatch(one)]
+    if tallies and len(mapping.with_role(*MEASURED_ROLES)) == 1:
+        raise table.error(
+            f"with its column '{tallies[0]}', it seems to hold a histogram or a curve. Give a row for each "
+            "molecule; if it has one, remove or rename that column."
+        )
 
 
 def _check_rivals(table: Table, columns: Sequence[Column]) -> None:

@@ -99,6 +99,11 @@ def _notes(table: Table, mapping: ColumnMapping, own: Sequence[Column]) -> list[
     notes = []
     if bare := [one.header for one in own if one.unit == "nm" and meaning_of(one.header).unit is None]:
         notes.append(f"With no unit in the header, these are read as nm: {', '.join(bare)}.")
+    if mapping.with_role("kind"):
+        notes.append(
+            "The kinds only pick out the single loops. Their shares are compared if the table has the "
+            "columns length_nm, kind, crossings and loops."
+        )
     unread = set(table.headers) - {column.header for column in mapping.columns}
     if unread := {header for header in unread if meaning_of(header).role not in ("molecule", "image")}:
         notes.append(
@@ -118,7 +123,9 @@ def _observables(
     lengths_nm = next((one for column, one in values.items() if column.role == "length"), None)
     found: dict[str, Floats] = {}
     sizes: dict[str, Floats] = {}
-    for column, one in sorted(values.items(), key=lambda item: item[0].is_share):
+    for column, one in sorted(
+        _without_placeholders(values, warnings).items(), key=lambda item: item[0].is_share
+    ):
         whole_nm = _whole_length_nm(one, lengths_nm, nominal_nm)
         if column.role.endswith("start_site"):
             found |= _start_sites(table, column, one, whole_nm, warnings)
@@ -146,6 +153,23 @@ def _observables(
     return {key: one[~np.isnan(one)] for key, one in found.items() if not np.isnan(one).all()}
 
 
+def _without_placeholders(values: Mapping[Column, Floats], warnings: list[str]) -> Mapping[Column, Floats]:
+    """Some write 0 for both the size and the start site of an unlooped molecule, though 0 is a start site.
+
+    Only where the two columns fill the same rows, and every size of 0 has a start site of 0: else the
+    columns may be separate lists.
+    """
+    size = next((one for column, one in values.items() if column.role in ("diameter", "circumference")), None)
+    if size is None or not (no_loop := size == 0).any():
+        return values
+    kept = dict(values)
+    for column, one in values.items():
+        if column.role == "start_site" and (np.isnan(one) == np.isnan(size)).all() and not one[no_loop].any():
+            kept[column] = np.where(no_loop, np.nan, one)
+            warnings.append(f"A 0 in '{column.header}' beside a loop size of 0 is taken for no loop.")
+    return kept
+
+
 def _whole_length_nm(
     values: Floats, lengths_nm: Floats | None, nominal_nm: float | None
 ) -> Floats | float | None:
@@ -166,7 +190,7 @@ def _start_sites(
             )
         if whole_nm is None:
             return found
-        source = "the nominal length" if isinstance(whole_nm, float) else "the length in the same row"
+        source = "the length in the same row" if isinstance(whole_nm, np.ndarray) else "the nominal length"
         warnings.append(f"Fractional start sites are '{column.header}' over {source}.")
         values = values / whole_nm
     if beyond := int((values > 0.5).sum()):

@@ -1,3 +1,5 @@
+from queue import Queue
+
 from cli import options
 
 
@@ -8,3 +10,14 @@ def test_a_log_gets_a_plain_line_now_and_then(capsys, monkeypatch):
         for now_s in range(1, 13):
             progress(100 * now_s, 1200)
     assert capsys.readouterr().err == "Tracing: 500 of 1,200 scans\nTracing: 1,000 of 1,200 scans\n"
+
+
+def test_a_long_silence_at_first_is_explained(monkeypatch):
+    said = Queue()
+    monkeypatch.setattr(options, "say", said.put)
+    with options.progress_bar("Simulating", "molecules") as progress:
+        progress(1, 2)
+    assert said.empty()
+    monkeypatch.setattr(options, "_SILENCE_S", 0)
+    with options.progress_bar("Simulating", "molecules"):
+        assert "compiles" in said.get(timeout=30)

@@ -5,6 +5,7 @@ import pytest
 
 from comparison import load_samples
 from project import Project
+from project.export import write_tables
 from simulation import Parameters
 from tests.project.making import looped, store_traces, straight, write_file
 
@@ -137,3 +138,27 @@ def test_molecules_of_a_deleted_scan_do_not_count_unannounced(study, tmp_path):
         "No longer found on disk, though their molecules count: 1 of 1 scan."
         in load_samples(study)[0].warnings
     )
+
+
+def test_an_edited_table_beside_the_project_is_not_passed_over_in_silence(study, tmp_path):
+    with Project.open(study, read_only=True) as project:
+        write_tables(project, tmp_path)
+    assert "molecules.csv" not in str(load_samples(tmp_path)[0].warnings)
+    table = tmp_path / "molecules.csv"
+    table.write_bytes(table.read_bytes().replace(b"accepted", b"rejected", 1).replace(b",", b";"))
+    os.utime(table, (study.stat().st_mtime + 60,) * 2)
+    assert "name that file" in str(load_samples(tmp_path)[0].warnings)
+
+
+def test_a_scan_and_table_flags_on_a_project_are_told_what_to_do(bindbend, study, tmp_path):
+    ran = bindbend("compare", tmp_path / "scans" / "bare" / "scan.gsf", "--out", tmp_path / "c")
+    assert (ran.status, "bindbend trace" in ran.err) == (2, True)
+    ran = bindbend("compare", study, "--group-column", "image", "--out", tmp_path / "c")
+    assert (ran.status, "only for a table" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("length_bp, is_warned", [(639, True), (1170, False)])
+def test_loops_longer_than_the_dna_are_pointed_out(bindbend, tmp_path, length_bp, is_warned):
+    table = write_file(tmp_path / "t.csv", b"diameter_nm\n30\n90\n100\n")
+    ran = bindbend("compare", table, "--length-bp", length_bp, "--out", tmp_path / "c", *NO_FIGURES)
+    assert ("2 of 3 loops are longer" in ran.err) == is_warned

@@ -166,3 +166,28 @@ def test_a_sheet_is_never_chosen_silently_among_several_with_data(tmp_path):
         load_table(tmp_path / "long.xlsx")
     (sample,) = load_table(tmp_path / "long.xlsx", choices=TableChoices(sheet="long"))
     assert values(sample) == {"circumference_nm": around(4)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Circumference (nm),Count\n60,3\n80,10\n",
+        "series,Circumference (nm),Density (1/nm),95% low,95% high\nmeasured,60,0.1,,\nmeasured,61,0.2,,\n",
+    ],
+)
+def test_a_histogram_or_a_figures_curve_does_not_pass_for_molecules(load, text):
+    with pytest.raises(InputError, match="histogram or a curve"):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    "rows, start_sites",
+    [
+        ("0,0\n90,0.1\n80,0\n", [0.1, 0]),
+        ("0,0\n90,0.1\n80,\n", [0, 0.1]),
+        ("0,0\n0,0.1\n80,0\n", [0, 0.1, 0]),
+    ],
+)
+def test_a_row_of_zeros_has_no_start_site_unless_the_columns_are_separate_lists(load, rows, start_sites):
+    (sample,) = load("circumference_nm,start_site_fraction\n" + rows)
+    assert values(sample)["start_site_fraction"] == start_sites
