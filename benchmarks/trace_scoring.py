@@ -48,7 +48,7 @@ def is_right(traced: Contour, true: Contour) -> bool:
 
 
 def loop_errors_nm(traced: Contour, true: Contour) -> tuple[float, float] | None:
-    """How far off the start site and the circumference are: infinite if a true single loop was not seen as one."""
+    """Errors of start site and circumference: infinite if a true single loop was not seen as one."""
     ours, theirs = measure(traced), measure(true)
     if theirs.kind != Kind.SINGLE:
         return None

@@ -7,6 +7,7 @@ from imaging.grids import Image, Mask, extremes, spread, thinned, without_detail
 
 _PEAK_OVER_SURROUNDINGS = 14.0
 _LOWEST_CYCLES = 4
+_MOST_TONES = 2
 
 
 def without_scars(heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
@@ -39,14 +40,14 @@ def _long_runs(marked: Mask, run: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def streaks(heights: Image, strand_px: np.ndarray, strand_height: float, length_px: float) -> Image:
-    """Long bright or dark smears along the rows, such as follow tall debris or an earlier, careless levelling."""
+    """Long bright or dark smears along the rows, as an earlier, careless levelling leaves them."""
     if length_px > heights.shape[1] / 2:
         return np.zeros_like(heights)
     window = (1, 2 * int(length_px / 2) + 1)
     smooth = ndimage.uniform_filter1d(heights, 2 * int(1.5 * strand_px[1]) + 1, axis=1)
     found = without_details(smooth, window)
     found -= np.median(thinned(found))
-    noise = np.float32(max(spread(smooth), 1e-9))
+    noise = max(spread(smooth), 1e-9)
     # A careless levelling darkens a row as much as it brightens it. DNA only brightens.
     darkened = (found < -max(0.25 * strand_height, 2 * noise)).any(axis=1, keepdims=True)
     found *= extremes(darkened, (3, 1), np.maximum)
@@ -64,19 +65,45 @@ def periodic_noise(heights: Image, background: Mask) -> Image:
     """The part of the background that stands out as sharp peaks in its spectrum."""
     if min(heights.shape) < 32 or background.mean() < 0.3:
         return np.zeros_like(heights)
-    spectrum = fft.rfft2(heights * background)
-    power = spectrum.real**2 + spectrum.imag**2
+    bare, share = heights * background, np.float32(background.mean())
+    found = np.zeros_like(heights)
+    for tones_left in range(_MOST_TONES, -1, -1):
+        spectrum = fft.rfft2(bare - found * background)
+        power = spectrum.real**2 + spectrum.imag**2
+        excess, columns = _standing_out(power)
+        peaks = excess > _PEAK_OVER_SURROUNDINGS
+        if not tones_left or not peaks.any():
+            break
+        # A strong tone between two frequencies leaks beyond any notch, so it is fitted as a whole.
+        found += (
+            _tone(bare - found * background, *np.unravel_index(np.argmax(power * peaks), power.shape)) / share
+        )
+    notch = (extremes(peaks, (5, 5), np.maximum) & (excess > 3)) | (columns & (excess > 0))
+    return found + fft.irfft2(spectrum * notch, heights.shape) / share if notch.any() else found
+
+
+def _standing_out(power: Image) -> tuple[Image, Mask]:
+    """Each frequency's power over that of its surroundings, and the columns that stand out as a whole."""
     # Streaks make lines in the spectrum, so a peak must stand out in both directions.
     floor = np.log(power + np.float32(1e-6 * power.mean() + 1e-30))
     down = ndimage.uniform_filter1d(floor, 21, axis=0, mode="wrap")
     along = ndimage.uniform_filter1d(floor, 21, axis=1, mode="mirror")
-    typical = 1.78 * np.exp(np.maximum(down, along))  # mean over geometric mean of noise power
-    peaks = power > _PEAK_OVER_SURROUNDINGS * typical
-    peaks = ndimage.maximum_filter(peaks, 5, mode=("wrap", "constant")) & (power > 3 * typical)
+    excess = power / (1.78 * np.exp(np.maximum(down, along)))  # noise power's mean over its geometric mean
+    excess[:_LOWEST_CYCLES, :_LOWEST_CYCLES] = excess[-_LOWEST_CYCLES:, :_LOWEST_CYCLES] = 0
     # Hum whose phase changes from one scan line to the next fills a whole column.
-    columns = floor.mean(axis=0)
-    peaks[:, columns > ndimage.median_filter(columns, 15, mode="nearest") + 1] = True
-    peaks[:_LOWEST_CYCLES, :_LOWEST_CYCLES] = peaks[-_LOWEST_CYCLES:, :_LOWEST_CYCLES] = False
-    if not peaks.any():
-        return np.zeros_like(heights)
-    return fft.irfft2(spectrum * peaks, heights.shape) / np.float32(background.mean())
+    means = floor.mean(axis=0)
+    columns = means > ndimage.median_filter(means, 15, mode="nearest") + 1
+    return excess, columns
+
+
+def _tone(heights: Image, cycles_down: np.intp, cycles_along: np.intp) -> Image:
+    """The plane wave near this frequency that best fits the heights."""
+    down, along = (
+        np.exp(-2j * np.pi * np.outer(cycles + np.linspace(-0.6, 0.6, 25), np.arange(size) / size)).astype(
+            np.complex64
+        )
+        for cycles, size in zip((cycles_down, cycles_along), heights.shape, strict=True)
+    )
+    amplitudes = (down.real @ heights + 1j * (down.imag @ heights)) @ along.T / heights.size
+    row, col = np.unravel_index(np.argmax(np.abs(amplitudes)), amplitudes.shape)
+    return 2 * np.outer(np.conj(amplitudes[row, col]) * down[row], along[col]).real

@@ -32,8 +32,9 @@ class Evidence:
     lone: float
     """How much of it looks like a strand on its own."""
     bump: float
+    dip: float
     roughness: float
-    """The highest and the root mean square of the heights that the route leaves unexplained."""
+    """The highest, the lowest and the root mean square of the heights that the route leaves unexplained."""
     contacts: int
     filled_loop: bool
     surprise: float | None
@@ -65,6 +66,7 @@ def gather_evidence(search: Search, *, min_length_nm: float) -> list[Evidence]:
             crest=float(crest.mean()),
             lone=STEP_WIDTHS * float(looks_lone(left, crest, right).sum()),
             bump=float(excess.max()),
+            dip=float(excess.min()),
             roughness=float(np.sqrt(np.mean(excess**2))),
             contacts=len(contacts),
             filled_loop=any(moves.is_filled_loop((line,), contact, heights) for contact in contacts),

@@ -39,7 +39,7 @@ def blurred(image: Image, sigma_px: np.ndarray) -> Image:
 
 
 def extremes(image: np.ndarray, window: tuple[int, ...], pick: np.ufunc) -> np.ndarray:
-    """The running `np.minimum` or `np.maximum` over an odd window. Doubling is faster here than SciPy's filter."""
+    """The running `np.minimum` or `np.maximum` over an odd window, faster than SciPy's filter."""
     image = np.pad(image, [(size // 2, size // 2) for size in window], mode="edge")
     for size in window:
         covered = 1
@@ -86,7 +86,7 @@ def curvatures(image: Image) -> tuple[Image, Image, Image]:
     down = padded[2:, 1:-1] + padded[:-2, 1:-1] - 2 * image
     along = padded[1:-1, 2:] + padded[1:-1, :-2] - 2 * image
     mixed = (padded[2:, 2:] + padded[:-2, :-2] - padded[2:, :-2] - padded[:-2, 2:]) / 4
-    return down, along, mixed
+    return down, along, mixed.astype(np.float32, copy=False)
 
 
 def ridge_strength(down: Image, along: Image, mixed: Image) -> Image:

@@ -12,7 +12,7 @@ from imaging.route import Router, Walk, has_hairpin
 from imaging.segment import Field, Patch, patches
 from imaging.skeleton import Edge, skeleton_graphs
 
-_USUAL_STACKING, _LEAST_STACKING = 0.35, 0.2
+_USUAL_STACKING, _LEAST_STACKING = 0.35, 0.08
 _MOST_ROUTES = 9
 _TANGLE_WIDTHS = 12
 _CALIBRATION_GROUPS = 40
@@ -81,7 +81,12 @@ def _could_be_dna(edges: list[Edge], shortest: float) -> bool:
     """Debris thins to a skeleton too, but one with no stretch that looks like a strand."""
     seen = sum(edge.length * edge.in_sight for edge in edges if not edge.bridge)
     clean = sum(edge.clean for edge in edges if not edge.bridge)
-    return seen >= shortest and (clean >= max(2.2, min(0.45 * seen, 4)) or seen > _TANGLE_WIDTHS)
+    # A small loop has no such stretch either, its far side being too near; but it has a hole.
+    holed = len(edges) >= len({node for edge in edges for node in edge.nodes})
+    small_loop = holed and seen > 3 and 0.6 < max(edges, key=lambda edge: edge.length).height < 1.6
+    return seen >= shortest and (
+        clean >= max(2.2, min(0.45 * seen, 4)) or small_loop or seen > _TANGLE_WIDTHS
+    )
 
 
 def _paint(image: np.ndarray, patch: Patch, fine_pixels: np.ndarray) -> None:

@@ -17,6 +17,7 @@ _TERRACE_WIDTHS = 6.0
 """Anything flat and wider than this many strands is substrate."""
 _ROUNDING = 1e-4
 """Relief below this share of the raw range is left over from arithmetic."""
+_ENOUGH_WIDTHS = 30
 _MOUND_WIDTHS = 24.0
 _WIDTHS_PER_DEGREE = 15
 """A scan only a few molecules wide has too little substrate to fix a high polynomial."""
@@ -61,7 +62,7 @@ def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
         assumed = strand or Strand(settings.strand_width_nm or _USUAL_WIDTH_NM, 4 * spread(heights[valid]))
         heights, background = _flattened(heights, valid, pixel_nm, assumed, settings)
         noise = unit * spread(heights[background])
-        if strand is None:
+        if strand is None or strand.support < _ENOUGH_WIDTHS:
             strand = measure_strand(heights, pixel_nm, settings.strand_width_nm, along_rows=True)
         strand = (
             Strand(strand.width_nm, strand.height * unit) if strand and strand.height > _ROUNDING else None
@@ -70,7 +71,7 @@ def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
 
 
 def _with_dropouts_filled(heights: np.ndarray) -> tuple[np.ndarray, Mask]:
-    """Single missing pixels take a neighbour's height. Larger holes stay invalid, and count as the scan's edge."""
+    """Single missing pixels take a neighbour's height. Larger holes stay invalid, like the scan's edge."""
     missing = ~np.isfinite(heights)
     if not missing.any() or missing.all():
         return heights, ~missing
@@ -122,11 +123,15 @@ def _mounds(heights: Image, strand_px: np.ndarray, strand_height: float) -> Imag
     smooth = blurred(heights, strand_px / 3)
     floor = without_details(smooth, odd(_MOUND_WIDTHS * strand_px))
     cores = extremes(smooth - floor, odd(2 * strand_px), np.minimum) > 2.5 * strand_height
+    if cores.any():  # A terrace is flat on top, and an aggregate is not.
+        tops = smooth - without_details(smooth, odd(_TERRACE_WIDTHS * strand_px))
+        cores &= extremes(tops, odd(strand_px), np.minimum) > strand_height
     if not cores.any():
         return np.zeros_like(heights)
     near = extremes(cores, odd(2 * _TERRACE_WIDTHS * strand_px), np.maximum)
+    near &= extremes(smooth - floor > 2 * strand_height, odd(4 * strand_px), np.maximum)
     labels, _ = ndimage.label(near & (smooth - floor > 0.5 * strand_height))
-    inside = np.isin(labels, np.unique(labels[cores]))
+    inside = np.isin(labels, np.unique(labels[cores])) & (labels > 0)
     return (heights - floor - np.median(thinned(smooth - floor))) * inside
 
 
@@ -139,7 +144,7 @@ def _with_sharp_steps(terraces: Image, heights: Image, strand_px: np.ndarray, st
     if not steps.any():
         return terraces
     sharp = without_details(heights, odd(_TERRACE_WIDTHS * strand_px))
-    return np.where(steps, sharp - np.median(thinned(sharp - terraces)), terraces)
+    return np.where(steps, sharp + np.median((heights - sharp)[steps]), terraces)
 
 
 def _bare(smooth: Image, strand_px: np.ndarray, strand_height: float) -> Mask:

@@ -1,9 +1,10 @@
 """Small changes to a fitted route that give its plausible rivals.
 
 The skeleton cannot show what happens where strands merge: whether they cross or only touch, and how far an
-end runs on under another strand. Fitted lines are evenly spaced, so distances along them are counted in points.
+end runs on under another strand. Fitted lines are evenly spaced, so lengths are counted in points.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -39,13 +40,29 @@ def contacts(route: Route, width: float) -> list[tuple[Place, Place]]:
     distinct = (owner[first] != owner[second]) | (apart > 2.4 * _PER_WIDTH)
     first, second = first[distinct], second[distinct]
     order = np.argsort(np.hypot(*(points[first] - points[second]).T), kind="stable")
-    found, taken = [], set()
+    found = []
+    taken: set[tuple[int, int]] = set()
     span = range(-2 * _PER_WIDTH, 2 * _PER_WIDTH + 1)
     for a, b in zip(first[order].tolist(), second[order].tolist(), strict=True):
         if (a, b) not in taken:
             taken.update((a + i, b + j) for i in span for j in span)
             found.append(((int(owner[a]), int(index[a])), (int(owner[b]), int(index[b]))))
     return found
+
+
+def contact_across(route: Route, point: np.ndarray, width: float) -> tuple[Place, Place] | None:
+    """The two passes on either side of a point, which a strand that no line covers may join."""
+    passes = []
+    for number, line in enumerate(route):
+        distances = np.hypot(*(line.points - point).T)
+        while distances.min() < _END_CONTACT_WIDTHS * width:
+            at = int(np.argmin(distances))
+            passes.append((distances[at], (number, at)))
+            distances[max(at - 3 * _PER_WIDTH, 0) : at + 3 * _PER_WIDTH] = np.inf
+    if len(passes) < 2:
+        return None
+    first, second = sorted(place for _, place in sorted(passes)[:2])
+    return first, second
 
 
 def rewired(route: Route, contact: tuple[Place, Place]) -> Iterator[Route]:
@@ -55,7 +72,7 @@ def rewired(route: Route, contact: tuple[Place, Place]) -> Iterator[Route]:
     rest = tuple(line for number, line in enumerate(route) if number not in (a, b))
     if a == b:
         points = one.points
-        ways = [[([points[:i], points[j - 1 : i : -1], points[j + 1 :]], one.closed)]]
+        ways = [[([points[: max(i - 1, 0)], points[j - 2 : i + 1 : -1], points[j + 2 :]], one.closed)]]
         if one.closed:
             ways.append([([points[:i], points[j + 1 :]], True), ([points[i + 1 : j]], True)])
     elif one.closed or other.closed:
@@ -80,7 +97,7 @@ def rewired(route: Route, contact: tuple[Place, Place]) -> Iterator[Route]:
 
 
 def _joins_smoothly(pieces: list[np.ndarray]) -> bool:
-    for before, after in zip(pieces, pieces[1:], strict=False):
+    for before, after in itertools.pairwise(pieces):
         if min(len(before), len(after)) > _PER_WIDTH:
             arriving, leaving = before[-1] - before[-_PER_WIDTH], after[_PER_WIDTH - 1] - after[0]
             if arriving @ leaving < np.cos(_SHARPEST_RAD) * np.hypot(*arriving) * np.hypot(*leaving):
@@ -106,7 +123,7 @@ def with_ends_joined(route: Route, width: float) -> Iterator[Route]:
 
 
 def with_ends_moved(route: Route, width: float, missing: float) -> Iterator[Route]:
-    """Each end that lies on a strand, drawn back or run on along it. `missing` is the length yet unexplained."""
+    """Each end that lies on a strand, drawn back or run on along it, by the `missing` length too."""
     for number, line in enumerate(route):
         rest = route[:number] + route[number + 1 :]
         for points in () if line.closed else (line.points, line.points[::-1]):
@@ -177,7 +194,9 @@ def without_loop(route: Route, contact: tuple[Place, Place]) -> Route:
     return (*route[:number], Line(straight, line.closed), *route[number + 1 :])
 
 
-def opened(route: Route, place: Place) -> Route:
-    """A circle cut at this place."""
+def cut(route: Route, place: Place) -> Route:
+    """A ring opened at this place, or an open strand parted there."""
     number, at = place
-    return (*route[:number], Line(np.roll(route[number].points, -at, axis=0)[1:]), *route[number + 1 :])
+    line = route[number]
+    pieces = [np.roll(line.points, -at, axis=0)[1:]] if line.closed else np.split(line.points, [at])
+    return (*route[:number], *(Line(piece[1:-1]) for piece in pieces if len(piece) > 4), *route[number + 1 :])

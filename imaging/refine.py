@@ -137,7 +137,7 @@ class Fitter:
         return Fit(tuple(fitted), lowest)
 
     def polished(self, route: Route) -> Route:
-        """Closer to the heights and more finely divided. The stiffness that best tells routes apart cuts corners."""
+        """Softer and more finely divided: the stiffness that best tells routes apart cuts corners."""
         step = STEP_WIDTHS * self.optics.width / 2
         return tuple(
             Line(_vertices(snake.evenly_spaced(line.points, line.closed, step), line.closed), line.closed)

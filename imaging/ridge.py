@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from contours.contour import Contour
-from imaging.grids import Image, curvatures, ridge_strength, sample, square_pixels
+from imaging.grids import Image, curvatures, ridge_strength, sample, spread, square_pixels
 from imaging.scan import Scan
 from imaging.strands import measure_strand
 from resources.errors import InputError
@@ -43,18 +43,20 @@ def follow_ridge(levelled: Scan, clicks_nm: ArrayLike, *, strand_width_nm: float
 
 
 def _crest_through(smooth: Image, clicks: np.ndarray, width: float) -> np.ndarray:
+    from skimage.draw import line
     from skimage.graph import route_through_array
 
     ridge = ridge_strength(*curvatures(smooth))
     stops = [_snapped(ridge, click, width) for click in clicks]
-    height = max(
-        float(np.median([smooth[stop] for stop in stops])), 4 * float(np.median(np.abs(smooth))), 1e-30
-    )
+    noise = spread(smooth)
+    height = max(float(np.median([smooth[stop] for stop in stops])), 4 * noise, 1e-30)
     on_strand = np.clip(smooth / height, 0, 1) * np.clip(ridge * width**2 / (2 * height), 0.3, 1)
     cost = 1 / (0.05 + np.where(on_strand > 0.2, on_strand, 0) ** 2)
     path = [stops[0]]
     for first, last in itertools.pairwise(stops):
         onward = route_through_array(cost, first, last)[0]
+        if np.mean([smooth[pixel] for pixel in onward]) < 2.5 * noise:
+            onward = list(zip(*line(*first, *last), strict=True))
         # A click beside the strand, or on a crossing's other arm, would leave a spur walked out and back.
         spur = 0
         while (
@@ -93,6 +95,6 @@ def _centred(smooth: Image, points: np.ndarray, width: float, height: float) -> 
         normals /= np.maximum(np.hypot(*normals.T), 1e-9)[:, None]
         left, right = (sample(smooth, points + side * 0.4 * width * normals) for side in (-1, 1))
         shift = np.clip(0.45 * width * (right - left) / height, -width / 4, width / 4)
-        shift *= sample(smooth, points) > 0.3 * height
+        shift *= sample(smooth, points) > max(0.3 * height, 2.5 * spread(smooth))
         points += ndimage.gaussian_filter1d(shift, width / 3, mode="nearest")[:, None] * normals
     return points

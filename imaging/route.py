@@ -5,6 +5,7 @@ rough ones: they only choose which routes are worth fitting to the heights.
 """
 
 import cmath
+import itertools
 import math
 from collections import defaultdict
 from typing import NamedTuple
@@ -33,7 +34,7 @@ class Walk(NamedTuple):
 
 
 _State = tuple[float, float, int, int, tuple[int, ...], tuple[Walk, ...]]
-"""Rank; cost if it stopped now; bit sets of edges walked once and twice; the walk under way; finished walks."""
+"""Rank; cost if it stopped now; bit sets of edges walked once and twice; the walk under way; those done."""
 
 
 class Router:
@@ -53,7 +54,7 @@ class Router:
             0.5 + edge.length * min(max(6 * (1.3 - edge.bulk / lone_bulk), 1.1 - edge.in_sight), 3)
             for edge in edges
         ]
-        # States are ranked as if every free end were already paid for, and covering an edge were a small gain.
+        # States are ranked as if free ends were already paid for, and covering an edge were a small gain.
         self.credit = [
             min(worth, 3 + _END * (self.free[2 * edge] + self.free[2 * edge + 1]))
             for edge, worth in enumerate(self.worth)
@@ -68,7 +69,7 @@ class Router:
         return [walks for walks in searched[:1] + straightest + searched[1:] if walks]
 
     def _straightest(self) -> tuple[Walk, ...]:
-        """Arms paired at each node by least bending alone, which takes linear time on a network of any size."""
+        """Arms paired at each node by least bending alone, which suits a network of any size."""
         wanted = [
             worth > (_END if self.free[2 * edge] or self.free[2 * edge + 1] else -2)
             for edge, worth in enumerate(self.worth)
@@ -111,9 +112,10 @@ class Router:
                         following += self._started(ended) if may_go_on else ()
             following.sort()
             beam = [
-                state for state in following[:width]
-                if state[0] < following[0][0] + _WITHIN and state[0] + self._credit(state[2]) < cheapest + _WITHIN
-            ]  # fmt: skip
+                state
+                for state in following[:width]
+                if state[0] < min(following[0][0], cheapest - self._credit(state[2])) + _WITHIN
+            ]
         return [
             walks
             for walks in sorted(found, key=found.__getitem__)[:most]
@@ -215,9 +217,8 @@ class Router:
 
 
 def has_hairpin(walk: Walk) -> bool:
-    return any(
-        step == after ^ 1 for step, after in zip(walk.steps, walk.steps[1:] + walk.steps[: walk.closed])
-    )
+    steps = walk.steps + walk.steps[:1] if walk.closed else walk.steps
+    return any(step == after ^ 1 for step, after in itertools.pairwise(steps))
 
 
 def _worth(edge: Edge, lone_height: float) -> float:

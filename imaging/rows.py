@@ -39,7 +39,7 @@ def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
         residual = change - free @ basis.T
     scale = 4 * _typical_size(residual[known])
 
-    def agreement(coefficients: Image) -> Image:
+    def agreement(coefficients: Image) -> np.ndarray:
         return known / (1 + ((change - coefficients @ basis.T) / scale) ** 2) ** 2
 
     limit = 2 * np.median(np.abs(free), axis=0)
@@ -49,10 +49,14 @@ def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
     for _ in range(3):
         modest[:, :2] += _row_polynomials(change - modest @ basis.T, agreement(modest), straight, 0.5)
         modest[:, 1:] = np.clip(modest, -limit, limit)[:, 1:]
-    explained = agreement(free).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
-    whole_row = explained > 0.8 * np.median(explained)
-    better = explained * known.sum(axis=1) > 1.5 * agreement(modest).sum(axis=1)
-    return np.where((whole_row & better)[:, None], free, modest)
+    by_free, by_modest = (
+        agreement(one).sum(axis=1) / np.maximum(known.sum(axis=1), 1) for one in (free, modest)
+    )
+    if np.median(by_free - 1.05 * by_modest) > 0:
+        return free  # the rows of this scan do each curve in their own way
+    return np.where(
+        ((by_free > 0.8 * np.median(by_free)) & (by_free > 1.5 * by_modest))[:, None], free, modest
+    )
 
 
 def sunken_rows(heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
@@ -93,15 +97,21 @@ def _row_polynomials(heights: Image, weights: np.ndarray, basis: Image, caution:
 
 
 def _surface(heights: Image, valid: Mask, degree: int) -> Image:
-    """A smooth polynomial through the bulk of the heights."""
+    """A smooth polynomial with the slopes of the heights. Fitted to the heights, it would bend over a step."""
     down, along = _basis(heights.shape[0], _SURFACE_DEGREE), _basis(heights.shape[1], degree)
-    row_step, col_step = (max(1, size // _SURFACE_SAMPLES) for size in heights.shape)
-    terms = np.kron(down[::row_step], along[::col_step]).astype(float)
-    values, known = heights[::row_step, ::col_step].ravel(), valid[::row_step, ::col_step].ravel()
-    weights = known.astype(float)
-    for _ in range(5):
+    rows, cols = (slice(None, None, max(1, size // _SURFACE_SAMPLES)) for size in heights.shape)
+    some = np.where(valid[rows, cols], heights[rows, cols], np.nan)
+    grid = np.kron(down[rows], along[cols]).reshape(*some.shape, -1).astype(float)
+    slopes = np.concatenate([np.diff(some, axis=axis).ravel() for axis in (0, 1)])
+    terms = np.concatenate([np.diff(grid, axis=axis).reshape(-1, grid.shape[2]) for axis in (0, 1)])
+    terms, slopes = terms[np.isfinite(slopes)], slopes[np.isfinite(slopes)]
+    if len(slopes) == 0:
+        return np.zeros_like(heights)
+    weights = np.ones(len(slopes))
+    for _ in range(8):
         weighted = terms.T * weights
-        coefficients = np.linalg.solve(weighted @ terms + 1e-6 * np.eye(terms.shape[1]), weighted @ values)
-        residual = values - terms @ coefficients
-        weights = known / (1 + (residual / (2 * _typical_size(residual))) ** 2)
-    return down @ coefficients.reshape(-1, degree + 1).astype(np.float32) @ along.T
+        coefficients = np.linalg.solve(weighted @ terms + 1e-9 * np.eye(terms.shape[1]), weighted @ slopes)
+        residual = slopes - terms @ coefficients
+        weights = 1 / (1 + (residual / (4.5 * _typical_size(residual))) ** 2) ** 2
+    surface = down @ coefficients.reshape(-1, degree + 1).astype(np.float32) @ along.T
+    return surface + np.median(thinned((heights - surface)[valid]))

@@ -1,5 +1,7 @@
 """Choosing among a group's routes by fitting each to the heights, then trying the winner's close rivals."""
 
+import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,17 +14,20 @@ from imaging.groups import Group
 from imaging.population import Population
 from imaging.refine import STEP_WIDTHS, Fit, Fitter, Line, Optics, Route
 
-_MEETING_ENDS = 8.0
+_MEETING_ENDS = 12.0
+_GAP_WIDTHS = 3.0
 _PER_HIDDEN_WIDTH = 1.0
 _SAME_NM = 11.0
 """Routes that never part by this much, or by about a strand's width, are one route."""
 _ROUNDS = 3
 _MOST_FROM_SKELETON = 9
 _MOST_RIVALS = 12
-_EFFORT_WIDTHS = 2500
+_EFFORT_WIDTHS = 1600
 """Strand fitted in one round, at most: a large network gets few tries, so that time stays linear."""
+_LINE_WIDTHS = 20
+"""What handling one more line costs, in the same measure."""
 _FIRST_STEPS, _MORE_STEPS = 3, 14
-_IN_THE_RUNNING = 20.0
+_IN_THE_RUNNING = 30.0
 
 
 class Search:
@@ -35,7 +40,7 @@ class Search:
         self.population = Population()
         self.fits: list[Fit] = []
         self._scores: dict[Fit, float] = {}
-        size = sum(line.length for line in group.routes[0]) / optics.width
+        size = sum(line.length / optics.width + _LINE_WIDTHS for line in group.routes[0])
         self._tries = max(1, int(_EFFORT_WIDTHS / size))
         self._consider(group.routes[: min(self._tries, _MOST_FROM_SKELETON)])
 
@@ -64,8 +69,16 @@ class Search:
             if not line.closed
             for end in line.points[[0, -1]]
         ]
-        pairs = KDTree([end for _, end in ends]).query_pairs(3 * self.width) if ends else ()
-        return _MEETING_ENDS * len({min(a, b) for a, b in pairs if ends[a][0] != ends[b][0]})
+        pairs = KDTree([end for _, end in ends]).query_pairs(_GAP_WIDTHS * self.width) if ends else ()
+        meetings = {min(a, b): (ends[a][1], ends[b][1]) for a, b in sorted(pairs) if ends[a][0] != ends[b][0]}
+        return sum(self._gap_cost(*meeting) for meeting in meetings.values())
+
+    def _gap_cost(self, one: np.ndarray, other: np.ndarray) -> float:
+        gap = math.dist(one, other) / self.width
+        # Drawing a strand of full height across a faint stretch is charged as misfit, which this offsets.
+        misfit = 0.1 * self.fitter.optics.weight * self.width**2 * max(gap - 0.5, 0)
+        faint = np.clip(sample(self.fitter.heights, np.linspace(one, other, 7)[2:5]).mean() / 0.2, 0, 1)
+        return float(_MEETING_ENDS * (1 - gap / _GAP_WIDTHS) + misfit * faint)
 
     def improve(self, population: Population) -> None:
         """Tries the rivals of the best route, in the light of the scan's other molecules."""
@@ -74,8 +87,8 @@ class Search:
         self.fits.sort(key=self.score)
         for _ in range(_ROUNDS if self._tries > 2 else 0):
             best = self.fits[0]
-            rivals = [route for route in self._rivals(best.route) if not self._tried(route)]
-            self._consider(rivals[: min(self._tries, _MOST_RIVALS)])
+            rivals = (route for route in self._rivals(best.route) if not self._tried(route))
+            self._consider(list(itertools.islice(rivals, min(self._tries, _MOST_RIVALS))))
             if self.same(self.fits[0].route, best.route):
                 break
         self._doubt_filled_loops()
@@ -91,7 +104,10 @@ class Search:
                 return
             route = self.fitter.fit(moves.without_loop(best.route, specks[0]), 3).route
             others = [fit for fit in self.fits if not self.same(fit.route, route)]
-            self.fits = sorted([Fit(route, best.energy - 0.5), *others], key=self.score)
+            complete = (
+                self.population.length and self.population.length_cost(route[specks[0][0][0]].length) < 1
+            )
+            self.fits = sorted([Fit(route, best.energy - (4 if complete else 0.5)), *others], key=self.score)
             if self.fits[0] is best:
                 return
 
@@ -101,7 +117,14 @@ class Search:
             route, contact, self.fitter.heights
         ):
             return False
-        loop = route[number].points[first:last]
+        points = route[number].points
+        arriving, leaving = (
+            points[first] - points[max(first - 4, 0)],
+            points[min(last + 4, len(points) - 1)] - points[last],
+        )
+        if arriving @ leaving < -0.5 * np.hypot(*arriving) * np.hypot(*leaving):
+            return False  # the tip of a hairpin
+        loop = points[first:last]
         heights = sample(self.fitter.heights, np.concatenate([loop.mean(axis=0, keepdims=True), loop]))
         return bool(heights[0] > heights[1:].mean())
 
@@ -120,10 +143,18 @@ class Search:
         return any(self.same(route, fit.route, 0.55) for fit in self.fits)
 
     def same(self, one: Route, other: Route, strictness: float = 1.0) -> bool:
-        return len(one) == len(other) and all(self.holds(other, line, strictness) for line in one)
+        if len(one) != len(other):
+            return False
+        if len(one) > 2:  # a cheap test first, since matching many lines takes long
+            lengths = (sorted(line.length for line in route) for route in (one, other))
+            if any(abs(a - b) > 2 * self._tolerance + 0.01 * a for a, b in zip(*lengths, strict=True)):
+                return False
+        return all(self.holds(other, line, strictness) for line in one)
 
     def holds(self, route: Route, line: Line, strictness: float = 1.0) -> bool:
-        return any(line.follows(other, strictness * self._tolerance) for other in route)
+        return any(
+            line.follows(other, strictness * (self._tolerance + 0.005 * line.length)) for other in route
+        )
 
     def _rivals(self, route: Route) -> Iterator[Route]:
         missing = 0.0
@@ -132,12 +163,18 @@ class Search:
         yield from moves.with_ends_joined(route, self.width)
         yield from moves.with_ends_moved(route, self.width, missing)
         places = [(number, at) for number, line in enumerate(route) for at in range(len(line.points))]
-        excess = self.excess(route)
+        residual = self.residual(route)
+        excess = sample(residual, np.concatenate([line.points for line in route]))
+        peak = np.array(np.unravel_index(np.argmax(residual), residual.shape))
+        if residual.max() > 0.25 and (across := moves.contact_across(route, peak, self.width)):
+            yield from moves.rewired(route, across)
         if excess.max() > 0.12 and 1.2 * self.width < missing < 6 * self.width:
             yield from moves.with_curl(route, places[int(np.argmax(excess))], self.width)
         weakest = places[int(np.argmin(excess))]
-        if route[weakest[0]].closed and excess.min() < -0.3:
-            yield moves.opened(route, weakest)
+        if excess.min() < (-0.3 if route[weakest[0]].closed else -0.55) and (
+            parted := moves.cut(route, weakest)
+        ):
+            yield parted
         for contact in moves.contacts(route, self.width):
             yield from moves.rewired(route, contact)
 
@@ -146,7 +183,3 @@ class Search:
         felt, extra = self.fitter.drawn(route)
         left = (self.fitter.heights - felt - self.fitter.optics.stacking * extra) * self.group.trust
         return ndimage.gaussian_filter(left, 0.35 * self.width, truncate=2.5)
-
-    def excess(self, route: Route) -> np.ndarray:
-        """The residual at each point of the route."""
-        return sample(self.residual(route), np.concatenate([line.points for line in route]))

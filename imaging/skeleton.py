@@ -91,7 +91,7 @@ def _prune(links: Links) -> None:
 
 
 def _bridges(links: Links, fine: np.ndarray) -> list[tuple[Pixel, Pixel]]:
-    """Gaps that a strand may cross unseen: from a free end to the end that it faces, or to a strand's side."""
+    """Gaps that a strand may cross unseen: from a free end to one that it faces, or to a strand's side."""
     tails = {
         end: _walk(links, end, others[0], set(), 1.5 * FINE_PX_PER_WIDTH)
         for end, others in links.items()
@@ -107,15 +107,20 @@ def _bridges(links: Links, fine: np.ndarray) -> list[tuple[Pixel, Pixel]]:
         own = set(_walk(links, end, tail[1], set(), 1.3 * _GAP_WIDTHS * FINE_PX_PER_WIDTH))
         facing = [(_gap_cost(tail, ends[i], tails[ends[i]]), ends[i]) for i in tips if ends[i] not in own]
         beside = [(_gap_cost(tail, pixels[i], None), pixels[i]) for i in sides if pixels[i] not in own]
-        if facing and (best := min(facing))[0] < 1:
+        if facing and (best := min(facing))[0] < 1 and not _is_bare(fine, end, best[1]):
             found.add((min(end, best[1]), max(end, best[1])))
-        elif (
-            beside
-            and (best := min(beside))[0] < 1
-            and sample(fine, np.array(_straight(end, best[1]))).min() > 0.4
-        ):
+        elif beside and (best := min(beside))[0] < 1 and _lowest(fine, end, best[1]) > 0.4:
             found.add((end, best[1]))
     return sorted(found)
+
+
+def _lowest(fine: np.ndarray, first: Pixel, last: Pixel) -> float:
+    return float(sample(fine, np.array(_straight(first, last))).min())
+
+
+def _is_bare(fine: np.ndarray, first: Pixel, last: Pixel) -> bool:
+    """A wide gap with nothing at all in it parts two molecules."""
+    return math.dist(first, last) > 2 * FINE_PX_PER_WIDTH and _lowest(fine, first, last) < 0.12
 
 
 def _gap_cost(tail: list[Pixel], target: Pixel, target_tail: list[Pixel] | None) -> float:
@@ -152,7 +157,7 @@ def _chains(links: Links, stops: set[Pixel]) -> list[list[Pixel]]:
 
 
 def _junctions(chains: list[list[Pixel]], links: Links) -> dict[Pixel, int]:
-    """Node numbers. Thinning splits one crossing into several junctions; those close together are one node."""
+    """Node numbers. Thinning splits a crossing into several junctions, so close ones are one node."""
     members = {chain[end]: [chain[end]] for chain in chains for end in (0, -1)}
     for chain in sorted(chains, key=len):
         one, other = members[chain[0]], members[chain[-1]]

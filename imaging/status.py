@@ -10,7 +10,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from contours.contour import Contour
 from contours.measures import Status
 from imaging.evidence import Evidence
 from imaging.traces import Trace
@@ -26,10 +25,10 @@ _OF_EXPECTED_LENGTH = (0.72, 1.2)
 def judged(
     molecules: Sequence[Evidence], *, width_nm: float, noise: float, expected_length_nm: float | None
 ) -> tuple[Trace, ...]:
-    """The traces of a whole scan, without those that are only debris, streaks or `noise` (in strand heights)."""
+    """The traces of a scan, less those that are only debris, streaks or `noise` (in strand heights)."""
     # The shorter a ridge, the higher noise alone can make it.
     kept = [one for one in molecules if one.crest > noise * (2.3 + 6 / math.sqrt(one.length))]
-    bent = [one for one in kept if np.ptp(one.contour.xy_nm[:, 1]) > 0.8 * width_nm]
+    bent = [one for one in kept if not _lies_along_a_row(one, width_nm)]
     kept = bent if len(bent) >= 5 else kept
     if not kept:
         return ()
@@ -38,7 +37,7 @@ def judged(
     kept = [one for one in kept if not _is_debris(one, typical)]
     whole = np.sort([one.length for one in kept if not one.cut and one.length > 0.3 * typical])
     traces = []
-    for one, touching in zip(kept, _touching([one.contour for one in kept], width_nm), strict=True):
+    for one, touching in zip(kept, _touching(kept, width_nm), strict=True):
         status, reason = _verdict(one, touching, _has_wrong_length(one, expected, typical, whole))
         trace = Trace(
             contour=one.contour, status=status.value, reason=reason, alternatives=one.alternatives,
@@ -54,9 +53,17 @@ def _typical_length(lengths: list[float]) -> float:
     return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
 
 
+def _lies_along_a_row(one: Evidence, width_nm: float) -> bool:
+    """Among molecules that wander, one that keeps to a scan line is a streak."""
+    low, high = np.percentile(one.contour.xy_nm[:, 1], (15, 85))
+    return bool(high - low < width_nm * min(one.length / 40, 0.7))
+
+
 def _is_debris(one: Evidence, typical: float) -> bool:
     """A few specks in a row pass for a short strand, but not for an even one."""
     if one.length > _SHORT_WIDTHS or (one.length > max(0.7 * typical, 4.5) and one.roughness < 0.25):
+        return False
+    if (one.contacts or one.contour.closed) and not one.filled_loop and one.roughness < 0.13:
         return False
     return one.roughness > 0.17 or one.lone < 0.6 * one.length or one.length < min(4, 0.3 * typical)
 
@@ -71,13 +78,19 @@ def _has_wrong_length(one: Evidence, expected: float | None, typical: float, who
     return could_be_two and len(whole) > 1 and one.length > 1.7 * whole[(len(whole) - 1) // 2]
 
 
-def _touching(contours: list[Contour], width_nm: float) -> np.ndarray:
+def _is_complete(one: Evidence) -> bool:
+    """With its length all accounted for, a speck on it hides no strand, and it goes on beyond no gap."""
+    return one.surprise is not None and one.surprise < 2
+
+
+def _touching(molecules: list[Evidence], width_nm: float) -> np.ndarray:
     """Which molecules touch another, or end so near another's end that the two may be one."""
-    found = np.zeros(len(contours), bool)
-    for parts, widths in (
-        ([one.xy_nm[::2] for one in contours], _TOUCHING_WIDTHS),
-        ([one.xy_nm[:0] if one.closed else one.xy_nm[[0, -1]] for one in contours], _FACING_WIDTHS),
-    ):
+    found = np.zeros(len(molecules), bool)
+    points = [one.contour.xy_nm[::2] for one in molecules]
+    ends = [
+        one.contour.xy_nm[[] if one.contour.closed or _is_complete(one) else [0, -1]] for one in molecules
+    ]
+    for parts, widths in ((points, _TOUCHING_WIDTHS), (ends, _FACING_WIDTHS)):
         if sum(map(len, parts)):
             owner = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
             pairs = owner[KDTree(np.concatenate(parts)).query_pairs(widths * width_nm, output_type="ndarray")]
@@ -90,15 +103,14 @@ def _verdict(one: Evidence, touching: bool, wrong_length: bool) -> tuple[Status,
         return Status.REJECTED, "edge"
     if one.lone < min(2, 0.3 * one.length):
         return Status.REJECTED if one.roughness > 0.25 else Status.REVIEW, "aggregate"
-    # A speck cannot be hiding any strand if the length is all accounted for.
-    accounted_for = one.surprise is not None and one.surprise < 2
-    if one.hidden or (one.bump > 0.7 and not accounted_for):
+    lumpy = one.roughness > 0.17 and one.lone < 0.7 * one.length and one.contacts == 0
+    if one.hidden or lumpy or (one.bump > 0.7 and not _is_complete(one)):
         return Status.REVIEW, "aggregate"
     if touching:
         return Status.REVIEW, "touching another"
     if wrong_length:
         return Status.REVIEW, "wrong length"
-    if one.crest < _FAINT:
+    if one.crest < _FAINT or (one.dip < -0.7 and not _is_complete(one)):
         return Status.REVIEW, "faint"
     if _route_in_doubt(one):
         return Status.REVIEW, "ambiguous route"
@@ -113,4 +125,4 @@ def _route_in_doubt(one: Evidence) -> bool:
     if one.contacts >= 6 or (one.contacts >= 4 and one.lone < 0.55 * one.length):
         return True
     surprise = one.surprise or 0.0
-    return (one.contacts > 0 and surprise > 2.2) or (one.bump > 0.3 and surprise > 3)
+    return (one.contacts > 0 and surprise > 2.2) or (one.bump > 0.25 and surprise > 3)

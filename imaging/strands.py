@@ -1,6 +1,6 @@
 """How wide and how high the DNA appears, measured from the scan itself. All other scales follow from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -20,6 +20,8 @@ class Strand:
 
     width_nm: float
     height: float
+    support: float = 0.0
+    """The length of ridge that it was measured on, in widths."""
 
 
 @dataclass(frozen=True)
@@ -41,21 +43,25 @@ def measure_strand(
     """
     step_nm = float(max(pixel_nm.min(), pixel_nm.max() / 2))
     image = square_pixels(heights, pixel_nm, step_nm)
-    found = []
+    found: list[_Ridges] = []
     while min(image.shape) >= 12 and (not found or step_nm < _WIDEST_NM / 4):
         smooth = ndimage.gaussian_filter(image, _SIGMA_PX, truncate=3)
         if width_nm is None or width_nm / 8 < step_nm:
             found.append(_long_ridges(smooth, step_nm, along_rows))
         if width_nm is not None and step_nm > width_nm / 3:
             break
-        rows, cols = (size // 2 for size in image.shape)
-        image = sum(image[r : 2 * rows : 2, c : 2 * cols : 2] for r in (0, 1) for c in (0, 1)) / np.float32(4)
+        image = _halved(image)
         step_nm *= 2
     best = max(found, key=lambda ridges: ridges.evidence, default=None)
     if best is None or best.evidence == 0:
         return None
     strand = _cross_section(heights, pixel_nm, best)
-    return Strand(width_nm, strand.height) if strand and width_nm else strand
+    return replace(strand, width_nm=width_nm) if strand and width_nm else strand
+
+
+def _halved(image: Image) -> Image:
+    rows = image[:-1:2] + image[1::2]
+    return (rows[:, :-1:2] + rows[:, 1::2]) * np.float32(0.25)
 
 
 def _long_ridges(smooth: Image, step_nm: float, along_rows: bool) -> _Ridges:
@@ -79,6 +85,9 @@ def _long_ridges(smooth: Image, step_nm: float, along_rows: bool) -> _Ridges:
     keep = (_extents(pixels, smooth.shape) >= _SHORTEST_RIDGE_PX) & (
         along_rows | (np.abs(normals[:, 0]) < 0.95)
     )
+    # The slopes of a large particle also fall to both sides, but they are not level along the crest.
+    along_crest = _FLANK_PX * normals[:, ::-1] * (1, -1)
+    keep &= np.abs(sample(smooth, points + along_crest) - sample(smooth, points - along_crest)) < 0.7 * rise
     if keep.sum() < _SHORTEST_RIDGE_PX / 2:
         return _Ridges(points[:0], normals[:0], step_nm, 0.0)
     evidence = keep.sum() * step_nm * np.median(rise[keep]) / np.sqrt(step_nm)
@@ -112,4 +121,6 @@ def _cross_section(heights: Image, pixel_nm: np.ndarray, ridges: _Ridges) -> Str
     seen_nm = 2 * float(np.interp(profile[0] / 2, profile[pair], across_nm[32:][pair]))
     # Interpolating between pixels widens and lowers the section by a known amount.
     width_nm = float(np.sqrt(max(seen_nm**2 - 0.92 * np.mean(pixel_nm**2), seen_nm**2 / 2)))
-    return Strand(width_nm, float(profile[0]) * seen_nm / width_nm)
+    return Strand(
+        width_nm, float(profile[0]) * seen_nm / width_nm, len(ridges.points) * ridges.step_nm / width_nm
+    )
