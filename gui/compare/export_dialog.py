@@ -34,7 +34,7 @@ from resources.settings import as_dict, from_dict
 
 _CHOICES = {
     "both": "Single panels and a multi-panel figure", "panels": "Single panels",
-    "combined": "One multi-panel figure",
+    "combined": "One multi-panel figure", "main": "One figure of start site and circumference",
 }  # fmt: skip
 
 

@@ -120,7 +120,9 @@ class Overlays(QWidget):
         self.findings.show_html(findings_html(self._outcomes, keys))
 
     def _trimmed(self, whole: Plot) -> Plot:
-        layers = [one for one in whole.layers if self.rug.isChecked() or not isinstance(one, Rug)]
+        layers = [
+            one for one in whole.layers if self.rug.isChecked() or one.label or not isinstance(one, Rug)
+        ]
         if not self.band.isChecked():
             layers = [replace(one, low=None, high=None) if isinstance(one, Line) else one for one in layers]
         return replace(whole, layers=tuple(layers))

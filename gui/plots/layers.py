@@ -16,7 +16,7 @@ _LINE_SYMBOLS = {"solid": "━━", "dashed": "–&nbsp;–", "dotted": "···�
 _LIGHTER_ON_DARK = 0.13
 _LONGEST_UNBROKEN = 42
 _MOST_SMOOTH_POINTS = 5000
-_RUG_HEIGHT = 0.045
+_RUG_HEIGHT, _LONE_RUG_HEIGHT = 0.045, 0.25
 
 
 def ink(colour: str, opacity: float = 1.0) -> QColor:
@@ -35,6 +35,8 @@ def items_of(layer: Layer) -> list[QGraphicsItem]:
         return _line(layer)
     if isinstance(layer, Rug):
         places = np.unique(layer.x).tolist()
+        if layer.label:  # Too few values for a curve: the ticks stand in for it.
+            return [pg.VTickGroup(places, (0, _LONE_RUG_HEIGHT), pg.mkPen(ink(layer.colour), width=2))]
         return [pg.VTickGroup(places, (0, _RUG_HEIGHT), pg.mkPen(ink(layer.colour, 0.7)))]
     if isinstance(layer, Bars):
         return _bars(layer)
@@ -94,6 +96,8 @@ def legend_html(plot: Plot) -> str:
 
 
 def _symbol(layer: Layer) -> str:
+    if isinstance(layer, Rug):
+        return "┃"
     if isinstance(layer, Bars):
         return "□" if layer.hollow else "■"
     return _LINE_SYMBOLS[layer.style if isinstance(layer, Line) else "solid"]

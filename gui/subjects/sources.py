@@ -39,12 +39,8 @@ class ConditionSource:
         )
 
     @property
-    def has_molecules(self) -> bool:
-        return bool(self.molecules)
-
-    @property
     def has_contours(self) -> bool:
-        return self.has_molecules
+        return bool(self.molecules)
 
     def rule(self, parameters: Parameters, settings: CompareSettings) -> LoopRule:
         # One contour tells `rule_for` as much as the whole sample would.
@@ -55,10 +51,6 @@ class ConditionSource:
 @dataclass(frozen=True)
 class SampleSource:
     sample: Sample
-
-    @property
-    def has_molecules(self) -> bool:
-        return self.sample.size > 0 or self.sample.awaiting_review is not None
 
     @property
     def has_contours(self) -> bool:

@@ -7,7 +7,7 @@ from gui.compare.column_editor import LENGTH_BP, ROLE, UNIT
 from gui.compare.page import ComparePage
 from gui.simulate.page import SimulatePage
 from project.project import Project
-from tests.gui.simulate.driving import LEFT, choose, layer, settle, show, type_into
+from tests.gui.simulate.driving import LEFT, choose, layer, settle, show, tick, type_into
 
 DIAMETERS_NM = [20.5, 22.0, 25.5, 19.0, 30.0, 24.0]
 
@@ -74,6 +74,18 @@ def test_a_table_that_gives_no_length_gets_a_slider_for_it(qtbot, opened, tmp_pa
     assert settle(qtbot, page).overlays.comparisons[0].parameters.length_nm == 300
     qtbot.mouseClick(settle(qtbot, page.import_table(path)).import_button, LEFT)
     assert settle(qtbot, page).overlays.comparisons[0].name == "loops (2)"
+
+
+def test_two_values_stay_in_sight_without_the_rug(qtbot, opened, tmp_path):
+    path = tmp_path / "loops.csv"
+    path.write_text("circumference (nm)\n70\n80\n", encoding="utf-8")
+    page = opened({})
+    qtbot.mouseClick(settle(qtbot, page.import_table(path)).import_button, LEFT)
+    choose(qtbot, settle(qtbot, page).overlays.observable, "Circumference")
+    tick(qtbot, page.overlays.rug)
+    [view] = settle(qtbot, page).overlays.plots.views
+    assert [one.x.tolist() for one in view.plot.layers if one.label.startswith("Measured")] == [[70, 80]]
+    assert "┃" in view.legend.text()
 
 
 def test_a_file_that_is_no_table_gets_a_message(qtbot, opened, tmp_path):
