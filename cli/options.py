@@ -18,6 +18,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _LOG_INTERVAL_S = 5.0
 _SILENCE_S = 4.0
+_FIRST_RUN = "If this is a first run, compiling takes up to a minute."
 
 out_option = click.option(
     "--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="Folder for the results."
@@ -63,7 +64,7 @@ def given(settings_class: type, flags: Mapping[str, Any]) -> dict[str, Any]:
 @contextmanager
 def progress_bar(description: str, unit: str) -> Iterator[Progress]:
     """A bar on a terminal; in a log, a plain line now and then. A long silence at first is explained."""
-    notice = Timer(_SILENCE_S, say, [f"{description}. A first run compiles code, which can take a minute."])
+    notice = Timer(_SILENCE_S, say, [f"{description}... {_FIRST_RUN}"])
     with ExitStack() as stack:
         show = _progress_lines(description, unit)
         if sys.stderr.isatty():

@@ -12,7 +12,7 @@ from comparison.chain_curves import chain_result, chains_of
 from comparison.densities import Axis, Curve
 from comparison.matching import Match
 from comparison.observables import COMPARED_KINDS, ChainCurve, Distribution, Observable, Shapes, Shares
-from comparison.results import Result, Side
+from comparison.results import LEVEL, Result, Side
 from comparison.sample import Sample
 from comparison.settings import VIEWS, CompareSettings
 from comparison.significance import share_intervals, shares_test, two_sample_test
@@ -68,6 +68,11 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
     if len(measured) and len(simulated):
         both = two_sample_test(measured, simulated, permutations=pair.settings.permutations, random=random)
         tests = dict(zip(("ks", "wasserstein"), both, strict=True))
+        if observable.per_point and _is_seen_on_one_side(pair) and (both[0].p or 1) < LEVEL:
+            notes.append(
+                "A tip rounds sharp bends, so a small gap may be the microscope's. To tell, compare as the "
+                "microscope sees it."
+            )
     return Result(
         observable=observable,
         measured=_distribution_side(measured, axis, edges, random),
@@ -78,6 +83,10 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
         unmeasured=unmeasured,
         notes=tuple(notes),
     )
+
+
+def _is_seen_on_one_side(pair: Pair) -> bool:
+    return bool(pair.match.sample.microscope and not pair.simulated.microscope)
 
 
 def _distribution_side(values: Values, axis: Axis, edges: Floats, random: Random) -> Side:
@@ -120,6 +129,7 @@ def _shares(observable: Shares, pair: Pair, random: Random) -> Result:
     return Result(
         observable=observable, measured=_shares_side(measured), simulated=_shares_side(simulated),
         tests=tests, x_range=(-0.6, len(measured) - 0.4), notes=tuple(notes),
+        unmeasured=not pair.match.sample.complete,
     )  # fmt: skip
 
 

@@ -53,6 +53,7 @@ def trace_files(
         scans = project.add_scans(present, skip=skip)
         _forget_vanished_failures(project, keep={scan.id for scan in scans})
         warnings = _moves(project, known, scans) + apply_choices(project, scans, choices or Choices())
+        warnings += _from_earlier_runs(project, {scan.id for scan in scans})
         warnings += _passed_over(present, out, {scan.path for scan in scans})
         summary = trace_project(
             project, scan_ids=[scan.id for scan in scans], force=force, jobs=jobs, scheduler=scheduler,
@@ -69,6 +70,14 @@ def _moves(project: Project, known: Mapping[int, ScanRecord], scans: Iterable[Sc
         for scan in scans
         if (old := known.get(scan.id)) and (old.image, old.condition_id) != (scan.image, scan.condition_id)
     ]
+
+
+def _from_earlier_runs(project: Project, named: set[int]) -> list[str]:
+    others = [scan.image for scan in project.scans() if scan.id not in named and not scan.missing]
+    if not others:
+        return []
+    more = f" and {len(others) - 1} more" if len(others) > 1 else ""
+    return [f"The project and its tables also hold scans of an earlier run: {others[0]}{more}."]
 
 
 def _passed_over(named: list[Path], out: Path, taken: set[Path]) -> list[str]:

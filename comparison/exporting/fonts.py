@@ -37,12 +37,13 @@ def _small_copy(source: Path) -> Path:
     if not path.is_file():
         from fontTools import subset
 
-        options = subset.Options(glyph_names=True, legacy_kern=True, notdef_outline=True, name_IDs=["*"])
-        options.layout_features = ["kern"]
+        options = subset.Options(legacy_kern=True, notdef_outline=True, layout_features=["kern"])
         options.drop_tables += ["FFTM", "GSUB", "MATH", "meta"]
-        subsetter = subset.Subsetter(options)
-        subsetter.populate(unicodes=_CHARACTERS)
         with subset.load_font(source, options) as font, whole_file(path) as scratch:
+            if "kern" in font:  # The same kerning, in the form that is quicker to read.
+                options.drop_tables += ["GDEF", "GPOS"]
+            subsetter = subset.Subsetter(options)
+            subsetter.populate(unicodes=_CHARACTERS)
             subsetter.subset(font)
             font.save(scratch)
     return path

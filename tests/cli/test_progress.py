@@ -20,4 +20,4 @@ def test_a_long_silence_at_first_is_explained(monkeypatch):
     assert said.empty()
     monkeypatch.setattr(options, "_SILENCE_S", 0)
     with options.progress_bar("Simulating", "molecules"):
-        assert "compiles" in said.get(timeout=30)
+        assert "compiling" in said.get(timeout=30)

@@ -212,3 +212,10 @@ def test_two_values_are_shown_as_ticks_with_their_number_and_no_curve(view):
         measured, simulated = shown.layers
         assert (type(measured), type(simulated)) == (Rug, Line)
         assert (measured.x.tolist(), "(N = 2)" in measured.label) == ([70, 90], True)
+
+
+@pytest.mark.parametrize("microscope", [None, Microscope()])
+def test_a_gap_in_the_curvature_of_traced_molecules_may_be_the_tips(microscope):
+    sample = simulated_sample(Parameters(agents=0), microscope=microscope)
+    verdict = compare(sample, MODEL, settings=QUICK).results["curvature_radius_nm"].verdict
+    assert ("differ" in verdict, "A tip rounds" in verdict) == (True, microscope is not None)

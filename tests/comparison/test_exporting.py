@@ -15,7 +15,7 @@ import pytest
 from PIL import Image
 
 from comparison import ExportSettings, Sample, compare, export
-from comparison.exporting import style
+from comparison.exporting import fonts, style
 from comparison.exporting.figures import figure_of, rendered, save_plots
 from comparison.exporting.names import file_names
 from comparison.exporting.style import styled
@@ -105,6 +105,12 @@ def test_the_small_font_draws_as_the_whole_one_does_and_lacks_nothing(monkeypatc
     small = drawn()
     monkeypatch.setattr(style, "_small_font", dict)
     assert np.abs(small - drawn()).mean() < 0.05
+
+
+def test_the_whole_font_serves_where_no_copy_can_be_kept(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(matplotlib, "get_cachedir", lambda: tmp_path / "file")
+    assert fonts.small_family() is None
 
 
 def test_hostile_names_stay_text_everywhere_and_conditions_stay_apart(tmp_path):

@@ -242,3 +242,10 @@ def test_overlays_of_renamed_and_removed_scans_go_and_a_users_copy_stays(trace, 
         project.remove_scans(scan.id for scan in project.scans() if scan.image == "µ/b.gsf")
     trace()
     assert {path.name for path in overlays.iterdir()} == {"c.gsf.png", "for the talk.png"}
+
+
+def test_scans_of_an_earlier_run_in_the_same_folder_are_pointed_out(trace, bindbend, tmp_path):
+    write_scan(tmp_path / "scans" / "a.gsf")
+    assert "earlier run" not in trace().err
+    ran = bindbend("trace", write_scan(tmp_path / "other" / "b.gsf", []), "--out", tmp_path / "out")
+    assert "also hold scans of an earlier run: a.gsf." in ran.err
