@@ -13,6 +13,7 @@ from comparison.settings import CompareSettings
 from comparison.wording import counted, left_out_text
 from contours.contour import Contour, Floats
 from contours.measures import MeasureTable
+from contours.smoothing import without_corners
 from imaging.render import Microscope, lay_out, render_scan
 from imaging.settings import TraceSettings
 from imaging.traces import Trace
@@ -64,7 +65,9 @@ class _Bench:
         from imaging.tracing import trace_scan
 
         seed = self.seed, molecules.start
-        layout = lay_out(self.simulated(molecules), gap_nm=self.gap_nm, seed=seed)
+        layout = lay_out(
+            [without_corners(one) for one in self.simulated(molecules)], gap_nm=self.gap_nm, seed=seed
+        )
         scan = render_scan(
             layout.contours, width_nm=layout.width_nm, height_nm=layout.height_nm,
             microscope=self.microscope, seed=seed,

@@ -6,7 +6,7 @@ from contours.contour import Contour, Floats
 from contours.kernel.spline import factor, read_evenly, smooth
 from resources.compiling import compiled
 
-__all__ = ["STEP_NM", "even_points", "model_bands", "smooth"]
+__all__ = ["STEP_NM", "even_points", "model_bands", "smooth", "without_corners"]
 
 STEP_NM = 3.4
 """The model's vertex spacing, at which curvature and chain statistics are read."""
@@ -52,3 +52,15 @@ def even_points(contour: Contour) -> Floats:
     bands = factor(arc_nm, _stiffness(arc_nm))
     smooth(bands, xy_nm)
     return read_evenly(bands, xy_nm, STEP_NM)
+
+
+def without_corners(contour: Contour) -> Contour:
+    """The smooth curve through an open contour's vertices, three points to a step, for rendering.
+
+    Straight steps would cut inside every bend, and a trace of them has radii of curvature 2% too large.
+    """
+    from scipy.interpolate import CubicSpline
+
+    arc_nm, xy_nm = _knots(contour)
+    places_nm = np.interp(np.arange(3 * len(arc_nm) - 2) / 3, np.arange(len(arc_nm)), arc_nm)
+    return Contour(CubicSpline(arc_nm, xy_nm)(places_nm))

@@ -6,6 +6,7 @@ from pathlib import Path
 from threading import Event
 
 from contours.contour import NM_PER_BP
+from contours.smoothing import without_corners
 from imaging.render import Microscope, lay_out, render_scan, write_gsf
 from project.project import FILE_NAME, Project
 from resources.errors import InputError
@@ -69,7 +70,7 @@ def _write_scan(path: Path, parameters: Parameters, seed: int, serial: int) -> N
     # Far along the seed's molecules, so that a simulation with the same seed is an independent sample.
     first = 10**8 + serial * MOLECULES_PER_SCAN
     contours = molecule_contours(parameters, range(first, first + MOLECULES_PER_SCAN), seed=seed)
-    layout = lay_out(contours, gap_nm=30, seed=(seed, serial))
+    layout = lay_out([without_corners(one) for one in contours], gap_nm=30, seed=(seed, serial))
     scan = render_scan(
         layout.contours,
         width_nm=layout.width_nm,

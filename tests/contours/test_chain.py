@@ -7,7 +7,7 @@ from scipy.interpolate import make_smoothing_spline
 from contours import Contour, curvature_radii, persistence_length
 from contours.chain import aligned, chain_sums
 from contours.chain_fits import fit_circle, fit_worm_like
-from contours.smoothing import model_bands, smooth
+from contours.smoothing import model_bands, smooth, without_corners
 from resources import InputError
 from tests.contours.shapes import as_simulated, as_traced, curly, moved, walk, worm_like
 
@@ -107,3 +107,13 @@ def test_aligned_contours_start_at_the_origin_along_x():
     points = aligned(moved(walk((40, 0), (30, 90)), 2.0, shift_nm=(70, 9)))
     assert points[:5] == pytest.approx(np.column_stack([3.4 * np.arange(5), np.zeros(5)]), abs=0.01)
     assert points[-1, 1] > 15
+
+
+def test_the_curve_through_a_polygons_vertices_keeps_its_curvature():
+    headings = np.random.default_rng(0).normal(0, 0.3, 3000).cumsum()
+    polygon = Contour(3.4 * np.column_stack([np.cos(headings), np.sin(headings)]).cumsum(axis=0))
+    curve = without_corners(polygon)
+    assert curve.xy_nm[::3] == pytest.approx(polygon.xy_nm)
+    own, kept, cut = (np.mean(1 / curvature_radii(one)) for one in (polygon, curve, polygon.subdivided(1.2)))
+    assert kept == pytest.approx(own, rel=0.01)
+    assert cut < 0.98 * own
