@@ -5,6 +5,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+from comparison.exporting.leftovers import replacing
 from comparison.exporting.names import file_names
 from comparison.exporting.records import versions
 from comparison.fitting.intervals import LEVEL, RESAMPLES
@@ -55,8 +56,10 @@ def export_fit(
         "conditions": records,
         "not_fitted": dict(skipped or {}),
         "versions": versions(),
+        "files": ["fit.csv", *(path.relative_to(folder).as_posix() for path in paths)],
     }
-    write_json(folder / "fit.json", document)
+    with replacing(folder / "fit.json"):
+        write_json(folder / "fit.json", document)
     return [folder / "fit.json", folder / "fit.csv", *paths]
 
 
@@ -126,6 +129,8 @@ def export_sweep(
         },
         "settings": as_dict(sweep.settings),
         "versions": versions(),
+        "files": ["sweep.csv", *(path.name for path in paths)],
     }
-    write_json(folder / "sweep.json", record)
+    with replacing(folder / "sweep.json"):
+        write_json(folder / "sweep.json", record)
     return [folder / "sweep.csv", folder / "sweep.json", *paths]

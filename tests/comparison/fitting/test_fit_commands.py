@@ -134,3 +134,12 @@ def test_bad_values_are_refused(bindbend, tmp_path, command, vary, message):
     assert done.status == 2
     assert message in done.err
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("command, flags", [("fit", ()), ("sweep", ("--vary", "agents=10,20"))])
+def test_no_picture_of_an_earlier_run_is_left(bindbend, tmp_path, command, flags):
+    arguments = (command, bare_table(bindbend, tmp_path), *flags, "--out", tmp_path / "out", *QUICKLY)
+    bindbend(*arguments)
+    assert list((tmp_path / "out").glob("*.svg"))
+    assert bindbend(*arguments, "--no-svg").status == 0
+    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".csv", ".json"}
