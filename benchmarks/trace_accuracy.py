@@ -54,7 +54,7 @@ def _reference(kind: str) -> Iterator[tuple[Scan, list[Truth]]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scans", type=int, default=40, help="of each kind")
-    parser.add_argument("--first-seed", type=int, default=1000, help="seeds below 1000 were used for tuning")
+    parser.add_argument("--first-seed", type=int, default=2000, help="seeds below 2000 were seen in tuning")
     options = parser.parse_args()
     print("| " + " | ".join(_HEADER) + " |\n" + "|---" * len(_HEADER) + "|")
     for kind in KINDS if RENDERED.is_dir() else ():

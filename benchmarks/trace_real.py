@@ -16,7 +16,7 @@ _ASSUMED_PIXEL_NM = 2.0
 
 
 def _real_scans() -> list[tuple[Path, float]]:
-    """Each with its pixel size. Where the source gives none, one is assumed, and only the counts mean anything."""
+    """Each with its pixel size, or an assumed one where the source gives none."""
     with (SCANS / "sources.csv").open(encoding="utf-8", newline="") as table:
         rows = [row for row in csv.DictReader(table) if row["file"].startswith("dna/")]
     return [

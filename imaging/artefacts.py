@@ -49,7 +49,7 @@ def streaks(heights: Image, strand_px: np.ndarray, strand_height: float, length_
     found -= np.median(thinned(found))
     noise = max(spread(smooth), 1e-9)
     # A careless levelling darkens a row as much as it brightens it. DNA only brightens.
-    darkened = (found < -max(0.25 * strand_height, 2 * noise)).any(axis=1, keepdims=True)
+    darkened = found.min(axis=1, keepdims=True) < -max(0.25 * strand_height, 2 * noise)
     found *= extremes(darkened, (3, 1), np.maximum)
     # What has a strand's height and falls away as a strand does may be one, lying along a row.
     reach = round(1.2 * strand_px[0])

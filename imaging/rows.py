@@ -97,7 +97,7 @@ def _row_polynomials(heights: Image, weights: np.ndarray, basis: Image, caution:
 
 
 def _surface(heights: Image, valid: Mask, degree: int) -> Image:
-    """A smooth polynomial with the slopes of the heights. Fitted to the heights, it would bend over a step."""
+    """A polynomial with the slopes of the heights. Fitted to the heights, it would bend over a step."""
     down, along = _basis(heights.shape[0], _SURFACE_DEGREE), _basis(heights.shape[1], degree)
     rows, cols = (slice(None, None, max(1, size // _SURFACE_SAMPLES)) for size in heights.shape)
     some = np.where(valid[rows, cols], heights[rows, cols], np.nan)

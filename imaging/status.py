@@ -26,8 +26,7 @@ def judged(
     molecules: Sequence[Evidence], *, width_nm: float, noise: float, expected_length_nm: float | None
 ) -> tuple[Trace, ...]:
     """The traces of a scan, less those that are only debris, streaks or `noise` (in strand heights)."""
-    # The shorter a ridge, the higher noise alone can make it.
-    kept = [one for one in molecules if one.crest > noise * (2.3 + 6 / math.sqrt(one.length))]
+    kept = [one for one in molecules if one.crest > noise * _noise_can_reach(one)]
     bent = [one for one in kept if not _lies_along_a_row(one, width_nm)]
     kept = bent if len(bent) >= 5 else kept
     if not kept:
@@ -38,7 +37,7 @@ def judged(
     whole = np.sort([one.length for one in kept if not one.cut and one.length > 0.3 * typical])
     traces = []
     for one, touching in zip(kept, _touching(kept, width_nm), strict=True):
-        status, reason = _verdict(one, touching, _has_wrong_length(one, expected, typical, whole))
+        status, reason = _verdict(one, noise, touching, _has_wrong_length(one, expected, typical, whole))
         trace = Trace(
             contour=one.contour, status=status.value, reason=reason, alternatives=one.alternatives,
             route_margin=one.margin,
@@ -51,6 +50,11 @@ def _typical_length(lengths: list[float]) -> float:
     """The median by amount of DNA, which scraps cannot pull down."""
     ordered = np.sort(lengths)
     return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
+
+
+def _noise_can_reach(one: Evidence) -> float:
+    """In standard deviations: the shorter a ridge, the higher noise alone can make it."""
+    return 2.3 + 6 / math.sqrt(one.length)
 
 
 def _lies_along_a_row(one: Evidence, width_nm: float) -> bool:
@@ -98,7 +102,7 @@ def _touching(molecules: list[Evidence], width_nm: float) -> np.ndarray:
     return found
 
 
-def _verdict(one: Evidence, touching: bool, wrong_length: bool) -> tuple[Status, str]:
+def _verdict(one: Evidence, noise: float, touching: bool, wrong_length: bool) -> tuple[Status, str]:
     if one.cut:
         return Status.REJECTED, "edge"
     if one.lone < min(2, 0.3 * one.length):
@@ -110,7 +114,9 @@ def _verdict(one: Evidence, touching: bool, wrong_length: bool) -> tuple[Status,
         return Status.REVIEW, "touching another"
     if wrong_length:
         return Status.REVIEW, "wrong length"
-    if one.crest < _FAINT or (one.dip < -0.7 and not _is_complete(one)):
+    if one.crest < max(_FAINT, 1.25 * noise * _noise_can_reach(one)) or (
+        one.dip < -0.7 and not _is_complete(one)
+    ):
         return Status.REVIEW, "faint"
     if _route_in_doubt(one):
         return Status.REVIEW, "ambiguous route"
