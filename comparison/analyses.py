@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ class Pair:
     match: Match
     simulated: Sample
     settings: CompareSettings
+    cancel: Event | None = None
 
     @property
     def samples(self) -> tuple[Sample, Sample]:
@@ -66,7 +68,9 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
     edges = densities.histogram_edges(axis, measured if len(measured) else simulated)
     tests = {}
     if len(measured) and len(simulated):
-        both = two_sample_test(measured, simulated, permutations=pair.settings.permutations, random=random)
+        both = two_sample_test(
+            measured, simulated, permutations=pair.settings.permutations, random=random, cancel=pair.cancel
+        )
         tests = dict(zip(("ks", "wasserstein"), both, strict=True))
         if observable.per_point and _is_seen_on_one_side(pair) and (both[0].p or 1) < LEVEL:
             notes.append(
@@ -154,7 +158,9 @@ def _shapes(observable: Shapes, pair: Pair, random: Random) -> Result:
 
 
 def _chain_curve(observable: ChainCurve, pair: Pair, random: Random) -> Result:
-    return chain_result(observable, pair.samples, pair.chains, pair.settings.permutations, random)
+    return chain_result(
+        observable, pair.samples, pair.chains, pair.settings.permutations, random, pair.cancel
+    )
 
 
 _ANALYSES: dict[type, Callable[[Any, Pair, Random], Result]] = {

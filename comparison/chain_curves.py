@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 
@@ -38,6 +39,7 @@ def chain_result(
     chains: Sequence[ChainSums],
     permutations: int,
     random: np.random.Generator | None,
+    cancel: Event | None = None,
 ) -> Result:
     """`samples` and `chains` hold the measured side and then the simulated."""
     separations_nm, is_msd = chains[0].separations_nm, observable.quantity == "msd"
@@ -56,7 +58,9 @@ def chain_result(
         tested.append((sums[:, 1:] / (separations_nm[1:] ** 2 if is_msd else 1), counts[:, 1:]))
     tests = {}
     if sides[0].n and sides[1].n:
-        tests["curve"] = mean_curves_test(tested[0], tested[1], permutations=permutations, random=random)
+        tests["curve"] = mean_curves_test(
+            tested[0], tested[1], permutations=permutations, random=random, cancel=cancel
+        )
     x_range = 0.0, float(separations_nm[-1])
     return Result(observable=observable, measured=sides[0], simulated=sides[1], tests=tests, x_range=x_range)
 

@@ -109,7 +109,7 @@ def overlay(
     cancel: Event | None = None,
 ) -> Comparison:
     """Compares with molecules that were simulated as `matched` says. A draft leaves out all resampling."""
-    pair, results = Pair(matched, simulated, settings), {}
+    pair, results = Pair(matched, simulated, settings, cancel), {}
     for key, observable in OBSERVABLES.items():
         raise_if_cancelled(cancel)
         if (keys is None or key in keys) and _applies(observable, pair):

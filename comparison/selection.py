@@ -30,7 +30,8 @@ def by_status(sample: Sample, statuses: Sequence[str], reasons: Sequence[str]) -
     for reason in compress(reasons, status == Status.REJECTED):
         # What follows the cause is particular to one molecule.
         cause = re.split(r"[:;(]", reason)[0].strip()
-        left_out[f"rejected ({cause})" if cause else "rejected"] += 1
+        is_whole = not cause or cause.startswith("rejected")
+        left_out[(cause or "rejected") if is_whole else f"rejected ({cause})"] += 1
     waiting = _rows(sample, status == Status.REVIEW) if left_out[AWAITING_REVIEW] else None
     accepted = _rows(sample, status == Status.ACCEPTED)
     return replace(accepted, awaiting_review=waiting, left_out=dict(left_out.most_common()))

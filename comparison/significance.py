@@ -6,6 +6,7 @@ continuous values nor independent points, so ties at start site 0 and many radii
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from threading import Event
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from comparison.densities import quantile_steps
 from comparison.values import Values
 from contours.contour import Floats
+from resources.progress import raise_if_cancelled
 
 _BINS = 512
 _BINS_PER_POINT = 128
@@ -38,7 +40,12 @@ def distances(first: ArrayLike, second: ArrayLike) -> tuple[float, float]:
 
 
 def two_sample_test(
-    first: Values, second: Values, *, permutations: int = 4999, random: np.random.Generator | None = None
+    first: Values,
+    second: Values,
+    *,
+    permutations: int = 4999,
+    random: np.random.Generator | None = None,
+    cancel: Event | None = None,
 ) -> tuple[Distance, Distance]:
     """The KS and Wasserstein distances; with p-values if given `random`.
 
@@ -66,7 +73,7 @@ def two_sample_test(
         gaps = np.abs(below / below[:, -1:] - rest / rest[:, -1:])
         return np.stack([gaps.max(axis=1), gaps[:, :-1] @ np.diff(steps)], axis=1)
 
-    ks_p, wasserstein_p = _p_values(statistics, counts[0], shuffles)
+    ks_p, wasserstein_p = _p_values(statistics, counts[0], shuffles, cancel)
     return Distance(ks, ks_p), Distance(wasserstein, wasserstein_p)
 
 
@@ -99,6 +106,7 @@ def mean_curves_test(
     *,
     permutations: int = 4999,
     random: np.random.Generator | None = None,
+    cancel: Event | None = None,
 ) -> Distance:
     """The root-mean-square gap between two mean curves, each given as (sums, counts), both (molecules, k)."""
     sides = [np.hstack(first), np.hstack(second)]
@@ -116,7 +124,7 @@ def mean_curves_test(
     if random is None:
         return Distance(distance)
     shuffles = _shuffled_sums(pooled, len(sides[0]), permutations, random)
-    return Distance(distance, _p_values(gap, observed, shuffles)[0])
+    return Distance(distance, _p_values(gap, observed, shuffles, cancel)[0])
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -137,11 +145,18 @@ def share_intervals(counts: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def _p_values(
-    statistics: Callable[[Floats], Floats], observed: NDArray, shuffles: Iterator[Floats]
+    statistics: Callable[[Floats], Floats],
+    observed: NDArray,
+    shuffles: Iterator[Floats],
+    cancel: Event | None = None,
 ) -> list[float]:
     """The real labelling counts as one of the relabellings, so p is never 0 and never too small."""
     threshold = statistics(observed[None].astype(float))[0] * (1 - 1e-9) - 1e-12
-    as_extreme = np.vstack([statistics(batch) >= threshold for batch in shuffles])
+    batches = []
+    for batch in shuffles:
+        raise_if_cancelled(cancel)
+        batches.append(statistics(batch) >= threshold)
+    as_extreme = np.vstack(batches)
     return ((as_extreme.sum(axis=0) + 1) / (len(as_extreme) + 1)).tolist()
 
 

@@ -154,3 +154,8 @@ def test_conditions_are_chosen_by_name():
     assert named([HAND, rods(100)], ["HAND"]) == [HAND]
     with pytest.raises(InputError, match='"hand", "rods"'):
         named([HAND, rods(100)], ["other"])
+
+
+def test_a_rejection_is_counted_under_its_cause_said_once():
+    sample = by_status(rods(200, 200, 200), ["rejected"] * 3, ["rejected by user", "edge: left", ""])
+    assert {"rejected by user", "rejected (edge)", "rejected"} <= set(sample.left_out)

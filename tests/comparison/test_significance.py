@@ -1,3 +1,5 @@
+from threading import Event
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -17,6 +19,7 @@ from comparison.significance import (
 )
 from comparison.values import Values
 from contours.chain import chain_sums
+from resources.errors import Cancelled
 from simulation import preset
 from tests.comparison.making import simulated_sample
 
@@ -138,3 +141,10 @@ def test_share_intervals_are_wilsons():
 
 def test_holm():
     assert holm([0.04, 0.01, 0.6, 0.03]) == pytest.approx([0.09, 0.04, 0.6, 0.09])
+
+
+def test_relabelling_stops_when_cancelled():
+    cancel, values = Event(), Values.of(np.arange(50.0))
+    cancel.set()
+    with pytest.raises(Cancelled):
+        two_sample_test(values, values, random=np.random.default_rng(0), cancel=cancel)
