@@ -50,6 +50,7 @@ _MOST_LISTED = 20
     help=f"Give up on a scan after this long.  [default: {TIMEOUT_S:g}]",
 )
 @click.option("--force", is_flag=True, help="Trace unchanged scans again too. Edits are kept.")
+@click.option("--forget-missing", is_flag=True, help="Drop scans whose files are gone, unless edited.")
 @click.option("--xlsx", is_flag=True, help="Also write tables.xlsx.")
 @setting_options(TraceSettings)
 @setting_options(LoopRule)
@@ -66,7 +67,9 @@ def trace(paths: tuple[str, ...], out: Path, **flags: Any) -> int:
         tracing=given(TraceSettings, flags),
         loop_rule=given(LoopRule, flags),
     )
-    running = {name: flags[name] for name in ("force", "xlsx", "jobs", "scheduler", "timeout_s")}
+    running = {
+        name: flags[name] for name in ("force", "forget_missing", "xlsx", "jobs", "scheduler", "timeout_s")
+    }
     try:
         with progress_bar("Tracing", "scans") as progress:
             report = trace_files(paths, out, choices=choices, progress=progress, **running)

@@ -1,10 +1,10 @@
 """Measured against simulated DNA: samples, densities, tests, fits, figures and the report."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, ExportSettings
+from resources.exports import on_demand
 
 if TYPE_CHECKING:
     from comparison.comparing import compare
@@ -14,11 +14,6 @@ if TYPE_CHECKING:
 
 __all__ = ["CompareSettings", "ExportSettings", "Sample", "compare", "export", "fit", "load_samples"]
 
-# These bring in SciPy and Numba, so they load on first use.
-_MODULES = {"compare": "comparing", "export": "exporting", "fit": "fitting", "load_samples": "loading"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'comparison' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"comparison.{_MODULES[name]}"), name)
+__getattr__ = on_demand(
+    __name__, compare="comparing", export="exporting", fit="fitting", load_samples="loading"
+)

@@ -1,11 +1,11 @@
 """One ruler for traced and simulated DNA: crossings, loops, flowers, curvature and chain statistics."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from contours.contour import Contour
 from contours.measures import Kind, Measures
 from contours.rule import LoopRule
+from resources.exports import on_demand
 
 if TYPE_CHECKING:
     from contours.curvature import curvature_radii
@@ -17,16 +17,10 @@ __all__ = [
     "persistence_length",
 ]  # fmt: skip
 
-# These need Numba, which is slow to import, so they load on first use.
-_COMPILED = {
-    "curvature_radii": "curvature",
-    "measure": "ruler",
-    "measure_many": "ruler",
-    "persistence_length": "persistence",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _COMPILED:
-        raise AttributeError(f"module 'contours' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"contours.{_COMPILED[name]}"), name)
+__getattr__ = on_demand(
+    __name__,
+    curvature_radii="curvature",
+    measure="ruler",
+    measure_many="ruler",
+    persistence_length="persistence",
+)

@@ -143,11 +143,6 @@ class Project:
             conditions.update(db, replace(conditions.read(db, condition_id)[0], **changes))
             return conditions.read(db, condition_id)[0]
 
-    def remove_condition(self, condition_id: int) -> None:
-        """Only one without scans."""
-        with self._database.writing() as db:
-            conditions.remove(db, condition_id)
-
     def parameters(self, condition_id: int) -> "Parameters | None":
         """The simulation last set up for a condition."""
         with self._database.reading() as db:

@@ -31,6 +31,7 @@ def trace_files(
     *,
     choices: Choices | None = None,
     force: bool = False,
+    forget_missing: bool = False,
     xlsx: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -52,7 +53,8 @@ def trace_files(
         known = {scan.id: scan for scan in project.scans()}
         scans = project.add_scans(present, skip=skip)
         _forget_vanished_failures(project, keep={scan.id for scan in scans})
-        warnings = _moves(project, known, scans) + apply_choices(project, scans, choices or Choices())
+        warnings = _forget_missing(project) if forget_missing else []
+        warnings += _moves(project, known, scans) + apply_choices(project, scans, choices or Choices())
         warnings += _from_earlier_runs(project, {scan.id for scan in scans})
         warnings += _passed_over(present, out, {scan.path for scan in scans})
         summary = trace_project(
@@ -99,6 +101,14 @@ def _forget_vanished_failures(project: Project, keep: set[int]) -> None:
         and not (scan.molecules or scan.deleted_molecules)
         and (scan.missing or os.path.isdir(scan.path))  # noqa: PTH112
     )
+
+
+def _forget_missing(project: Project) -> list[str]:
+    """Scans with edits stay: a drive that is not plugged in must not cost anyone their marks."""
+    missing = [scan for scan in project.scans() if scan.missing]
+    edited = [scan for scan in missing if any(one.edited for one in project.molecules(scan_id=scan.id))]
+    project.remove_scans(scan.id for scan in missing if scan not in edited)
+    return [f"{scan.image} holds your edits, so it is kept. Remove it in the window." for scan in edited]
 
 
 def _scan_warnings(project: Project) -> list[str]:

@@ -207,7 +207,5 @@ def test_conditions_are_checked(project):
     for changes in ({"name": "scans"}, {"name": " "}, {"length_bp": 0}, {"length_bp": 1.5}):
         with pytest.raises(InputError):
             project.update_condition(other.id, **changes)
-    with pytest.raises(InputError, match="still has scans"):
-        project.remove_condition(1)
     project.remove_scans([1])
     assert (project.conditions(), project.molecules()) == ([other], [])

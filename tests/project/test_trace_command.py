@@ -164,6 +164,17 @@ def test_copies_and_missing_files_are_pointed_out_and_a_removed_bad_file_is_forg
     assert [row["molecules"] for row in rows_of(tmp_path / "out" / "scans.csv")] == ["1", "1"]
 
 
+def test_missing_scans_are_forgotten_on_request_unless_edited(trace, tmp_path):
+    paths = [write_scan(tmp_path / "scans" / f"{name}.gsf", [slanted()], ord(name)) for name in "abc"]
+    trace()
+    with Project.open(tmp_path / "out") as project:
+        project.apply(edits.set_status(project.molecules()[0], "rejected"))
+    paths[0].unlink()
+    paths[1].unlink()
+    assert "a.gsf holds your edits" in trace("--forget-missing").err
+    assert [row["image"] for row in rows_of(tmp_path / "out" / "molecules.csv")] == ["a.gsf", "c.gsf"]
+
+
 def test_one_molecules_failure_costs_only_that_molecule(trace, tmp_path, monkeypatch):
     measure = scan_job.measures_of
     monkeypatch.setattr(
