@@ -56,8 +56,6 @@ def follow_folder(db: sqlite3.Connection, condition_id: int, was: str, now: str)
 
 
 def remove(db: sqlite3.Connection, condition_id: int) -> None:
-    if db.execute("SELECT 1 FROM scans WHERE condition_id = ? LIMIT 1", (condition_id,)).fetchall():
-        raise InputError("This condition still has scans. Move or remove them first.")
     db.execute("DELETE FROM conditions WHERE id = ?", (condition_id,))
 
 
