@@ -59,8 +59,11 @@ def _noise_can_reach(one: Evidence) -> float:
 
 def _lies_along_a_row(one: Evidence, width_nm: float) -> bool:
     """Among molecules that wander, one that keeps to a scan line is a streak."""
-    low, high = np.percentile(one.contour.xy_nm[:, 1], (15, 85))
-    return bool(high - low < width_nm * min(one.length / 40, 0.7))
+    y_widths = np.sort(one.contour.xy_nm[:, 1]) / width_nm
+    most = int(0.65 * len(y_widths))
+    # Specks and other streaks may hang on to it, so only most of it need be straight.
+    band = float((y_widths[most:] - y_widths[: len(y_widths) - most]).min())
+    return band < min(one.length / 50, 0.6) and not _is_complete(one)
 
 
 def _is_debris(one: Evidence, typical: float) -> bool:
@@ -105,8 +108,11 @@ def _touching(molecules: list[Evidence], width_nm: float) -> np.ndarray:
 def _verdict(one: Evidence, noise: float, touching: bool, wrong_length: bool) -> tuple[Status, str]:
     if one.cut:
         return Status.REJECTED, "edge"
+    # A tangle of DNA shows few lone strands too, but the route then explains its heights.
+    if one.lone < 0.25 * one.length and one.roughness > 0.16 and not _is_complete(one):
+        return Status.REJECTED, "aggregate"
     if one.lone < min(2, 0.3 * one.length):
-        return Status.REJECTED if one.roughness > 0.25 else Status.REVIEW, "aggregate"
+        return Status.REVIEW, "aggregate"
     lumpy = one.roughness > 0.17 and one.lone < 0.7 * one.length and one.contacts == 0
     if one.hidden or lumpy or (one.bump > 0.7 and not _is_complete(one)):
         return Status.REVIEW, "aggregate"
