@@ -7,17 +7,16 @@ import gc
 import os
 import shutil
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 
-from PyQt6.QtCore import QPoint, Qt, QTimer
+from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtGui import QKeySequence
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication, QComboBox
+from PyQt6.QtWidgets import QComboBox
 
+from benchmarks.stalls import watch
 from contours.measures import Status
 from gui.app import prepare_application
 from gui.jobs import stop_workers
@@ -95,17 +94,8 @@ def _actions(page: MoleculesPage, session: Session) -> dict[str, Callable[[], ob
 
 
 def _longest_ms(action: Callable[[], object]) -> float:
-    """The longest gap between ticks of a timer, during the action and the moment after it."""
-    ticks_s = [time.thread_time()]
-    timer = QTimer()
-    timer.timeout.connect(lambda: ticks_s.append(time.thread_time()))
-    timer.start(0)
-    action()
-    for _ in range(20):
-        QApplication.processEvents()
-        time.sleep(0.002)
-    timer.stop()
-    return 1000 * max(later - earlier for earlier, later in pairwise(ticks_s))
+    """During the action and the moment after it."""
+    return watch(action, lambda: True, least_ticks=20).stall_cpu_ms
 
 
 def _stalls_ms(folder: Path, scans: int) -> dict[str, float]:

@@ -11,52 +11,22 @@ import gc
 import os
 import statistics
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from benchmarks.stalls import Watched, watch
 
 _MOVES = 12
 _PER_SCAN = 20
 
 
-class Watch:
-    """Runs the event loop, and keeps its longest gap."""
-
-    def __init__(self) -> None:
-        self.stall_s = self.stall_cpu_s = 0.0
-        self._cpu_s: list[float] = []
-
-    def seconds(self, action: Callable[[], object], until: Callable[[], bool]) -> float:
-        from PyQt6.QtCore import QEventLoop, QTimer
-
-        loop, timer = QEventLoop(), QTimer()
-        start_s = last_s = time.perf_counter()
-        start_cpu_s, last_cpu_s = time.process_time(), time.thread_time()
-
-        def tick() -> None:
-            nonlocal last_s, last_cpu_s
-            self.stall_s = max(self.stall_s, time.perf_counter() - last_s)
-            self.stall_cpu_s = max(self.stall_cpu_s, time.thread_time() - last_cpu_s)
-            if until():
-                loop.quit()
-            last_s, last_cpu_s = time.perf_counter(), time.thread_time()
-
-        timer.timeout.connect(tick)
-        timer.start(5)
-        action()
-        loop.exec()
-        timer.stop()
-        self._cpu_s.append(time.process_time() - start_cpu_s)
-        return time.perf_counter() - start_s
-
-    def report(self, name: str, times_s: list[float]) -> None:
-        print(
-            f"{name:<44} median {statistics.median(times_s):6.2f} s, worst {max(times_s):6.2f} s "
-            f"({statistics.median(self._cpu_s[-len(times_s) :]):5.2f} s CPU); "
-            f"longest stall {1000 * self.stall_s:4.0f} ms ({1000 * self.stall_cpu_s:3.0f} ms CPU)"
-        )
-        self.stall_s = self.stall_cpu_s = 0.0
+def report(name: str, runs: list[Watched]) -> None:
+    times_s = [one.seconds for one in runs]
+    print(
+        f"{name:<44} median {statistics.median(times_s):6.2f} s, worst {max(times_s):6.2f} s; longest stall "
+        f"{max(one.stall_ms for one in runs):4.0f} ms ({max(one.stall_cpu_ms for one in runs):3.0f} ms CPU)"
+    )
 
 
 def synthetic_project(folder: Path, molecules: int) -> Any:
@@ -83,20 +53,20 @@ def synthetic_project(folder: Path, molecules: int) -> Any:
     return project
 
 
-def move_slider(watch: Watch, page: Any, grid: Any, shown_agents: Callable[[], int]) -> list[float]:
+def move_slider(page: Any, grid: Any, shown_agents: Callable[[], int]) -> list[Watched]:
     """Each move comes as soon as the last has its first curves, so it supersedes a running job."""
-    slider, times_s, drawn = page.panel.sliders.sliders["agents"], [], [-1]
+    slider, runs, drawn = page.panel.sliders.sliders["agents"], [], [-1]
     grid.drawn.connect(lambda: drawn.append(shown_agents()))
     for move in range(_MOVES):
         agents = 12 + (slider.value() + 1 + move % 3) % 12
         agents += agents == slider.value()
-        times_s.append(
-            watch.seconds(lambda to=agents: slider.setValue(to), lambda to=agents: drawn[-1] == to)  # type: ignore[misc]
+        runs.append(
+            watch(lambda to=agents: slider.setValue(to), lambda to=agents: drawn[-1] == to)  # type: ignore[misc]
         )
-    return times_s
+    return runs
 
 
-def open_page(watch: Watch, build: Callable[[], Any], name: str) -> Any:
+def open_page(build: Callable[[], Any], name: str) -> Any:
     pages = []
 
     def show() -> None:
@@ -104,7 +74,7 @@ def open_page(watch: Watch, build: Callable[[], Any], name: str) -> Any:
         pages[0].resize(1366, 660)
         pages[0].show()
 
-    watch.report(name, [watch.seconds(show, lambda: not pages[0].busy)])
+    report(name, [watch(show, lambda: not pages[0].busy)])
     return pages[0]
 
 
@@ -115,29 +85,27 @@ def measure_pages(folder: Path, molecules: int) -> None:
     from gui.session import Session
     from gui.simulate.page import SimulatePage
 
-    application, watch, session = prepare_application(), Watch(), Session()
+    application, session = prepare_application(), Session()
     gc.freeze()
-    simulate = open_page(watch, lambda: SimulatePage(session), "Simulate: opened, with no scans")
+    simulate = open_page(lambda: SimulatePage(session), "Simulate: opened, with no scans")
     simulate.panel.molecules.setValue(1_000_000)
 
     def agents() -> int:
         return simulate.drawing.run.parameters.agents if simulate.drawing else -1
 
-    watch.report("Simulate: slider to first curve", move_slider(watch, simulate, simulate.plots, agents))
+    report("Simulate: slider to first curve", move_slider(simulate, simulate.plots, agents))
     simulate.job.cancel()
     with synthetic_project(folder, molecules) as project:
         session.attach(project)
-        watch.seconds(lambda: None, lambda: agents() >= 0)
-        watch.report(
-            f"  over {molecules:,} measured molecules", move_slider(watch, simulate, simulate.plots, agents)
-        )
+        watch(lambda: None, lambda: agents() >= 0)
+        report(f"  over {molecules:,} measured molecules", move_slider(simulate, simulate.plots, agents))
         simulate.job.cancel()
         simulate.hide()
-        compare = open_page(watch, lambda: ComparePage(session), "Compare: opened, to final p-values")
-        times_s = move_slider(
-            watch, compare, compare.overlays.plots, lambda: compare.overlays.comparisons[0].parameters.agents
+        compare = open_page(lambda: ComparePage(session), "Compare: opened, to final p-values")
+        runs = move_slider(
+            compare, compare.overlays.plots, lambda: compare.overlays.comparisons[0].parameters.agents
         )
-        watch.report("Compare: slider to first draft", times_s)
+        report("Compare: slider to first draft", runs)
         stop_workers()
     application.quit()
 

@@ -1,6 +1,7 @@
 """How soon the window appears, and how long the event loop stalls, with 200 and 10,000 synthetic molecules.
 
-Times are by the wall clock, in a fresh process, on the second start. Run: python -m benchmarks.window
+Times are by the wall clock, in a fresh process, on the second start. In brackets is the event loop's own CPU
+time, which other programs on the machine cannot inflate. Run: python -m benchmarks.window
 """
 
 import json
@@ -11,61 +12,57 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 
-
-def _longest_stall_ms(action: Callable[[], object], done: Callable[[], bool]) -> float:
-    from PyQt6.QtCore import QEventLoop, QTimer
-
-    loop, timer, ticks_s = QEventLoop(), QTimer(), [time.perf_counter()]
-
-    def tick() -> None:
-        ticks_s.append(time.perf_counter())
-        if len(ticks_s) > 50 and done():
-            loop.quit()
-
-    timer.timeout.connect(tick)
-    timer.start(2)
-    QTimer.singleShot(0, action)
-    loop.exec()
-    timer.stop()
-    return 1000 * max(later - earlier for earlier, later in pairwise(ticks_s))
+_BATCH_S = 4
 
 
-def _one_visit(project: Path, launched_s: float) -> dict[str, float]:
+def _one_visit(project: Path, launched_s: float) -> dict[str, str]:
+    from benchmarks.stalls import watch
     from gui.app import prepare_application
     from gui.steps import Step
     from gui.window import MainWindow
 
+    def since_launch() -> str:
+        return f"{1000 * (time.time() - launched_s):.0f}"
+
+    def measure(name: str, action: Callable[[], object], until: Callable[[], bool]) -> None:
+        watched = watch(action, until, least_ticks=50)
+        found[f"stall: {name}"] = f"{watched.stall_ms:.0f} ({watched.stall_cpu_ms:.0f})"
+
     application = prepare_application()
     window = MainWindow()
+    window.resize(1366, 720)
     window.show()
     application.processEvents()
-    found = {"until the window shows": 1000 * (time.time() - launched_s)}
-    found["stall: libraries load"] = _longest_stall_ms(lambda: None, lambda: window.workbench is not None)
-    found["until it takes input"] = 1000 * (time.time() - launched_s)
+    found = {"until the window shows": since_launch()}
+    measure("libraries load", lambda: None, lambda: window.workbench is not None)
+    found["until it takes input"] = since_launch()
     workbench = window.workbench
     assert workbench is not None
-    scans = workbench.page(Step.SCANS)
+    session, scans = workbench.session, workbench.page(Step.SCANS)
 
-    def idle(step: Step) -> bool:
+    def idle(step: Step = Step.SCANS) -> bool:
         return not (workbench.documents.busy or getattr(workbench.page(step), "busy", False))
 
-    def measure(name: str, action: Callable[[], object], step: Step = Step.SCANS) -> None:
-        found[f"stall: {name}"] = _longest_stall_ms(action, partial(idle, step))
-
-    measure("open the project", partial(window.open_paths, [project]))
-    measure("show another scan", lambda: scans.scans.select_scan(max(workbench.session.scans)))
-    measure("set the DNA length", partial(workbench.session.update_condition, 1, length_bp=1170))
+    measure("build pages, open the project", partial(window.open_paths, [project]), idle)
+    measure("show another scan", lambda: scans.scans.select_scan(max(session.scans)), idle)
+    measure("set the DNA length", partial(session.update_condition, 1, length_bp=1170), idle)
     for step in (Step.MOLECULES, Step.SIMULATE, Step.COMPARE):
-        measure(step.name.title(), partial(workbench.session.go_to, step), step)
-    workbench.session.update_condition(1, length_bp=None)
+        measure(step.name.title(), partial(session.go_to, step), partial(idle, step))
+    workbench.documents.tracing.start()
+    for step in Step:
+        measure(f"{step.name.title()}, during a batch", partial(session.go_to, step), _after(_BATCH_S))
     window.close()
     return found
 
 
-def _visit_in_new_process(project: Path) -> dict[str, float]:
+def _after(seconds: float) -> Callable[[], bool]:
+    end_s = time.monotonic() + seconds
+    return lambda: time.monotonic() > end_s
+
+
+def _visit_in_new_process(project: Path) -> dict[str, str]:
     command = [sys.executable, "-m", "benchmarks.window", str(project), str(time.time())]
     return json.loads(subprocess.check_output(command))
 
@@ -80,13 +77,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         os.environ["BINDBEND_HOME"] = name
         paths = []
-        for scans in (10, 500):
-            with synthetic_project(Path(name, str(scans)), scans) as project:
+        for visit, scans in enumerate((10, 10, 500)):
+            with synthetic_project(Path(name, str(visit)), scans) as project:
                 paths.append(project.path)
-        _, few, many = (_visit_in_new_process(path) for path in (paths[0], *paths))
-    print(f"{'ms':28}{'200':>8}{'10,000':>8}{'ratio':>8}")
+        _, few, many = (_visit_in_new_process(path) for path in paths)
+    print(f"{'ms':38}{'200':>12}{'10,000':>12}")
     for what, few_ms in few.items():
-        print(f"{what:28}{few_ms:8.0f}{many[what]:8.0f}{many[what] / few_ms:8.1f}")
+        print(f"{what:38}{few_ms:>12}{many[what]:>12}")
 
 
 if __name__ == "__main__":

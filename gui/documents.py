@@ -1,6 +1,5 @@
 """What the File menu does to a project: open, add to, save, relink, export and close."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -10,21 +9,24 @@ from typing import Any
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
+from comparison.wording import counted
 from contours.rule import LoopRule
 from gui import places
-from gui.jobs import LatestJob, cancel_jobs
+from gui.dialogs import ask_file, ask_folder, ask_output_folder, chosen
+from gui.errands import Errands
+from gui.jobs import cancel_jobs
 from gui.mishaps import confirm
 from gui.molecules.tools.warming import warm_up
 from gui.session import Contents, Session
 from gui.steps import Step
 from gui.tracing_run import TracingRun
-from gui.wording import counted
 from project.choices import apply_scale_table
 from project.demo import create_demo_project
 from project.errors import NotWritableError
 from project.export import write_tables
 from project.project import FILE_NAME, SUFFIX, Project
 from project.records import ScanRecord
+from resources.errors import InputError
 
 _PROJECT_FILTER = f"bindbend projects (*{SUFFIX})"
 
@@ -40,46 +42,24 @@ class Documents(QObject):
         self.session = session
         self.tracing = TracingRun(session, self)
         self._widget = parent
-        self._queue: deque[tuple[Callable[[], Any], Callable[[Any], None]]] = deque()
-        self._job = LatestJob(self)
-        self._job.finished.connect(self._finish)
-        self._job.failed.connect(self._fail)
-        self._warming = LatestJob(self)
-        self._warming.start(lambda _task: warm_up())
+        self._errands = Errands(session, self)
+        self._run = self._errands.run
         session.reset.connect(self._note_path)
 
     @property
     def busy(self) -> bool:
-        return bool(self._queue) or self.tracing.busy
-
-    def _run(self, doing: str, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
-        self.session.notify(doing)
-        self._queue.append((work, then))
-        if len(self._queue) == 1:
-            self._job.start(lambda _task: work())
-
-    def _advance(self) -> Callable[[Any], None]:
-        _, then = self._queue.popleft()
-        if self._queue:
-            work, _ = self._queue[0]
-            self._job.start(lambda _task: work())
-        self.session.notify("")
-        return then
-
-    def _finish(self, result: Any) -> None:
-        self._advance()(result)
-
-    def _fail(self, message: str) -> None:
-        self._advance()
-        self.session.refused.emit(message)
+        return self._errands.busy or self.tracing.busy
 
     def _note_path(self) -> None:
-        if self.session.project is not None:
-            places.note_recent(self.session.project.path)
+        if project := self.session.project:
+            places.note_recent(project.path)
+            if not project.path.is_relative_to(places.data_folder()):
+                places.note_folder(project.path.parent)  # Exports belong beside it, not beside the last.
         self.renamed.emit()
 
     def new(self) -> None:
-        self._switch(None, Contents())
+        """Waits its turn, so that a save or an export under way is finished first."""
+        self._run("", lambda: None, lambda _: self._switch(None, Contents()), switches=True)
 
     def close(self) -> None:
         """Closes the project's file. An untitled project with nothing in it is not worth keeping."""
@@ -92,12 +72,13 @@ class Documents(QObject):
             _discard(project.path)
 
     def _switch(self, project: Project | None, contents: Contents) -> None:
+        if focused := self._widget.focusWidget():
+            focused.clearFocus()  # Saves a half-typed field, as leaving its step saves a half-drawn trace.
+        self.session.go_to(Step.SCANS)
         cancel_jobs(self._widget)
-        self._queue.clear()
         self.tracing.stop()
         self.close()
         self.session.attach(project, contents)
-        self.session.go_to(Step.SCANS)
 
     def open(self, path: Path, *, read_only: bool = False) -> None:
         current = self.session.project
@@ -122,7 +103,7 @@ class Documents(QObject):
             else:
                 self._switch(*result)
 
-        self._run(f"Opening {path.name}…", work, then)
+        self._run(f"Opening {path.name}…", work, then, switches=True)
 
     def open_demo(self) -> None:
         folder, current = places.data_folder() / "Synthetic demo", self.session.project
@@ -135,7 +116,7 @@ class Documents(QObject):
             self.tracing.start()
 
         doing = "Rendering synthetic scans. The first time, this also compiles the simulator…"
-        self._run(doing, lambda: _loaded(create_demo_project(folder)), then)
+        self._run(doing, lambda: _loaded(create_demo_project(folder)), then, switches=True)
 
     def add_scans(self, paths: Sequence[Path]) -> None:
         def then(found: list[ScanRecord]) -> None:
@@ -162,11 +143,25 @@ class Documents(QObject):
 
     def _retrace(self, scan_ids: Iterable[int]) -> None:
         self.tracing.reread(scan_ids)
-        self.tracing.start()
+        self.tracing.start(retry_failed=False)
 
     def apply_scale_table(self, path: Path) -> None:
         work = partial(apply_scale_table, self.session.ensure_project(), path)
         self._run("Reading scales…", work, lambda scaled_and_left: self._retrace(scaled_and_left[0]))
+
+    def take_table(self, path: Path, otherwise: Callable[[Path], object]) -> None:
+        """A dropped table gives its scales to the scans that lack one, if it is such a table."""
+        project = self.session.project
+        if project is None or not any(scan.needs_scale for scan in self.session.scans.values()):
+            otherwise(path)
+            return
+
+        def work() -> list[int]:
+            with suppress(InputError):
+                return apply_scale_table(project, path)[0]
+            return []
+
+        self._run(f"Reading {path.name}…", work, lambda ids: self._retrace(ids) if ids else otherwise(path))
 
     def remove_scans(self, scan_ids: Sequence[int]) -> None:
         def then(_: object) -> None:
@@ -210,45 +205,34 @@ class Documents(QObject):
         self._run("Writing tables…", work, lambda _: self.session.notify(f"Wrote the tables to {folder}."))
 
     def choose_project(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self._widget, "Open project", _start(), _PROJECT_FILTER)
-        if name:
-            self.open(_chosen(name))
+        if path := ask_file(self._widget, "Open project", _PROJECT_FILTER):
+            self.open(path)
 
     def choose_scans(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._widget, "Add scans", _start())
+        names, _ = QFileDialog.getOpenFileNames(self._widget, "Add scans", str(places.last_folder()))
         if names:
-            self.add_scans([_chosen(name) for name in names])
+            self.add_scans([chosen(name) for name in names])
 
     def choose_folder(self) -> None:
-        self._with_folder("Add a folder of scans", lambda folder: self.add_scans([folder]))
+        if folder := ask_folder(self._widget, "Add a folder of scans"):
+            self.add_scans([folder])
 
     def choose_relink(self) -> None:
-        self._with_folder("Folder that now holds the missing scans", self.relink)
+        if folder := ask_folder(self._widget, "Folder that now holds the missing scans"):
+            self.relink(folder)
 
     def choose_table_export(self) -> None:
-        self._with_folder("Folder for scans.csv, molecules.csv and contours.csv", self.export_tables)
+        title = "Folder for scans.csv, molecules.csv and contours.csv"
+        ask_output_folder(self._widget, title, "molecules.csv", self.export_tables)
 
     def choose_save_as(self) -> None:
-        dialog = QFileDialog(self._widget, "Save project as", _start(), _PROJECT_FILTER)
+        dialog = QFileDialog(self._widget, "Save project as", str(places.last_folder()), _PROJECT_FILTER)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(SUFFIX.lstrip("."))
         dialog.selectFile("study" + SUFFIX)
-        dialog.fileSelected.connect(lambda name: self.save_as(_chosen(name)))
+        dialog.fileSelected.connect(lambda name: self.save_as(chosen(name)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
-
-    def _with_folder(self, title: str, use: Callable[[Path], None]) -> None:
-        if name := QFileDialog.getExistingDirectory(self._widget, title, _start()):
-            use(_chosen(name))
-
-
-def _start() -> str:
-    return str(places.last_folder())
-
-
-def _chosen(name: str) -> Path:
-    places.note_folder(Path(name).parent)
-    return Path(name)
 
 
 def _discard(path: Path) -> None:

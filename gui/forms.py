@@ -26,6 +26,15 @@ from resources.settings import Setting, declared
 _UNBOUNDED = 1e15
 
 
+def typed_number(text: str) -> float | None:
+    """With a decimal point or comma. None if it is no finite number."""
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
 class NumberBox(QDoubleSpinBox):
     """Shows no needless zeros, and takes a decimal point or comma whatever the system's language.
 
@@ -87,11 +96,8 @@ class NumberBox(QDoubleSpinBox):
             return self.minimum()
         if self._whole and ("," in text or "." in text):
             return None
-        try:
-            number = float(text.replace(",", "."))
-        except ValueError:
-            return None
-        return number if math.isfinite(number) and self._low <= number <= self.maximum() else None
+        number = typed_number(text)
+        return number if number is not None and self._low <= number <= self.maximum() else None
 
 
 class Fold(QWidget):

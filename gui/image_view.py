@@ -1,21 +1,40 @@
 """A scan on screen: nm axes, y downward, a scale bar, and optionally a colour bar that sets the contrast."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
-from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter
 
-from gui.theme import look
+from gui.theme import look, on_theme_change
 from imaging.scan import Scan
 from resources.colours import HEIGHT_MAP
 
 
 def height_colours() -> pg.ColorMap:
     return pg.ColorMap(None, list(HEIGHT_MAP))
+
+
+@cache
+def _height_table() -> NDArray[np.uint8]:
+    return height_colours().getLookupTable(nPts=256, alpha=False)
+
+
+def height_picture(heights: NDArray[Any], low: float, high: float) -> QImage:
+    """Heights (rows, cols) in the scans' colours. Safe in a worker."""
+    shades = np.clip(np.nan_to_num((heights - low) / (high - low)) * 255, 0, 255).astype(np.uint8)
+    rows, cols = shades.shape
+    return QImage(_height_table()[shades].tobytes(), cols, rows, 3 * cols, QImage.Format.Format_RGB888).copy()
+
+
+def scale_bar_nm(longest_nm: float) -> float:
+    """The longest round length that fits."""
+    decade = 10 ** math.floor(math.log10(longest_nm))
+    return max(step * decade for step in (1, 2, 5) if step * decade <= longest_nm * 1.001)
 
 
 def automatic_contrast(heights: NDArray[Any]) -> tuple[float, float]:
@@ -30,7 +49,7 @@ def automatic_contrast(heights: NDArray[Any]) -> tuple[float, float]:
 
 
 def follow_theme(view: pg.GraphicsView, *plots: pg.PlotItem) -> None:
-    """Gives a view and its plots' axes the current colours. Call it again on QEvent.Type.PaletteChange."""
+    """Gives a view and its plots' axes the current colours. Call it again `on_theme_change`."""
     view.setBackground(look().base)
     for plot in plots:
         for side in ("left", "bottom", "right", "top"):
@@ -57,8 +76,7 @@ class _ScaleBar(pg.GraphicsWidget):
         nm_per_pixel = self._view.viewRect().width() / max(1, self._view.width())
         if not nm_per_pixel > 0:
             return
-        decade = 10 ** math.floor(math.log10(130 * nm_per_pixel))
-        length_nm = max(step * decade for step in (1, 2, 5) if step * decade <= 130.01 * nm_per_pixel)
+        length_nm = scale_bar_nm(130 * nm_per_pixel)
         width = length_nm / nm_per_pixel
         painter.fillRect(QRectF(0, 0, width + 16, 32), QColor(0, 0, 0, 150))
         painter.fillRect(QRectF(8, 23, width, 4), QColor("white"))
@@ -91,6 +109,7 @@ class ScanView(pg.GraphicsLayoutWidget):
             self.colour_bar.setImageItem(self.image, insert_in=self.plot)
         self.set_scaled(True)
         self._recolour()
+        on_theme_change(self._recolour)
 
     def set_scaled(self, scaled: bool) -> None:
         """A scan with no scale is shown in pixels, and must not seem to have one."""
@@ -116,11 +135,6 @@ class ScanView(pg.GraphicsLayoutWidget):
         """Shows all of these points (k, 2)."""
         low, high = xy_nm.min(axis=0) - margin_nm, xy_nm.max(axis=0) + margin_nm
         self.view.setRange(QRectF(QPointF(*low), QPointF(*high)), padding=0.01)
-
-    def changeEvent(self, event: QEvent | None) -> None:
-        if event and event.type() == QEvent.Type.PaletteChange and "colour_bar" in self.__dict__:
-            self._recolour()
-        super().changeEvent(event)
 
     def _recolour(self) -> None:
         follow_theme(self, self.plot, *([self.colour_bar] if self.colour_bar is not None else []))

@@ -73,6 +73,7 @@ class Session(QObject):
     """The id of the condition, or None."""
     step_requested = pyqtSignal(int)
     molecules_requested = pyqtSignal(object, str)
+    molecule_requested = pyqtSignal(int)
     edit_scan_requested = pyqtSignal(int)
     """The user wants to trace a missed molecule on this scan."""
     notified = pyqtSignal(str)
@@ -217,7 +218,7 @@ class Session(QObject):
             old, new = self.conditions[condition_id], project.update_condition(condition_id, **changes)
             self.take_scans(project.scans() if old.length_bp != new.length_bp else ())
             if chosen is not None and new.length_nm and old.length_bp != new.length_bp:
-                self.set_parameters(condition_id, _at_length(chosen, new.length_nm))
+                self.set_parameters(condition_id, at_length_if_possible(chosen, new.length_nm))
             elif chosen is None:
                 self.parameters_changed.emit(condition_id)
 
@@ -233,11 +234,12 @@ class Session(QObject):
             return chosen or Parameters()
         parameters = Parameters() if condition.agent else Parameters(agents=0)
         if condition.length_nm:
-            return _at_length(parameters, condition.length_nm)
+            return at_length_if_possible(parameters, condition.length_nm)
         accepted = [one for one in self.molecules_of(condition_id) if one.status == Status.ACCEPTED]
         if not accepted:
             return parameters
-        return _at_length(parameters, round(statistics.median(one.measures.length_nm for one in accepted)))
+        median_nm = statistics.median(one.measures.length_nm for one in accepted)
+        return at_length_if_possible(parameters, round(median_nm))
 
     def _chosen_parameters(self, condition_id: int | None) -> Parameters | None:
         if condition_id not in self._parameters and self.project and condition_id is not None:
@@ -271,10 +273,15 @@ def _source(scan: ScanRecord) -> tuple[object, ...]:
     return scan.path, scan.options, scan.content_hash, scan.missing
 
 
-def _at_length(parameters: Parameters, length_nm: float) -> Parameters:
+def at_length(parameters: Parameters, length_nm: float) -> Parameters:
+    """With fewer agents, if they would not fit."""
+    bare = replace(parameters, length_nm=length_nm, agents=0)
+    return replace(bare, agents=min(parameters.agents, bare.sites))
+
+
+def at_length_if_possible(parameters: Parameters, length_nm: float) -> Parameters:
     """Unchanged if the simulator cannot take that length; the comparison then warns of the mismatch."""
     try:
-        bare = replace(parameters, length_nm=length_nm, agents=0)
+        return at_length(parameters, length_nm)
     except InputError:
         return parameters
-    return replace(bare, agents=min(parameters.agents, bare.sites))

@@ -1,13 +1,16 @@
 """Light and dark looks, and widgets that follow them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from html import escape
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QGuiApplication, QPalette
 from PyQt6.QtWidgets import QApplication, QLabel, QPushButton
 
 THEMES = ("system", "light", "dark")
+WARNING_PAPER, WARNING_INK = "#fff3cd", "#4d3c00"
 
 
 @dataclass(frozen=True)
@@ -20,10 +23,15 @@ class Look:
     muted: str
     line: str
     accent: str
+    link: str
 
 
-_LIGHT = Look("#f3f4f6", "#ffffff", "#f6f7f9", "#fbfbfc", "#1c1f24", "#5c6470", "#c9ced6", "#0b69b3")
-_DARK = Look("#25282d", "#1a1c20", "#22252a", "#363a41", "#e8eaed", "#a0a7b2", "#4a5059", "#2f7fc4")
+_LIGHT = Look(
+    "#f3f4f6", "#ffffff", "#f6f7f9", "#fbfbfc", "#1c1f24", "#5c6470", "#c9ced6", "#0b69b3", "#0b69b3"
+)
+_DARK = Look(
+    "#25282d", "#1a1c20", "#22252a", "#363a41", "#e8eaed", "#a0a7b2", "#4a5059", "#2f7fc4", "#79b8f0"
+)
 
 
 def is_dark() -> bool:
@@ -31,8 +39,19 @@ def is_dark() -> bool:
 
 
 def look() -> Look:
-    """The current colours. Widgets that paint their own get QEvent.Type.PaletteChange when these change."""
     return _DARK if is_dark() else _LIGHT
+
+
+class _Herald(QObject):
+    changed = pyqtSignal()
+
+
+_herald = cache(_Herald)
+
+
+def on_theme_change(recolour: Callable[[], None]) -> None:
+    """For a method of a widget that keeps colours of its own."""
+    _herald().changed.connect(recolour)
 
 
 def apply_theme(name: str) -> None:
@@ -41,6 +60,14 @@ def apply_theme(name: str) -> None:
     dark = name == "dark" or (name == "system" and hints.colorScheme() == Qt.ColorScheme.Dark)
     chosen = _DARK if dark else _LIGHT
     application.setPalette(_palette(chosen))
+    # Fusion outlines a tick box in a shade of the window's colour, which cannot be seen in the dark.
+    boxes = _palette(chosen)
+    boxes.setColor(QPalette.ColorRole.Window, QColor(chosen.muted if dark else chosen.window))
+    application.setPalette(boxes, "QCheckBox")
+    for widget in application.allWidgets():
+        if sheet := widget.styleSheet():  # A style sheet holds on to the palette that it was set under.
+            widget.setStyleSheet(sheet)
+    _herald().changed.emit()
 
 
 def _palette(chosen: Look) -> QPalette:
@@ -55,7 +82,7 @@ def _palette(chosen: Look) -> QPalette:
         role.Mid: chosen.line,
         role.Highlight: chosen.accent,
         role.HighlightedText: "#ffffff",
-        role.Link: chosen.accent,
+        role.Link: chosen.link,
     }
     for one, colour in colours.items():
         palette.setColor(one, QColor(colour))
@@ -108,7 +135,10 @@ class WarningLabel(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setWordWrap(True)
-        self.setStyleSheet("QLabel { background: #fff3cd; color: #4d3c00; border-radius: 3px; padding: 5px }")
+        self.setStyleSheet(
+            f"QLabel {{ background: {WARNING_PAPER}; color: {WARNING_INK};"
+            " border-radius: 3px; padding: 5px }"
+        )
         self.hide()
 
     def show_warnings(self, warnings: list[str] | tuple[str, ...]) -> None:

@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Iterable
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
-from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QWidget
 
+from comparison.wording import counted
 from gui.jobs import LatestJob, Task
 from gui.session import Session
-from gui.wording import counted
 from project.batch import trace_project
 from project.records import ScanStatus
 
@@ -43,20 +43,24 @@ class TracingRun(QObject):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._bar)
         layout.addWidget(self.stop_button)
+        self.indicator.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.indicator.hide()
 
     @property
     def busy(self) -> bool:
         return self._timer.isActive()
 
-    def start(self) -> None:
+    def start(self, *, retry_failed: bool = True) -> None:
         """Traces every scan that is new, changed or outdated."""
         project = self._session.project
         if project is None:
             return
 
         def work(task: Task) -> None:
-            trace_project(project, on_scan=self._unread.append, progress=task.progress, cancel=task.cancel)
+            ids = [one.id for one in project.scans() if retry_failed or one.status is not ScanStatus.FAILED]
+            trace_project(
+                project, scan_ids=ids, on_scan=self._unread.append, progress=task.progress, cancel=task.cancel
+            )
 
         self._completed = False
         self._job.start(work)
@@ -96,8 +100,12 @@ class TracingRun(QObject):
 
     def _summary(self) -> str:
         scans = self._session.scans.values()
-        failed = sum(scan.status is ScanStatus.FAILED for scan in scans)
-        found = (
-            f"{counted(len(self._session.molecules), 'molecule')} in {counted(len(scans) - failed, 'scan')}."
+        traced = sum(scan.status is ScanStatus.OK for scan in scans)
+        unscaled = sum(scan.needs_scale for scan in scans)
+        failed = sum(scan.status is ScanStatus.FAILED and not scan.needs_scale for scan in scans)
+        sentences = (
+            (traced, f"{counted(len(self._session.molecules), 'molecule')} in {counted(traced, 'scan')}."),
+            (unscaled, f"A scale is needed for {counted(unscaled, 'scan')}."),
+            (failed, f"{counted(failed, 'scan')} could not be traced: see the list."),
         )
-        return found + (f" {counted(failed, 'scan')} could not be traced: see the list." if failed else "")
+        return " ".join(text for number, text in sentences if number)

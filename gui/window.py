@@ -2,20 +2,23 @@
 
 import gc
 import importlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PyQt6.QtCore import QByteArray, QMimeData
+from PyQt6.QtCore import QByteArray, QMimeData, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QMainWindow
 
 from gui import places
 from gui.empty_state import EmptyState
 from gui.jobs import LatestJob
+from gui.steps import Step
 
 if TYPE_CHECKING:
     from gui.workbench import Workbench
+
+_PAUSE_MS = 5
 
 
 class MainWindow(QMainWindow):
@@ -28,7 +31,10 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(EmptyState("bindbend", "Starting…"))
         self._restore_geometry()
         self._loading = LatestJob(self)
-        self._loading.finished.connect(self._build)
+        self._pieces = self._build()
+        self._building = QTimer(self)
+        self._building.timeout.connect(lambda: next(self._pieces, None))
+        self._loading.finished.connect(lambda: self._building.start(_PAUSE_MS))
         self._loading.start(lambda _task: importlib.import_module("gui.workbench"))
 
     def _restore_geometry(self) -> None:
@@ -38,15 +44,25 @@ class MainWindow(QMainWindow):
             room = screen.availableGeometry()
             self.resize(min(1500, max(1100, room.width() - 16)), min(920, max(640, room.height() - 48)))
 
-    def _build(self) -> None:
+    def _build(self) -> Iterator[None]:
+        """A piece to a turn of the event loop: all at once would stall it."""
         from gui.menus import add_menus
         from gui.workbench import Workbench
 
         gc.freeze()  # The libraries' objects are here to stay; later collections need not visit them.
-        self.workbench = Workbench(self)
-        self.setCentralWidget(self.workbench)
-        add_menus(self, self.workbench)
+        workbench = Workbench(self)
+        yield
+        workbench.page(Step.SCANS)
+        yield
+        self.workbench = workbench
+        workbench.session.go_to(Step.SCANS)
+        self.setCentralWidget(workbench)
+        add_menus(self, workbench)
         self.open_paths(self._waiting_paths)
+        for step in (Step.COMPARE, Step.SIMULATE, Step.MOLECULES):  # The last starts a busy worker.
+            yield
+            workbench.page(step)
+        self._building.stop()
 
     def open_paths(self, paths: Sequence[Path]) -> None:
         """Scans, folders, a project or a table."""
@@ -67,6 +83,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent | None) -> None:
         places.preferences().setValue("geometry", self.saveGeometry())
         self._loading.cancel()
+        self._building.stop()
         if focused := self.focusWidget():
             focused.clearFocus()  # A half-typed field is saved when it loses the focus.
         self.hide()

@@ -1,5 +1,6 @@
 """The four steps side by side, around one session."""
 
+from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,10 @@ from gui.session import Session
 from gui.simulate.page import SimulatePage
 from gui.step_bar import StepBar
 from gui.steps import Step
+from imaging.reading import could_be_scan
 from project.project import FILE_NAME, SUFFIX
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 _MESSAGE_MS = 8000
 
 
@@ -32,6 +34,8 @@ class Workbench(QWidget):
         self._window = window
         self._pages: dict[Step, Any] = {}
         self._stack = QStackedWidget()
+        self._tables: deque[Path] = deque()
+        self._importing = False
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -45,10 +49,9 @@ class Workbench(QWidget):
         self.session.refused.connect(lambda text: show_refusal(window, text))
         self.session.step_requested.connect(self._show_step)
         self.documents.renamed.connect(self._retitle)
-        self.session.go_to(Step.SCANS)
 
     def page(self, step: Step) -> Any:
-        """Each page is built when it is first needed."""
+        """Built now, if the window has not yet got to it."""
         if step not in self._pages:
             if step is Step.SCANS:
                 self._pages[step] = ScansPage(self.session, self.documents)
@@ -67,19 +70,31 @@ class Workbench(QWidget):
 
     def open_paths(self, paths: Sequence[Path]) -> None:
         projects = [path for path in paths if path.suffix.lower() == SUFFIX or (path / FILE_NAME).is_file()]
-        tables = [path for path in paths if path.suffix.lower() in _TABLE_SUFFIXES]
+        tables = [path for path in paths if _is_table(path)]
         if projects and len(paths) > 1:
             self.session.refused.emit(f"{projects[0]} is a project. Open it by itself, then add scans to it.")
         elif projects:
             self.documents.open(projects[0])
-        elif len(paths) == 1 and tables:
-            self.import_table(tables[0])
-        elif paths:
-            self.documents.add_scans([path for path in paths if path not in tables] or tables)
+        elif scans := [path for path in paths if path not in tables]:
+            self.documents.add_scans(scans)
+        else:
+            for path in tables:
+                self.documents.take_table(path, self.import_table)
 
     def import_table(self, path: Path | None = None) -> None:
+        """Several tables are asked about one after another."""
+        if self._importing and path is not None:
+            self._tables.append(path)
+            return
         self.session.go_to(Step.COMPARE)
-        self.page(Step.COMPARE).import_table(path)
+        if dialog := self.page(Step.COMPARE).import_table(path):
+            self._importing = True
+            dialog.finished.connect(self._import_next)
+
+    def _import_next(self) -> None:
+        self._importing = False
+        if self._tables:
+            self.import_table(self._tables.popleft())
 
     def export_comparison(self) -> None:
         self.session.go_to(Step.COMPARE)
@@ -97,3 +112,8 @@ class Workbench(QWidget):
         cancel_jobs(self)
         stop_workers(timeout_s=5)
         self.documents.close()
+
+
+def _is_table(path: Path) -> bool:
+    """Text may be a table or a matrix of heights, whatever its suffix."""
+    return path.suffix.lower() in _TABLE_SUFFIXES and path.is_file() and not could_be_scan(path)

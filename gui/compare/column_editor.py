@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableWidget, QTa
 from comparison.tables import ROLES, UNITS, Column, ColumnMapping
 from comparison.tables.mapping import LABEL_ROLES
 from contours.contour import NM_PER_BP
+from gui.deferring import deferred
 from gui.forms import NumberBox, guard_wheel
-from gui.plots.deferring import deferred
 from gui.theme import tooltip
 from simulation.parameters import MAX_LENGTH_NM
 

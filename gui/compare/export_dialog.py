@@ -13,7 +13,6 @@ from PyQt6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
-    QFileDialog,
     QHBoxLayout,
     QLineEdit,
     QPushButton,
@@ -22,14 +21,15 @@ from PyQt6.QtWidgets import (
 )
 
 from comparison.settings import ExportSettings
+from comparison.wording import counted
 from gui import places
 from gui.compare.work import Outcome, Request, export_all
+from gui.dialogs import ask_folder
 from gui.forms import SettingsForm, form_layout
 from gui.jobs import LatestJob
 from gui.subjects.controls import JobRow, name_choices
 from gui.subjects.study import Study, Subject
 from gui.theme import WarningLabel, plain_label, primary_button
-from gui.wording import counted
 from resources.settings import as_dict, from_dict
 
 _CHOICES = {
@@ -114,8 +114,8 @@ class ExportDialog(QDialog):
         self.replacing.setVisible(os.path.isdir(self._target))  # noqa: PTH112 (never raises)
 
     def _choose_folder(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self, "Folder to export to", str(places.last_folder())):
-            self.folder.setText(name)
+        if folder := ask_folder(self, "Folder to export to"):
+            self.folder.setText(str(folder))
 
     def _lock(self, busy: bool) -> None:
         for control in (self.scope, self.folder, self.browse, self.form, self.export_button):

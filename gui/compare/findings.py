@@ -8,8 +8,9 @@ from PyQt6.QtWidgets import QFrame, QTextBrowser
 
 from comparison.observables import OBSERVABLES
 from comparison.results import Comparison
+from comparison.wording import counted
 from gui.compare.work import Outcome
-from gui.wording import counted
+from gui.theme import WARNING_INK, WARNING_PAPER
 
 
 def paragraph(text: str) -> str:
@@ -18,8 +19,8 @@ def paragraph(text: str) -> str:
 
 def warnings_html(warnings: Iterable[str]) -> str:
     return "".join(
-        '<table width="100%" cellpadding="5" bgcolor="#fff3cd" style="margin-top: 6px">'
-        f'<tr><td style="color: #4d3c00">{escape(text)}</td></tr></table>'
+        f'<table width="100%" cellpadding="5" bgcolor="{WARNING_PAPER}" style="margin-top: 6px">'
+        f'<tr><td style="color: {WARNING_INK}">{escape(text)}</td></tr></table>'
         for text in warnings
     )
 

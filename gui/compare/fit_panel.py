@@ -5,12 +5,12 @@ from functools import partial
 from html import escape
 from pathlib import Path
 
-from PyQt6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from comparison.fitting import Fit, export_fit, fit
-from gui import places
 from gui.compare.findings import Findings, paragraph, warnings_html
 from gui.compare.work import Request
+from gui.dialogs import ask_output_folder
 from gui.jobs import LatestJob, Task
 from gui.plots.grid import PlotGrid
 from gui.session import Session
@@ -36,17 +36,21 @@ class _Asked:
 
     def holds_for(self, request: Request | None) -> bool:
         """Moving a fitted parameter does not undo its fit."""
-        if request is None or replace(request, parameters=self.request.parameters) != self.request:
+        if request is None:
             return False
-        then, now = vars(self.request.parameters), vars(request.parameters)
+        asked = self.request
+        if replace(request, parameters=asked.parameters, needless=asked.needless) != asked:
+            return False
+        then, now = vars(asked.parameters), vars(request.parameters)
         return all(now[name] == value for name, value in then.items() if name not in self.vary)
 
     def __call__(self, task: Task) -> tuple["_Asked", Fit]:
         request = self.request
-        return self, fit(
+        found = fit(
             request.source.sample, request.parameters, vary=self.vary, settings=request.settings,
             seed=request.seed, progress=task.progress, cancel=task.cancel,
         )  # fmt: skip
+        return self, replace(found, warnings=request.needed(found.warnings))
 
 
 class FitPanel(QWidget):
@@ -171,14 +175,12 @@ class FitPanel(QWidget):
         )
 
     def _save(self) -> None:
-        found = self.fit
-        name = found and QFileDialog.getExistingDirectory(
-            self, "Folder for the fit", str(places.last_folder())
-        )
-        if found and name:
-            places.note_folder(Path(name))
-            self._session.notify("Saving the fit…")
-            self._saving.start(partial(_write, found, Path(name)))
+        if found := self.fit:
+            ask_output_folder(self, "Folder for the fit", "fit.json", partial(self._save_in, found))
+
+    def _save_in(self, found: Fit, folder: Path) -> None:
+        self._session.notify("Saving the fit…")
+        self._saving.start(partial(_write, found, folder))
 
 
 def _write(found: Fit, folder: Path, _task: Task) -> str:

@@ -23,15 +23,14 @@ from PyQt6.QtWidgets import (
 from comparison.observables import DISTRIBUTIONS
 from comparison.sample import Sample
 from comparison.tables import ColumnMapping, Table, guess_mapping, read_table
-from comparison.wording import left_out_text
+from comparison.wording import counted, left_out_text
 from gui.compare.column_editor import ColumnEditor
 from gui.compare.findings import Findings, warnings_html
+from gui.deferring import has_deferred
 from gui.forms import NumberBox
 from gui.jobs import LatestJob, Task
-from gui.plots.deferring import has_deferred
 from gui.subjects.tables import Imported
 from gui.theme import heading, plain_label, primary_button
-from gui.wording import counted
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 30, 100
 

@@ -6,8 +6,9 @@ from PyQt6.QtWidgets import QHBoxLayout, QPushButton
 from comparison.conditions import known_length_nm
 from comparison.settings import CompareSettings
 from gui.forms import SettingsForm, form_layout
+from gui.sidebar import Sidebar, narrow_combo
 from gui.simulate.sliders import ParameterSliders
-from gui.subjects.controls import Sidebar, list_subjects, name_choices, narrow_combo, seed_box
+from gui.subjects.controls import list_subjects, name_choices, seed_box
 from gui.subjects.study import Study, Subject
 from gui.theme import heading, plain_label, tooltip
 from simulation.parameters import Parameters

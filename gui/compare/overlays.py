@@ -11,13 +11,13 @@ from comparison.overlays import plot, plot_across
 from comparison.plots import Line, Plot, Rug
 from comparison.results import Comparison
 from comparison.settings import VIEWS
+from comparison.wording import counted
 from gui import places
 from gui.compare.findings import Findings, findings_html
 from gui.compare.statistics import statistics_html
 from gui.compare.work import Outcome
 from gui.plots.grid import PlotGrid
 from gui.theme import plain_label, tooltip
-from gui.wording import counted
 
 _DRAG_HINT = "Drag across a measured distribution to see those molecules."
 

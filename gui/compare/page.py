@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from PyQt6.QtWidgets import (
-    QFileDialog,
     QHBoxLayout,
     QStackedLayout,
     QStackedWidget,
@@ -15,21 +14,20 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from gui import places
 from gui.compare.export_dialog import ExportDialog
 from gui.compare.fit_panel import FitPanel
 from gui.compare.import_dialog import ImportDialog
 from gui.compare.matching_panel import MatchingPanel
 from gui.compare.overlays import Overlays
 from gui.compare.work import Outcome, Request, compare_all, finished
+from gui.dialogs import ask_file
 from gui.empty_state import EmptyState
 from gui.jobs import LatestJob
 from gui.mishaps import confirm
-from gui.session import Session
+from gui.session import Session, at_length
 from gui.steps import Step
 from gui.subjects.controls import JobRow
 from gui.subjects.live_page import LivePage
-from gui.subjects.study import at_length
 from gui.subjects.tables import Imported
 from gui.theme import primary_button
 
@@ -178,19 +176,15 @@ class ComparePage(LivePage):
         parameters = self.study.parameters(subject)
         if best.get("agents", 0) > parameters.sites:
             parameters = at_length(parameters, found.parameters.length_nm)
+        if "model_lp_nm" in best:
+            self.study.vouch_for(best["model_lp_nm"])
         self.study.set_parameters(subject, replace(parameters, **best))
         self.tabs.setCurrentWidget(self._results)
 
     def import_table(self, path: Path | None = None) -> ImportDialog | None:
         """Opens the column mapping for this file, or asks for one first."""
-        if path is None:
-            name, _ = QFileDialog.getOpenFileName(
-                self, "Import table", str(places.last_folder()), _TABLE_FILTER
-            )
-            if not name:
-                return None
-            path = Path(name)
-        places.note_folder(path.parent)
+        if (path := path or ask_file(self, "Import table", _TABLE_FILTER)) is None:
+            return None
         dialog = ImportDialog(self, path)
         dialog.imported.connect(self._add_table)
         dialog.open()

@@ -1,7 +1,7 @@
 """What the Compare page asks of its workers, and the results that still hold."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -29,13 +29,19 @@ class Request:
     parameters: Parameters
     settings: CompareSettings
     seed: int
+    needless: str
+    """A warning that is known not to apply."""
 
     @classmethod
     def of(cls, study: Study, subject: Subject) -> "Request":
+        parameters = study.parameters(subject)
         return cls(
-            key=subject.key, name=subject.name, source=study.source(subject),
-            parameters=study.parameters(subject), settings=study.settings, seed=study.seed,
+            key=subject.key, name=subject.name, source=study.source(subject), parameters=parameters,
+            settings=study.settings, seed=study.seed, needless=study.needless_warning(parameters),
         )  # fmt: skip
+
+    def needed(self, warnings: Sequence[str]) -> tuple[str, ...]:
+        return tuple(one for one in warnings if one != self.needless)
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,7 @@ def compare_all(requests: Sequence[Request], task: Task) -> None:
                 request.source.sample, request.parameters, settings=request.settings, seed=request.seed,
                 progress=_share(task.progress, place, len(requests)), cancel=task.cancel,
             ):  # fmt: skip
-                task.partial(Outcome(request, comparison))
+                task.partial(Outcome(request, _tidied(request, comparison)))
         except InputError as error:
             task.partial(Outcome(request, None, str(error)))
 
@@ -87,16 +93,21 @@ def export_all(
     if not comparisons:
         raise InputError("\n".join(problems))
     writing = _share(task.progress, 1, 2)
-    return list(
-        export(comparisons, folder, settings=settings, progress=writing, cancel=task.cancel)
-    ), problems
+    written = export(comparisons, folder, settings=settings, progress=writing, cancel=task.cancel)
+    return list(written), problems
 
 
 def _compared(request: Request, progress: Progress, task: Task) -> Comparison:
-    return compare(
+    comparison = compare(
         request.source.sample, request.parameters, settings=request.settings, seed=request.seed,
         progress=progress, cancel=task.cancel,
     )  # fmt: skip
+    return _tidied(request, comparison)
+
+
+def _tidied(request: Request, comparison: Comparison) -> Comparison:
+    match = comparison.match
+    return replace(comparison, match=replace(match, warnings=request.needed(match.warnings)))
 
 
 def _share(progress: Progress, place: int, parts: int) -> Progress:

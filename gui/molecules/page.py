@@ -64,6 +64,7 @@ class MoleculesPage(QWidget):
         session.molecules_changed.connect(self._follow_molecules)
         session.replayed.connect(self._show_replayed)
         session.molecules_requested.connect(self.browser.filters.show_only)
+        session.molecule_requested.connect(self.browser.select)
         session.edit_scan_requested.connect(self._edit_scan)
         session.images.ready.connect(self._show_image)
         self.browser.current_changed.connect(self._open_current)

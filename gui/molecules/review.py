@@ -5,10 +5,10 @@ from functools import partial
 
 from PyQt6.QtCore import QObject
 
+from comparison.wording import counted
 from contours import marking
 from contours.marks import Marks
 from contours.measures import Kind, Status
-from gui.molecules import words
 from gui.molecules.browser.browser import Browser
 from gui.molecules.bulk import edit_all
 from gui.molecules.desk import Desk
@@ -44,7 +44,9 @@ class Review(QObject):
         molecules = [one for one in self._browser.selected() if needs(one)]
         if not molecules:
             return True
-        what = f"molecule {molecules[0].number}" if len(molecules) == 1 else words.counted(len(molecules))
+        what = (
+            f"molecule {molecules[0].number}" if len(molecules) == 1 else counted(len(molecules), "molecule")
+        )
         with self._desk.complaints():
             return edit_all(self._desk, molecules, edit, f"{verb} {what}")
         return False

@@ -45,7 +45,3 @@ def verdict(molecule: Molecule) -> str:
         return f"{said}."
     advice = next((text for word, text in _ADVICE.items() if word in molecule.reason), "")
     return f"{said}: {molecule.reason}. {advice}".strip()
-
-
-def counted(count: int) -> str:
-    return "1 molecule" if count == 1 else f"{count:,} molecules"

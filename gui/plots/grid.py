@@ -8,7 +8,7 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
 from comparison.plots import Plot
-from gui.plots.deferring import deferred
+from gui.deferring import deferred
 from gui.plots.view import PlotView
 from gui.theme import look
 

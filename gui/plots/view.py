@@ -4,14 +4,14 @@ from html import escape
 from typing import Any
 
 import pyqtgraph as pg
-from PyQt6.QtCore import QEvent, Qt, pyqtSignal
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QPalette
 from PyQt6.QtWidgets import QFrame, QLabel, QSizePolicy, QVBoxLayout
 
 from comparison.plots import Plot
 from gui.image_view import follow_theme
 from gui.plots.layers import ink, items_of, legend_html
-from gui.theme import heading, look, plain_label
+from gui.theme import heading, look, on_theme_change, plain_label
 
 
 class _RangeBox(pg.ViewBox):
@@ -52,6 +52,7 @@ class PlotView(QFrame):
         self._region = pg.LinearRegionItem(movable=False, brush=ink(look().accent, 0.2), pen=look().accent)
         self._lay_out()
         self._recolour()
+        on_theme_change(self._recolour)
 
     def _lay_out(self) -> None:
         self.setBackgroundRole(QPalette.ColorRole.Base)
@@ -115,11 +116,6 @@ class PlotView(QFrame):
     def _click(self, event: Any) -> None:
         if event.double() and self.plot is not None:
             self.double_clicked.emit(self.plot.key)
-
-    def changeEvent(self, event: QEvent | None) -> None:
-        if event and event.type() == QEvent.Type.PaletteChange and "_region" in self.__dict__:
-            self._recolour()
-        super().changeEvent(event)
 
     def _recolour(self) -> None:
         follow_theme(self.canvas, self.canvas.getPlotItem())

@@ -4,11 +4,11 @@ from functools import partial
 
 from PyQt6.QtWidgets import QInputDialog, QMenu, QWidget
 
+from comparison.wording import counted
 from gui.documents import Documents
 from gui.mishaps import confirm
 from gui.scans.scale_dialog import ScaleDialog
 from gui.scans.scan_list import ScanList
-from gui.wording import counted
 
 
 class ListMenu(QMenu):

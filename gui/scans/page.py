@@ -1,11 +1,13 @@
 """The Scans step: the list, the image and the settings, kept in step with the session."""
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
+from comparison.wording import counted
 from contours.contour import Point
 from gui import places
+from gui.deferring import deferred
 from gui.documents import Documents
 from gui.scans.list_menu import ListMenu
 from gui.scans.preview import Preview
@@ -16,7 +18,6 @@ from gui.scans.welcome import Welcome
 from gui.session import Session
 from gui.steps import Step
 from gui.theme import WarningLabel, plain_label, primary_button
-from gui.wording import counted
 from project.records import ScanRecord, ScanStatus
 
 _PICK_NM = 30.0
@@ -39,8 +40,7 @@ class ScansPage(QStackedWidget):
         self.missed_button = QPushButton("Trace a missed molecule")
         self.trace_button = QPushButton()
         self.next_button = primary_button("")
-        self._soon = QTimer(self)
-        self._soon.setSingleShot(True)
+        self._soon = deferred(self, self._refresh)
         self.addWidget(self.welcome)
         self.addWidget(self._lay_out())
         self._connect()
@@ -59,7 +59,7 @@ class ScansPage(QStackedWidget):
             splitter.addWidget(part)
         splitter.setStretchFactor(1, 1)
         splitter.setChildrenCollapsible(False)
-        splitter.setSizes([310, 740, 300])
+        splitter.setSizes([330, 720, 300])
         places.remember_sizes(splitter, "scans/splitter")
 
         footer, body = QHBoxLayout(), QWidget()
@@ -86,7 +86,7 @@ class ScansPage(QStackedWidget):
     def _connect(self) -> None:
         session = self._session
         session.reset.connect(self._reset)
-        session.conditions_changed.connect(self.scans.rebuild)
+        session.conditions_changed.connect(self.scans.refresh_conditions)
         session.scans_changed.connect(self.scans.refresh)
         for signal in (
             session.conditions_changed,
@@ -97,7 +97,6 @@ class ScansPage(QStackedWidget):
             self.panel.settings.changed,
         ):
             signal.connect(lambda *_: self._soon.start())
-        self._soon.timeout.connect(self._refresh)
         self.preview.changed.connect(self._show_preview)
         self.scans.currentItemChanged.connect(self._choose_scan)
         self.scans.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -109,7 +108,7 @@ class ScansPage(QStackedWidget):
         self.panel.revert_button.clicked.connect(self._revert_settings)
         self.remedy.clicked.connect(self._remedy)
         self.missed_button.clicked.connect(self._trace_missed)
-        self.trace_button.clicked.connect(self._documents.tracing.start)
+        self.trace_button.clicked.connect(lambda: self._documents.tracing.start())
         self.next_button.clicked.connect(lambda: session.go_to(Step.MOLECULES))
 
     def _reset(self) -> None:
@@ -237,8 +236,8 @@ class ScansPage(QStackedWidget):
         distances = {one.id: one.contour.nearest(point_nm)[1] for one in molecules}
         nearest = min(distances, key=distances.__getitem__, default=None)
         if scan is not None and nearest is not None and distances[nearest] < _PICK_NM:
-            number = self._session.molecules[nearest].number
-            self._session.show_molecules([nearest], f"molecule {number} of {scan.path.name}")
+            self._session.show_molecules(distances, scan.image)
+            self._session.molecule_requested.emit(nearest)
 
     def _trace_missed(self) -> None:
         if scan := self.scans.current_scan():

@@ -15,6 +15,9 @@ from project.project import Project
 from project.records import ScanRecord
 from resources.progress import raise_if_cancelled
 
+_SLOW_PIXELS = 2_000_000
+"""A larger scan is shown as recorded while it is levelled."""
+
 
 @dataclass(frozen=True)
 class _Request:
@@ -36,6 +39,7 @@ class Preview(QObject):
         self._request: _Request | None = None
         self._job = LatestJob(self)
         self._job.finished.connect(lambda layers: self._settle(layers, ""))
+        self._job.partial.connect(lambda layers: self._settle(layers, ""))
         self._job.failed.connect(lambda problem: self._settle(None, problem))
 
     @property
@@ -66,13 +70,17 @@ class Preview(QObject):
         same_file = last is not None and last.source == source
         known: Scan | None = self.layers.raw if same_file and self.layers and self.layers.scaled else None
 
+        channel = scan.options.channel
+
         def work(task: Task) -> Layers:
             try:
                 raw = known or project.load_scan(scan.id)
             except MissingScaleError:
-                in_pixels = replace(read_scan(scan.path, pixel_size_nm=1), warnings=())
+                in_pixels = replace(read_scan(scan.path, channel=channel, pixel_size_nm=1), warnings=())
                 return Layers(in_pixels, in_pixels, scaled=False)
             raise_if_cancelled(task.cancel)
+            if known is None and raw.heights.size > _SLOW_PIXELS:
+                task.partial(Layers(raw, raw))
             if not traced:
                 return Layers(raw, level(raw, settings=settings))
             tracing = trace_scan(raw, settings=settings, expected_length_nm=expected_length_nm)

@@ -1,24 +1,13 @@
 """Asks for the scale of scans: a pixel size, a scan width, or a table of either."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import (
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QFileDialog,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt6.QtWidgets import QComboBox, QDialogButtonBox, QLineEdit, QPushButton, QWidget
 
-from gui import places
+from comparison.wording import counted
+from gui.dialogs import FormDialog, ask_file
 from gui.documents import Documents
-from gui.forms import NumberBox, form_layout
-from gui.theme import plain_label
-from gui.wording import counted
+from gui.forms import form_layout, typed_number
 from project.records import ScanRecord
 
 _MEASURES = (
@@ -29,58 +18,69 @@ _MEASURES = (
 _NO_SCALE = {"pixel_size_nm": None, "scan_width_nm": None, "override_scale": False}
 
 
-class ScaleDialog(QDialog):
+def _explanation(scan: ScanRecord) -> str:
+    if scan.size_nm is None:
+        return "Every length depends on the scale, so it is never guessed."
+    source = "as you gave it" if scan.scale_was_given or scan.options.override_scale else "by its file"
+    return (
+        f"This scan's pixels are {scan.pixel_width_nm:.4g} nm wide, {source}. "
+        "A new scale stretches its traces and marks to match."
+    )
+
+
+class ScaleDialog(FormDialog):
+    """OK needs a number: an empty or mistyped box must not take a scale away."""
+
     def __init__(
         self, documents: Documents, scan: ScanRecord, selected: Sequence[int], parent: QWidget
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Set the scale")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        form = QWidget()
+        super().__init__(documents.session, parent, "Set the scale", _explanation(scan), form)
         self._documents = documents
-        self.measure, self.targets = QComboBox(), QComboBox()
+        self.measure, self.value, self.targets = QComboBox(), QLineEdit(), QComboBox()
         self.measure.addItems([label for label, _, _ in _MEASURES])
-        self.value = NumberBox(low=0.000001, high=1e9, blank="from the file")
-        self.value.setKeyboardTracking(True)
-        self.value.set_number(None)
+        self.value.setAccessibleName("Scale")
+        self.value.textChanged.connect(lambda text: self.allow_ok((typed_number(text) or 0) > 0))
+        self.allow_ok(False)
+        self._list_targets(scan, selected)
+        hint = "A table with a column of file names, and one of pixel sizes or scan widths"
+        self._add_button("From a table…", hint).clicked.connect(self._choose_table)
+        if scan.options.pixel_size_nm or scan.options.scan_width_nm:
+            hint = "Forgets the scale that you gave, and uses the file's own if it has one"
+            self._add_button("From the file", hint).clicked.connect(self._forget)
+        self.accepted.connect(self._apply)
+        rows = form_layout(form)
+        rows.addRow(self.measure, self.value)
+        rows.addRow("For", self.targets)
+        self.value.setFocus()
+
+    def _list_targets(self, scan: ScanRecord, selected: Sequence[int]) -> None:
         self.targets.addItem(scan.path.name, [scan.id])
         if len(selected) > 1:
             self.targets.addItem(f"The {len(selected)} selected scans", list(selected))
             self.targets.setCurrentIndex(1)
-        unscaled = [one.id for one in documents.session.scans.values() if one.needs_scale]
+        unscaled = [one.id for one in self._documents.session.scans.values() if one.needs_scale]
         if unscaled and unscaled != [scan.id]:
             self.targets.addItem(f"All with no scale ({counted(len(unscaled), 'scan')})", unscaled)
 
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        table = QPushButton("From a table…")
-        table.setToolTip("A table with a column of file names, and one of pixel sizes or scan widths")
-        table.setAutoDefault(False)
-        buttons.addButton(table, QDialogButtonBox.ButtonRole.ActionRole)
-        table.clicked.connect(self._choose_table)
-        buttons.accepted.connect(self._apply)
-        buttons.rejected.connect(self.reject)
-
-        explanation = "Every length depends on the scale, so it is never guessed. It replaces the file's own."
-        rows = form_layout()
-        rows.addRow(self.measure, self.value)
-        rows.addRow("For", self.targets)
-        layout = QVBoxLayout(self)
-        layout.addWidget(plain_label(explanation, muted=True, wrap=True))
-        layout.addLayout(rows)
-        layout.addWidget(buttons)
-        self.value.setFocus()
-        self.value.selectAll()
+    def _add_button(self, text: str, hint: str) -> QPushButton:
+        button = QPushButton(text)
+        button.setToolTip(hint)
+        button.setAutoDefault(False)
+        self.buttons.addButton(button, QDialogButtonBox.ButtonRole.ActionRole)
+        return button
 
     def _apply(self) -> None:
         _, option, nm_per_unit = _MEASURES[self.measure.currentIndex()]
-        number = self.value.number()
-        given = {} if number is None else {option: number * nm_per_unit, "override_scale": True}
-        self._documents.update_scans(dict.fromkeys(self.targets.currentData(), _NO_SCALE | given))
-        self.accept()
+        if number := typed_number(self.value.text()):
+            given = _NO_SCALE | {option: number * nm_per_unit, "override_scale": True}
+            self._documents.update_scans(dict.fromkeys(self.targets.currentData(), given))
+
+    def _forget(self) -> None:
+        self._documents.update_scans(dict.fromkeys(self.targets.currentData(), _NO_SCALE))
+        self.close()
 
     def _choose_table(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self, "Table of scales", str(places.last_folder()))
-        if name:
-            self._documents.apply_scale_table(Path(name))
-            self.accept()
+        if path := ask_file(self, "Table of scales"):
+            self._documents.apply_scale_table(path)
+            self.close()

@@ -3,9 +3,9 @@
 from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from comparison.wording import counted
 from gui.session import Session
 from gui.theme import tooltip
-from gui.wording import counted
 from project.records import Condition, ScanRecord, ScanStatus
 
 _ID = Qt.ItemDataRole.UserRole
@@ -44,7 +44,7 @@ class ScanList(QTreeWidget):
         assert header is not None
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.resizeSection(1, self.fontMetrics().horizontalAdvance("000 (outdated)") + 4)
+        header.resizeSection(1, self.fontMetrics().horizontalAdvance("⚠ 000 (outdated)") + 8)
 
     def current_scan(self) -> ScanRecord | None:
         """The scan under the cursor; on a condition's row, its first."""
@@ -79,6 +79,13 @@ class ScanList(QTreeWidget):
         for scan_id in scan_ids:
             self._fill_scan(scans[scan_id])
         self._fill_groups()
+
+    def refresh_conditions(self) -> None:
+        """Keeps the selection and the folded groups, unless conditions came or went."""
+        if list(self._groups) == list(self._session.conditions):
+            self._fill_groups()
+        else:
+            self.rebuild()
 
     def rebuild(self) -> None:
         shown = self.current_scan()

@@ -1,10 +1,11 @@
 """Beside the image: the scan's condition, its channel and scale, and the tracing settings."""
 
-from PyQt6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QPushButton
 
-from gui.forms import SettingsForm, form_layout, guard_wheel
+from gui.forms import SettingsForm, form_layout
 from gui.scans.condition_form import ConditionForm
 from gui.session import Session
+from gui.sidebar import Sidebar, narrow_combo
 from gui.theme import heading, plain_label, tooltip
 from imaging.settings import TraceSettings
 from project.records import ScanRecord
@@ -19,17 +20,17 @@ def _facts(scan: ScanRecord) -> str:
     ]
     if scan.strand_width_nm and scan.strand_height:
         unit = scan.height_unit or "grey levels"
-        lines.append(f"Strands {scan.strand_width_nm:.1f} nm wide, {scan.strand_height:.2g} {unit} high")
+        height = f"{scan.strand_height:,.0f}" if scan.strand_height >= 10 else f"{scan.strand_height:.2g}"
+        lines.append(f"Strands {scan.strand_width_nm:.1f} nm wide, {height} {unit} high")
     return "\n".join(lines)
 
 
-class SidePanel(QScrollArea):
+class SidePanel(Sidebar):
     def __init__(self, session: Session) -> None:
-        super().__init__()
+        super().__init__(fixed_width=False)
         self.condition = ConditionForm(session)
-        self.channel = QComboBox()
-        self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        guard_wheel(self.channel)
+        self.channel = narrow_combo("Channel")
+        self._channels: list[tuple[str, str | None]] = []
         self.facts = plain_label(muted=True, wrap=True)
         self.scale_button = QPushButton("Set scale…")
         self.settings = SettingsForm(TraceSettings, fold_title="Levelling")
@@ -41,8 +42,7 @@ class SidePanel(QScrollArea):
         scan_rows.addRow("Channel", self.channel)
         buttons.addWidget(self.apply_button, 1)
         buttons.addWidget(self.revert_button)
-        content = QWidget()
-        layout = QVBoxLayout(content)
+        layout = self.column
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addWidget(heading("Condition"))
         layout.addWidget(self.condition)
@@ -56,20 +56,19 @@ class SidePanel(QScrollArea):
         layout.addWidget(self.settings)
         layout.addLayout(buttons)
         layout.addStretch()
-        self.setWidget(content)
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setMinimumWidth(content.minimumSizeHint().width() + 20)
+        self.setMinimumWidth(layout.minimumSize().width() + 20)
 
     def show_scan(self, scan: ScanRecord) -> None:
         self.condition.show_condition(scan.condition_id)
         self.facts.setText(_facts(scan))
-        self.channel.clear()
         automatic = (
             f"{scan.channel} (automatic)" if scan.channel and not scan.options.channel else "automatic"
         )
-        self.channel.addItem(automatic, None)
-        for name in scan.channels:
-            self.channel.addItem(name, name)
+        channels = [(automatic, None), *((name, name) for name in scan.channels)]
+        if channels != self._channels:  # Refilling it would disturb a user who is choosing during a batch.
+            self._channels = channels
+            self.channel.clear()
+            for text, name in channels:
+                self.channel.addItem(text, name)
         self.channel.setCurrentIndex(max(0, self.channel.findData(scan.options.channel)))
         self.channel.setEnabled(bool(scan.channels))

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QEvent, Qt, pyqtSignal
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QButtonGroup, QCheckBox, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from contours.contour import Contour, Point
 from contours.measures import Status
 from gui.image_view import ScanView, automatic_contrast, follow_theme
-from gui.theme import plain_label, tooltip
+from gui.scans.traces import TraceLines
+from gui.theme import on_theme_change, plain_label, tooltip
 from imaging.profile import height_profile
 from imaging.scan import Scan
 from imaging.traces import Tracing
@@ -20,6 +21,7 @@ from resources.colours import HEIGHT_MAP, SERIES, STATUS
 
 LAYERS = ("Raw", "Levelled", "Mask", "Skeleton")
 _PROFILE_COLOUR = SERIES[2]
+_LIT = "QToolButton:checked { background: #0b69b3; color: white; border: none; border-radius: 3px }"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,7 @@ def _tool(text: str, hint: str, *, checkable: bool = False) -> QToolButton:
     button.setText(text)
     button.setToolTip(tooltip(hint))
     button.setCheckable(checkable)
+    button.setStyleSheet(_LIT)
     return button
 
 
@@ -86,8 +89,10 @@ class ScanViewer(QWidget):
         self._line: tuple[Point, Point] | None = None
         self._box = _DrawableView()
         self.image = ScanView(colour_bar=True, view=self._box)
-        self.curves = {status: self._add_curve(STATUS[status], 1.8) for status in Status}
-        self._line_curve = self._add_curve(_PROFILE_COLOUR, 2.5)
+        self.lines = {status: TraceLines(STATUS[status]) for status in Status}
+        self._line_curve = pg.PlotCurveItem(pen=pg.mkPen(_PROFILE_COLOUR, width=2.5), antialias=True)
+        for item in (*self.lines.values(), self._line_curve):
+            self._box.addItem(item, ignoreBounds=True)
         self.profile = pg.PlotWidget(enableMenu=False)
         self.profile.setFixedHeight(150)
         self.profile.setLabel("bottom", "Distance along the line (nm)")
@@ -105,12 +110,8 @@ class ScanViewer(QWidget):
         layout.addLayout(self._legend())
         self._box.drawn.connect(self._draw_line)
         self._box.clicked.connect(self.double_clicked)
-        follow_theme(self.profile, self.profile.plotItem)
-
-    def _add_curve(self, colour: str, width: float) -> pg.PlotCurveItem:
-        curve = pg.PlotCurveItem(pen=pg.mkPen(colour, width=width), connect="finite", antialias=True)
-        self._box.addItem(curve)
-        return curve
+        self._recolour()
+        on_theme_change(self._recolour)
 
     def _toolbar(self) -> QHBoxLayout:
         hints = ("As recorded", "As traced", "What is taken for DNA", "How the strands connect")
@@ -174,10 +175,8 @@ class ScanViewer(QWidget):
 
     def show_traces(self, traces: Sequence[tuple[Contour, str]]) -> None:
         """Contours with their statuses."""
-        gap = np.full((1, 2), np.nan)
-        for status, curve in self.curves.items():
-            parts = [part for contour, its in traces if its == status for part in (contour.path_nm, gap)]
-            curve.setData(*np.vstack(parts or [np.empty((0, 2))]).T, connect="finite")
+        for status, lines in self.lines.items():
+            lines.show_contours([contour for contour, its in traces if its == status])
 
     def _draw_picture(self) -> None:
         if self._layers is None:
@@ -203,8 +202,8 @@ class ScanViewer(QWidget):
             self.show_whole((self._layers.raw.width_nm, self._layers.raw.height_nm))
 
     def _show_or_hide_traces(self, shown: bool) -> None:
-        for curve in self.curves.values():
-            curve.setVisible(shown)
+        for lines in self.lines.values():
+            lines.setVisible(shown)
 
     def _switch_profile(self, on: bool) -> None:
         self._box.drawing = on
@@ -229,7 +228,5 @@ class ScanViewer(QWidget):
         self.profile.setTitle(None)
         self.profile.setLabel("left", f"Height ({scan.height_unit or 'grey level'})")
 
-    def changeEvent(self, event: QEvent | None) -> None:
-        if event and event.type() == QEvent.Type.PaletteChange and "caption" in self.__dict__:
-            follow_theme(self.profile, self.profile.plotItem)
-        super().changeEvent(event)
+    def _recolour(self) -> None:
+        follow_theme(self.profile, self.profile.plotItem)

@@ -1,7 +1,7 @@
 """Simulated molecules by kind, a page at a time."""
 
 import numpy as np
-from PyQt6.QtCore import QEvent, QSignalBlocker, QSize, Qt, pyqtSignal
+from PyQt6.QtCore import QSignalBlocker, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import QIcon, QPixmap
 from PyQt6.QtWidgets import (
     QComboBox,
@@ -14,11 +14,11 @@ from PyQt6.QtWidgets import (
 )
 
 from contours.measures import KINDS, Kind
+from gui.deferring import deferred
 from gui.jobs import LatestJob
-from gui.plots.deferring import deferred
 from gui.plots.layers import ink
 from gui.simulate.thumbnails import Sheet, Style, draw_sheet
-from gui.theme import heading, look, plain_label
+from gui.theme import heading, look, on_theme_change, plain_label
 from imaging.render import Microscope
 from resources.colours import SIMULATED
 from simulation.runs import Run
@@ -48,6 +48,7 @@ class Gallery(QWidget):
         self._build_controls()
         self._build_list()
         self.job.failed.connect(self.note.setText)
+        on_theme_change(self._draw)
 
     def _build_controls(self) -> None:
         self.kind, self.style_choice = QComboBox(), QComboBox()
@@ -148,11 +149,6 @@ class Gallery(QWidget):
     def _announce(self) -> None:
         index = self._current_index()
         self.chosen.emit(self.sheet.run if self.sheet and index is not None else None, index or 0)
-
-    def changeEvent(self, event: QEvent | None) -> None:
-        if event and event.type() == QEvent.Type.PaletteChange and "list" in self.__dict__:
-            self._settling.start(0)
-        super().changeEvent(event)
 
 
 def _identity(run: Run | None) -> object:

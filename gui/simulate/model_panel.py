@@ -8,11 +8,13 @@ from PyQt6.QtWidgets import QPushButton
 from contours.contour import NM_PER_BP
 from contours.rule import LoopRule
 from gui.forms import NumberBox, SettingsForm, form_layout, guard_wheel
+from gui.session import at_length
+from gui.sidebar import Sidebar, narrow_combo
 from gui.simulate.sliders import ParameterSliders
 from gui.simulate.stiffness import MeasuredStiffness
-from gui.subjects.controls import Sidebar, list_subjects, narrow_combo, seed_box
+from gui.subjects.controls import list_subjects, seed_box
 from gui.subjects.sources import Source
-from gui.subjects.study import MODEL_ALONE, Study, at_length
+from gui.subjects.study import MODEL_ALONE, Study
 from gui.theme import WarningLabel, plain_label, tooltip
 from simulation.parameters import Parameters
 from simulation.presets import PRESETS, Preset
@@ -41,7 +43,7 @@ class ModelPanel(Sidebar):
         self.restore_length = QPushButton()
         self.restore_length.clicked.connect(self._use_own_length)
         self.stiffness = MeasuredStiffness()
-        self.stiffness.accepted.connect(lambda lp_nm: self._change(model_lp_nm=lp_nm))
+        self.stiffness.accepted.connect(self._use_measured_stiffness)
         self.sliders.add_below("length_nm", self.restore_length)
         self.sliders.add_below("model_lp_nm", self.stiffness)
         self.molecules = NumberBox(low=1, high=_MOST_MOLECULES, whole=True)
@@ -102,10 +104,7 @@ class ModelPanel(Sidebar):
         own_nm = self._study.current.length_nm or parameters.length_nm
         self.restore_length.setText(f"Use the condition's {own_nm:.0f} nm ({own_nm / NM_PER_BP:,.0f} bp)")
         self.restore_length.setVisible(abs(parameters.length_nm / own_nm - 1) > _SAME_LENGTH)
-        # An L_P that was just converted must not come with advice to double it again.
-        needless = (
-            parameters.convention_note() if parameters.model_lp_nm == self.stiffness.converted_lp_nm else ""
-        )
+        needless = self._study.needless_warning(parameters)
         self.warnings.show_warnings(
             [
                 *(preset.warnings() if preset else ()),
@@ -120,9 +119,10 @@ class ModelPanel(Sidebar):
         self.form.set_value(parameters)
         self._study.set_parameters(self._study.current, parameters, settled=settled)
 
-    def _change(self, **changes: float) -> None:
+    def _use_measured_stiffness(self, lp_nm: float) -> None:
         with self._study.session.refusals():
-            self._set(replace(self.sliders.value(), **changes))  # type: ignore[arg-type]
+            self._set(replace(self.sliders.value(), model_lp_nm=lp_nm))
+            self._study.vouch_for(lp_nm)
 
     def _use_own_length(self) -> None:
         now = self.sliders.value()

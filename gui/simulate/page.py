@@ -1,16 +1,17 @@
 """Simulate: the model's parameters on the left, and what they give on the right."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout
+from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout
 
-from comparison.wording import left_out_text
+from comparison.wording import counted, left_out_text
 from contours.rule import LoopRule
 from gui import places
+from gui.dialogs import ask_output_folder
 from gui.jobs import LatestJob
-from gui.mishaps import confirm
 from gui.plots.grid import PlotGrid
 from gui.session import Session
 from gui.simulate.gallery import Gallery
@@ -21,7 +22,6 @@ from gui.subjects.controls import JobRow
 from gui.subjects.live_page import LivePage
 from gui.subjects.sources import NO_MEASUREMENTS, Source
 from gui.theme import plain_label, tooltip
-from gui.wording import counted
 from simulation.runs import Run
 from simulation.saving import save_run
 
@@ -171,19 +171,8 @@ class SimulatePage(LivePage):
 
     def _choose_folder(self) -> None:
         self.refresh_now()
-        run = self.run
-        name = run and QFileDialog.getExistingDirectory(
-            self, "Folder for this run", str(places.last_folder())
-        )
-        if not (run and name):
-            return
-        folder = Path(name)
-        places.note_folder(folder)
-        if (folder / "molecules.csv").exists():
-            agree = confirm(self, f"{folder} already holds a molecules.csv.", "Replace it")
-            agree.clicked.connect(lambda: self._save(run, folder))
-        else:
-            self._save(run, folder)
+        if run := self.run:
+            ask_output_folder(self, "Folder for this run", "molecules.csv", partial(self._save, run))
 
     def _save(self, run: Run, folder: Path) -> None:
         preset = self.panel.preset.currentData()

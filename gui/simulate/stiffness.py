@@ -28,7 +28,6 @@ class MeasuredStiffness(QWidget):
         super().__init__()
         self._source: Source = NO_MEASUREMENTS
         self._settings = CompareSettings()
-        self.converted_lp_nm: float | None = None
         self.button = QPushButton("Set L_P from the measured P")
         self.button.setToolTip(tooltip(_HELP))
         self.button.clicked.connect(self._measure)
@@ -45,7 +44,6 @@ class MeasuredStiffness(QWidget):
     def set_source(self, source: Source, settings: CompareSettings) -> None:
         if (source, settings.include_review) != (self._source, self._settings.include_review):
             self.job.cancel()
-            self.converted_lp_nm = None
             self._say("")
         self._source, self._settings = source, settings
         self.setVisible(source.has_contours)
@@ -59,7 +57,7 @@ class MeasuredStiffness(QWidget):
         if not math.isfinite(found.p_nm):
             self._say("These molecules are too straight to give a persistence length.")
             return
-        self.converted_lp_nm = lp_nm = round(found.model_lp_nm, 1)
+        lp_nm = round(found.model_lp_nm, 1)
         interval = f" (95%: {found.low_nm:.0f} to {found.high_nm:.0f})" if found.molecules > 1 else ""
         finding = f"Measured P = {found.p_nm:.1f} nm{interval}, so L_P = 2 × P = {lp_nm:g} nm."
         self._say(" ".join([finding, *found.warnings, "It holds for bare DNA only: bound agents lower P."]))

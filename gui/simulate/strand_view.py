@@ -1,7 +1,5 @@
 """A strand coloured by where the next agent is likely to bind, with the agents already bound."""
 
-import math
-
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt
@@ -9,6 +7,7 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QWidget
 
 from contours.contour import Floats
+from gui.image_view import scale_bar_nm
 from gui.theme import look
 from simulation.steps import Step
 
@@ -85,9 +84,7 @@ class StrandView(QWidget):
             painter.drawText(QPointF(left + 17, y + 0.3 * line), name)
 
     def _paint_scale(self, painter: QPainter) -> None:
-        longest_nm = 70 / self.pixels_per_nm
-        decade = 10 ** math.floor(math.log10(longest_nm))
-        length_nm = max(step * decade for step in (1, 2, 5) if step * decade <= longest_nm * 1.001)
+        length_nm = scale_bar_nm(70 / self.pixels_per_nm)
         bar = QRectF(10, self.height() - 12, length_nm * self.pixels_per_nm, 3)
         painter.fillRect(bar, QColor(look().text))
         painter.drawText(bar.bottomRight() + QPointF(6, 3), f"{length_nm:g} nm")

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PyQt6.QtGui import QColor, QImage, QPainter, QPen
 
 from contours.contour import Contour
-from gui.image_view import height_colours
+from gui.image_view import height_picture
 from imaging.render import Microscope, render_scan
 from resources.progress import raise_if_cancelled
 from simulation.runs import Run
@@ -66,7 +66,4 @@ def _afm_image(contour: Contour, side_nm: float, microscope: Microscope, seed: i
     pixel_nm = max(microscope.pixel_size_nm, side_nm / _MOST_RENDERED_PIXELS)
     level = replace(microscope, pixel_size_nm=pixel_nm, tilt_nm_per_um=0, row_offset_nm=0, bow_nm=0)
     heights = render_scan([contour], width_nm=side_nm, height_nm=side_nm, microscope=level, seed=seed).heights
-    shades = np.clip((heights / microscope.strand_height_nm + 0.25) / 1.75 * 255, 0, 255).astype(np.uint8)
-    colours = np.ascontiguousarray(height_colours().getLookupTable(nPts=256, alpha=False)[shades])
-    rows, cols = shades.shape
-    return QImage(colours.tobytes(), cols, rows, 3 * cols, QImage.Format.Format_RGB888).copy()
+    return height_picture(heights / microscope.strand_height_nm, -0.25, 1.5)

@@ -5,13 +5,10 @@ from collections.abc import Mapping, Sequence
 from PyQt6.QtCore import QSignalBlocker, Qt, QTimer, pyqtSignal
 from PyQt6.QtWidgets import (
     QComboBox,
-    QFrame,
     QHBoxLayout,
     QProgressBar,
     QPushButton,
-    QScrollArea,
     QSizePolicy,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,19 +18,8 @@ from gui.subjects.study import Study, Subject
 from gui.theme import plain_label, tooltip
 
 _LARGEST_SEED = 2**31 - 1
-_SIDEBAR_CHARACTERS = 46
 _PATIENCE_MS = 1500
 _FIRST_USE = " Getting ready: the very first run compiles the program's fast parts, which can take a minute."
-
-
-def narrow_combo(name: str) -> QComboBox:
-    """One that long entries do not widen."""
-    combo = QComboBox()
-    combo.setAccessibleName(name)
-    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    combo.setMinimumContentsLength(10)
-    guard_wheel(combo)
-    return combo
 
 
 def list_subjects(combo: QComboBox, subjects: Sequence[Subject], current: Subject) -> None:
@@ -61,20 +47,6 @@ def seed_box(study: Study) -> NumberBox:
     box.valueChanged.connect(lambda: study.set_seed(box.number()))
     guard_wheel(box)
     return box
-
-
-class Sidebar(QScrollArea):
-    """A column of controls, which scrolls on a small screen. Add them to `column`."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        content = QWidget()
-        self.column = QVBoxLayout(content)
-        self.column.setContentsMargins(0, 0, 8, 0)
-        self.setWidget(content)
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFixedWidth(max(330, self.fontMetrics().averageCharWidth() * _SIDEBAR_CHARACTERS))
 
 
 class JobRow(QWidget):
@@ -125,9 +97,8 @@ class JobRow(QWidget):
         self._has_worked = True
         self._patience.stop()
         self.text.setText(self.text.text().removesuffix(_FIRST_USE))
-        self.bar.setRange(
-            0, 1000 if done < total else 0
-        )  # Tests and files may still follow the last molecule.
+        # Tests and files may still follow the last molecule.
+        self.bar.setRange(0, 1000 if done < total else 0)
         self.bar.setValue(1000 * done // max(1, total))
 
     def _stop(self) -> None:

@@ -4,8 +4,8 @@ from PyQt6.QtCore import QDeadlineTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QWidget
 
+from gui.deferring import deferred, has_deferred
 from gui.jobs import LatestJob
-from gui.plots.deferring import deferred, has_deferred
 from gui.session import Session
 from gui.subjects.study import Study
 

@@ -1,6 +1,5 @@
 """The choices that Simulate and Compare share: what is studied, with which model, seed and matching."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,10 +7,9 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
-from gui.session import Session
+from gui.session import Session, at_length_if_possible
 from gui.subjects.sources import NO_MEASUREMENTS, ConditionSource, SampleSource, Source
 from gui.subjects.tables import ImportedTables
-from resources.errors import InputError
 from resources.settings import as_dict, from_dict
 from simulation.parameters import Parameters
 
@@ -63,6 +61,7 @@ class Study(QObject):
         self._table_parameters: dict[str, dict[str, Any]] = self.recall("table_parameters", {})
         self.settings = from_dict(CompareSettings, self.recall("compare_settings", {}))
         self.seed: int = self.recall("seed", 0)
+        self._model_lp_values: list[float] = self.recall("model_lp_values", [])
         self.tables.reload()
         self.changed.emit()
 
@@ -125,9 +124,7 @@ class Study(QObject):
         if subject.key in self._table_parameters:
             return from_dict(Parameters, self._table_parameters[subject.key])
         parameters = subject.sample.parameters or Parameters()
-        with suppress(InputError):
-            return at_length(parameters, subject.length_nm or parameters.length_nm)
-        return parameters
+        return at_length_if_possible(parameters, subject.length_nm or parameters.length_nm)
 
     def set_parameters(self, subject: Subject, parameters: Parameters, *, settled: bool = True) -> None:
         """Values under a moving slider are used at once, and written to the project when it stops."""
@@ -139,6 +136,17 @@ class Study(QObject):
             self.remember("table_parameters", self._table_parameters)
         self.changed.emit()
 
+    def vouch_for(self, model_lp_nm: float) -> None:
+        """This L_P was converted or fitted, so it is not a P typed by mistake, in any condition."""
+        self._model_lp_values = sorted({*self._model_lp_values, model_lp_nm})
+        self.remember("model_lp_values", self._model_lp_values)
+        self.changed.emit()
+
+    def needless_warning(self, parameters: Parameters) -> str:
+        """The advice to double L_P, where following it would be wrong."""
+        is_vouched = any(abs(one - parameters.model_lp_nm) < 1e-3 for one in self._model_lp_values)
+        return parameters.convention_note() if is_vouched else ""
+
     def set_settings(self, settings: CompareSettings) -> None:
         self.settings = settings
         self.remember("compare_settings", as_dict(settings))
@@ -148,12 +156,6 @@ class Study(QObject):
         self.seed = seed
         self.remember("seed", seed)
         self.changed.emit()
-
-
-def at_length(parameters: Parameters, length_nm: float) -> Parameters:
-    """With fewer agents, if they would not fit."""
-    bare = replace(parameters, length_nm=length_nm, agents=0)
-    return replace(bare, agents=min(parameters.agents, bare.sites))
 
 
 def _unused(name: str, taken: set[str]) -> str:

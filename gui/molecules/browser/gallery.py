@@ -26,6 +26,8 @@ class Gallery(QListView):
         self.setFlow(QListView.Flow.LeftToRight)
         self.setWrapping(True)
         self.setUniformItemSizes(True)
+        # Without a grid, the first layout would ask for the size of every cell.
+        self.setGridSize(QSize(_LEAST_CELL_PX, _LEAST_CELL_PX))
         self.setResizeMode(QListView.ResizeMode.Adjust)
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)

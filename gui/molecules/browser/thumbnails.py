@@ -2,15 +2,13 @@
 
 from collections import OrderedDict
 from dataclasses import dataclass
-from functools import cache
 
-import numpy as np
-from numpy.typing import NDArray
-from PyQt6.QtCore import QObject, QRectF, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, QRectF, pyqtSignal
 from PyQt6.QtGui import QImage
 
 from contours.contour import Contour
-from gui.image_view import height_colours
+from gui.deferring import deferred
+from gui.image_view import height_picture
 from gui.jobs import LatestJob
 from gui.molecules.painting import crop, frame_of, strand_levels
 from gui.session import Session
@@ -48,9 +46,7 @@ class Thumbnails(QObject):
         self._job = LatestJob(self)
         self._job.finished.connect(self._keep)
         self._job.busy_changed.connect(lambda busy: None if busy else self.arrived.emit())
-        self._soon = QTimer(self)
-        self._soon.setSingleShot(True)
-        self._soon.timeout.connect(self._start)
+        self._soon = deferred(self, self._start)
         session.reset.connect(self._forget)
 
     def get(self, molecule: Molecule) -> Thumbnail | None:
@@ -89,11 +85,6 @@ class Thumbnails(QObject):
             self._made.popitem(last=False)
 
 
-@cache
-def _palette() -> NDArray[np.uint8]:
-    return height_colours().getLookupTable(nPts=256, alpha=False)
-
-
 def _cut_out(molecules: list[Molecule], scan: ScanRecord, image: Scan | None) -> dict[int, Thumbnail]:
     made = {one.id: Thumbnail(one.contour, scan) for one in molecules}
     if image is None:
@@ -101,9 +92,5 @@ def _cut_out(molecules: list[Molecule], scan: ScanRecord, image: Scan | None) ->
     low, high = strand_levels(image, scan)
     for one in molecules:
         heights, place = crop(image, square_around(one.contour, scan), _MOST_PX)
-        shades = np.clip(np.nan_to_num((heights - low) / (high - low)) * 255, 0, 255).astype(np.uint8)
-        rows, cols = shades.shape
-        pixels = _palette()[shades].tobytes()
-        picture = QImage(pixels, cols, rows, 3 * cols, QImage.Format.Format_RGB888).copy()
-        made[one.id] = Thumbnail(one.contour, scan, picture, place)
+        made[one.id] = Thumbnail(one.contour, scan, height_picture(heights, low, high), place)
     return made

@@ -1,10 +1,26 @@
 import json
+import threading
+from dataclasses import replace
 
 from PIL import Image
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFileDialog
 
-from tests.gui.simulate.driving import LEFT, PATIENCE_MS, PROTAMINE, choose, settle, tick, type_into
+from comparison.settings import ExportSettings
+from gui.compare.work import Request, export_all
+from gui.jobs import Task
+from gui.simulate.page import SimulatePage
+from tests.gui.simulate.driving import (
+    BARE,
+    LEFT,
+    PATIENCE_MS,
+    PROTAMINE,
+    choose,
+    settle,
+    show,
+    tick,
+    type_into,
+)
 
 
 def exported(qtbot, dialog, folder):
@@ -60,3 +76,21 @@ def test_the_fit_recovers_the_agents_and_holds_only_for_its_own_inputs(
     qtbot.keyClick(page.panel.sliders.sliders["bend_rad"], Qt.Key.Key_Left)
     assert settle(qtbot, page).fit_panel.fit is None
     assert not panel.use_button.isEnabled() and "Fit again" in panel.findings.toPlainText()
+
+
+def test_a_converted_stiffness_is_never_advised_to_be_doubled_again(qtbot, opened, session, tmp_path):
+    page = opened({"bare": replace(BARE, model_lp_nm=55)})
+    simulate = show(qtbot, SimulatePage(session))
+    qtbot.mouseClick(simulate.panel.stiffness.button, LEFT)
+    note = settle(qtbot, simulate).run.parameters.convention_note()
+    assert note in simulate.run.parameters.warnings()
+    session.attach(session.project)  # As on opening the project again.
+    [request] = [Request.of(page.study, one) for one in page.study.measured()]
+    assert note not in settle(qtbot, page).overlays.comparisons[0].warnings
+    task = Task(threading.Event(), lambda *_: None, lambda _: None)
+    export_all(
+        [request], {}, tmp_path / "out", ExportSettings(pdf=False, svg=False, png=False, xlsx=False), task
+    )
+    assert "set L_P to" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    type_into(qtbot, page.panel.sliders.boxes["model_lp_nm"], 45)
+    assert "set L_P to 90 nm" in settle(qtbot, page).overlays.findings.toPlainText()

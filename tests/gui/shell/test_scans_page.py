@@ -26,7 +26,7 @@ def test_a_dropped_folder_is_traced_by_condition_and_a_bad_file_is_listed(visit,
     assert listed(visitor) == {"0 µM": ["2"], "=1+1": ["2", "⚠ failed"]}
     assert visitor.lengths_nm == approx(sorted(TRUE_LENGTHS_NM * 2), rel=0.03)
     assert visitor.scans.viewer.image.view.width() > 400
-    x_nm, _ = visitor.scans.viewer.curves["accepted"].getData()
+    x_nm, _ = visitor.scans.viewer.lines["accepted"].xy_nm.T
     assert np.nanmin(x_nm) == approx(50, abs=3)
 
 
@@ -41,7 +41,8 @@ def test_a_missing_scale_is_asked_for_and_sets_the_lengths(qtbot, visit, tmp_pat
     type_into(qtbot, dialog.value, "0,6")
     visitor.click("OK")
     assert visitor.lengths_nm == approx([2 * length for length in TRUE_LENGTHS_NM], rel=0.03)
-    assert not visitor.scans.warnings.isVisible()
+    assert "how large" not in visitor.scans.warnings.text()
+    assert not visitor.scans.remedy.isVisible()
 
 
 def test_a_setting_is_previewed_and_only_saved_when_applied(qtbot, visit, tmp_path):
