@@ -99,8 +99,9 @@ def _tell(comparisons: Sequence[Comparison]) -> None:
     shared = [text for text in comparisons[0].warnings if all(text in one.warnings for one in comparisons)]
     for comparison in comparisons:
         say(f"{comparison.name}: {comparison.summary}")
-        for result in comparison.results.values():
-            if result.tests and not result.observable.variant_of:
+        tested = {key: result for key, result in comparison.results.items() if result.tests}
+        for result in tested.values():
+            if result.observable.variant_of not in tested:
                 say(f"  {result.observable.title}, N = {result.measured.n:,}. {result.verdict}")
         warn(text for text in comparison.warnings if text not in shared)
     if shared and len(comparisons) > 1:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from comparison.lengths import LENGTH_TOLERANCE, LengthMatch, at_length, match_length
 from comparison.observables import DISTRIBUTIONS
 from comparison.sample import Sample
@@ -59,6 +61,7 @@ def match(sample: Sample, parameters: Parameters, settings: CompareSettings = DE
         raise InputError(_nothing_to_compare(chosen))
     length = match_length(chosen, parameters, settings.match_length)
     matched = at_length(parameters, length)
+    chosen = _with_fractional_start_sites(chosen)
     warnings = (
         *chosen.warnings,
         *length.warnings,
@@ -74,6 +77,17 @@ def match(sample: Sample, parameters: Parameters, settings: CompareSettings = DE
         length=length,
         warnings=warnings,
         include_review=include_review,
+    )
+
+
+def _with_fractional_start_sites(sample: Sample) -> Sample:
+    """A table of start sites in nm may learn its DNA's length only after it is read, as from a preset."""
+    columns, length_nm = sample.columns, sample.nominal_length_nm
+    if length_nm is None or "start_site_nm" not in columns or "start_site_fraction" in columns:
+        return sample
+    fractions = np.asarray(columns["start_site_nm"], float) / length_nm
+    return replace(sample, columns={**columns, "start_site_fraction": fractions}).warned(
+        "Fractional start sites are those in nm over the nominal length."
     )
 
 

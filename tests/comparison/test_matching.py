@@ -159,3 +159,10 @@ def test_conditions_are_chosen_by_name():
 def test_a_rejection_is_counted_under_its_cause_said_once():
     sample = by_status(rods(200, 200, 200), ["rejected"] * 3, ["rejected by user", "edge: left", ""])
     assert {"rejected by user", "rejected (edge)", "rejected"} <= set(sample.left_out)
+
+
+def test_start_sites_in_nm_become_fractions_once_a_preset_gives_the_length():
+    table = Sample(name="hand", columns={"start_site_nm": np.array([0, 21.7])}, complete=False)
+    assert "start_site_fraction" not in match(table, Parameters()).sample.columns
+    [known] = with_preset_length([table], 217)
+    assert match(known, preset("paper-5")).sample.columns["start_site_fraction"] == pytest.approx([0, 0.1])
