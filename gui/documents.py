@@ -90,6 +90,10 @@ class Documents(QObject):
             self.session.notify("That project is already open.")
             return
 
+        if not path.exists():
+            places.forget_recent(path)
+            self.renamed.emit()
+
         def work() -> tuple[Project, Contents] | NotWritableError:
             try:
                 return _loaded(Project.open(path, read_only=read_only))

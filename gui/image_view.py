@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter
+from PyQt6.QtGui import QColor, QGuiApplication, QImage, QPainter, QPen
 
 from gui.theme import look, on_theme_change
 from imaging.scan import Scan
@@ -46,6 +46,12 @@ def automatic_contrast(heights: NDArray[Any]) -> tuple[float, float]:
         return 0.0, 1.0
     low, high = np.percentile(finite, (1, 99.7))
     return float(low), float(high if high > low else low + 1)
+
+
+def line_pen(colour: QColor | str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    """pyqtgraph counts widths in the screen's own pixels, which makes hairlines at high DPI."""
+    screen = QGuiApplication.primaryScreen()
+    return pg.mkPen(colour, width=width * (screen.devicePixelRatio() if screen else 1), style=style)
 
 
 def follow_theme(view: pg.GraphicsView, *plots: pg.PlotItem) -> None:

@@ -8,12 +8,13 @@ from functools import cache, partial
 from typing import Any
 
 from PyQt6 import sip
-from PyQt6.QtCore import QObject, Qt, pyqtSignal, pyqtSlot
+from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal, pyqtSlot
 
 from resources.errors import Cancelled, InputError
 from resources.progress import Progress
 
 _PROGRESS_INTERVAL_S = 0.03
+_LONGEST_REPAINT_S = 0.08
 _running: dict[threading.Thread, threading.Event] = {}
 
 
@@ -84,14 +85,16 @@ class LatestJob(QObject):
             self._cancel.set()
 
     def _launch(self, work: Work) -> None:
-        self._cancel = threading.Event()
-        thread = threading.Thread(
-            target=self._run, args=(work, self._number, self._cancel), name="bindbend-job", daemon=True
-        )
+        self._cancel, repainted = threading.Event(), threading.Event()
+        QTimer.singleShot(1, repainted.set)
+        arguments = (work, self._number, self._cancel, repainted)
+        thread = threading.Thread(target=self._run, args=arguments, name="bindbend-job", daemon=True)
         _running[thread] = self._cancel
         thread.start()
 
-    def _run(self, work: Work, number: int, cancel: threading.Event) -> None:
+    def _run(self, work: Work, number: int, cancel: threading.Event, repainted: threading.Event) -> None:
+        # Most requests come with a repaint, which takes several times longer if it must share the GIL.
+        repainted.wait(_LONGEST_REPAINT_S)
         last_report_s = 0.0
 
         def report(done: int, total: int) -> None:

@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,13 +12,17 @@ from PyQt6.QtGui import QUndoCommand, QUndoStack
 from contours.measures import Status
 from contours.rule import LoopRule
 from gui import places
+from gui.deferring import deferred
 from gui.images import ImageCache
 from gui.steps import Step
 from imaging.settings import TraceSettings
+from project.errors import RemovedError
 from project.project import Project
 from project.records import Change, Condition, Molecule, ScanRecord
 from resources.errors import InputError
 from simulation.parameters import Parameters
+
+_SCANS_A_TURN = 60
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,7 @@ class Session(QObject):
         self.project: Project | None = None
         self.undo_stack = QUndoStack(self)
         self.images = ImageCache(self)
+        self._rechecking = deferred(self, self._recheck_some)
         self._fill(Contents())
 
     def attach(self, project: Project | None, contents: Contents | None = None) -> None:
@@ -109,6 +114,7 @@ class Session(QObject):
         self.molecules: dict[int, Molecule] = {}
         self._by_scan: dict[int, dict[int, Molecule]] = {}
         self._swap((), contents.molecules)
+        self._unchecked: list[int] = []
         self.current_condition_id = next(iter(self.conditions), None)
         self._parameters: dict[int | None, Parameters | None] = {}
 
@@ -167,7 +173,11 @@ class Session(QObject):
         return changed
 
     def _reread_scans(self, scan_ids: set[int]) -> None:
-        self.take_scans([self.ensure_project().scan(scan_id) for scan_id in scan_ids])
+        found = []
+        for scan_id in scan_ids & self.scans.keys():
+            with suppress(RemovedError):  # A worker has just removed it, and will say so.
+                found.append(self.ensure_project().scan(scan_id))
+        self.take_scans(found)
 
     def reread_scan(self, scan_id: int) -> None:
         """After a scan was traced or rescaled."""
@@ -175,6 +185,18 @@ class Session(QObject):
             changed = self._swap(self.molecules_of_scan(scan_id), self.project.molecules(scan_id=scan_id))
             self._reread_scans({scan_id})
             self.molecules_changed.emit(changed)
+
+    def recheck_scans(self) -> None:
+        """After a change that may outdate them. Each is looked for on disk, so a few are done at a time."""
+        self._unchecked = list(self.scans)
+        self._recheck_some()
+
+    def _recheck_some(self) -> None:
+        some, self._unchecked = self._unchecked[:_SCANS_A_TURN], self._unchecked[_SCANS_A_TURN:]
+        if some:
+            self._reread_scans(set(some))
+        if self._unchecked:
+            self._rechecking.start(1)
 
     def take_scans(self, scans: Iterable[ScanRecord], *, removed: Iterable[int] = ()) -> None:
         """Takes in records that the project has just given, and drops the scans removed from it."""
@@ -216,7 +238,9 @@ class Session(QObject):
         with self.refusals():
             project, chosen = self.ensure_project(), self._chosen_parameters(condition_id)
             old, new = self.conditions[condition_id], project.update_condition(condition_id, **changes)
-            self.take_scans(project.scans() if old.length_bp != new.length_bp else ())
+            self.reread_conditions()
+            if old.length_bp != new.length_bp:
+                self.recheck_scans()
             if chosen is not None and new.length_nm and old.length_bp != new.length_bp:
                 self.set_parameters(condition_id, at_length_if_possible(chosen, new.length_nm))
             elif chosen is None:

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PyQt6.QtCore import QByteArray, QMimeData, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QMainWindow
+from PyQt6.QtCore import QByteArray, QEvent, QLocale, QMimeData, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGradient, QImage, QKeySequence, QPainter
+from PyQt6.QtWidgets import QGraphicsItem, QGraphicsView, QMainWindow, QStyle
 
 from gui import places
 from gui.empty_state import EmptyState
@@ -18,7 +18,10 @@ from gui.steps import Step
 if TYPE_CHECKING:
     from gui.workbench import Workbench
 
-_PAUSE_MS = 5
+_PAUSE_MS = 1
+_RICH_IN_ENUMS = (
+    Qt, QEvent, QLocale, QGradient, QImage, QKeySequence, QPainter, QStyle, QGraphicsItem, QGraphicsView,
+)  # fmt: skip
 
 
 class MainWindow(QMainWindow):
@@ -50,6 +53,9 @@ class MainWindow(QMainWindow):
         from gui.workbench import Workbench
 
         gc.freeze()  # The libraries' objects are here to stay; later collections need not visit them.
+        for qt_class in _RICH_IN_ENUMS:
+            dir(qt_class)  # PyQt makes a class's enums at its first use, which takes up to 10 ms.
+            yield
         workbench = Workbench(self)
         yield
         workbench.page(Step.SCANS)

@@ -26,7 +26,7 @@ _VERDICTS = {
 class Panel(QWidget):
     def __init__(self, desk: Desk, review: Review) -> None:
         super().__init__()
-        self._desk, self._review = desk, review
+        self._desk = desk
         self.readout = Readout(desk)
         self._verdicts = {
             status: KeyButton(text, key, partial(review.decide, status), meaning)

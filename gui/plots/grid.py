@@ -12,9 +12,9 @@ from gui.deferring import deferred
 from gui.plots.view import PlotView
 from gui.theme import look
 
-_PANEL_SIZE = (310, 244)
+_PANEL_SIZE = (280, 244)
 _VEIL_DELAY_MS = 150
-_TURN_S = 0.015
+_TURN_S = 0.005
 
 
 class _Veil(QWidget):
@@ -36,7 +36,7 @@ class PlotGrid(QScrollArea):
         self.outdated = False
         self._selectable, self._one_row = selectable, one_row
         self._views: list[PlotView] = []
-        self._arrangement = (0, 0)
+        self._arrangement = (0, 0, 0)
         self._content = QWidget()
         self._grid = QGridLayout(self._content)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -70,7 +70,7 @@ class PlotGrid(QScrollArea):
         deadline_s = time.monotonic() + _TURN_S
         while self._next < len(self.plots):
             if time.monotonic() > deadline_s:
-                self._drawing.start(0)
+                self._drawing.start(1)
                 return
             if self._next == len(self._views):
                 self._add_view()
@@ -91,17 +91,22 @@ class PlotGrid(QScrollArea):
     def _arrange(self) -> None:
         fitting = len(self.plots) if self._one_row else self.width() // (_PANEL_SIZE[0] + 10)
         columns = max(1, min(len(self.plots), fitting))
-        if self._arrangement == (len(self.views), columns):
+        if self._arrangement == (len(self.views), len(self.plots), columns):
             return
-        self._arrangement = (len(self.views), columns)
+        self._arrangement = (len(self.views), len(self.plots), columns)
+        rows, height = -(-len(self.plots) // columns), 150 if self._one_row else _PANEL_SIZE[1]
         for index, view in enumerate(self._views):
             self._grid.removeWidget(view)
             if index < len(self.plots):
-                view.setMinimumSize(120, 150 if self._one_row else _PANEL_SIZE[1])
+                view.setMinimumSize(120, height)
                 self._grid.addWidget(view, *divmod(index, columns))
             view.setVisible(index < len(self.plots))
         for column in range(max(columns, self._grid.columnCount())):
             self._grid.setColumnStretch(column, int(column < columns))
+        # Panels still to come have their room already, or each would move and repaint all the others.
+        for row in range(max(rows, self._grid.rowCount())):
+            self._grid.setRowStretch(row, int(row < rows))
+            self._grid.setRowMinimumHeight(row, height * (row < rows))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)

@@ -9,6 +9,7 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
 from comparison.plots import Bars, Layer, Line, Paths, Plot, Rug
+from gui.image_view import line_pen
 from gui.theme import is_dark, look
 
 _STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
@@ -36,7 +37,7 @@ def items_of(layer: Layer) -> list[QGraphicsItem]:
     if isinstance(layer, Rug):
         places = np.unique(layer.x).tolist()
         if layer.label:  # Too few values for a curve: the ticks stand in for it.
-            return [pg.VTickGroup(places, (0, _LONE_RUG_HEIGHT), pg.mkPen(ink(layer.colour), width=2))]
+            return [pg.VTickGroup(places, (0, _LONE_RUG_HEIGHT), line_pen(ink(layer.colour), 2))]
         return [pg.VTickGroup(places, (0, _RUG_HEIGHT), pg.mkPen(ink(layer.colour, 0.7)))]
     if isinstance(layer, Bars):
         return _bars(layer)
@@ -45,7 +46,7 @@ def items_of(layer: Layer) -> list[QGraphicsItem]:
 
 
 def _line(line: Line) -> list[QGraphicsItem]:
-    pen = pg.mkPen(ink(line.colour), width=1 if line.thin else 2, style=_STYLES[line.style])
+    pen = line_pen(ink(line.colour), 1 if line.thin else 2, _STYLES[line.style])
     curve = pg.PlotCurveItem(line.x, line.y, pen=pen, antialias=True, connect="finite")
     if line.low is None or line.high is None:
         return [curve]
@@ -64,7 +65,7 @@ def _bars(bars: Bars) -> list[QGraphicsItem]:
     )
     errors = pg.ErrorBarItem(
         x=bars.x, y=bars.y, top=bars.high - bars.y, bottom=bars.y - bars.low,
-        beam=bars.width / 4, pen=pg.mkPen(look().text),
+        beam=bars.width / 4, pen=line_pen(look().text),
     )  # fmt: skip
     return [body, errors]
 

@@ -221,7 +221,7 @@ class ScansPage(QStackedWidget):
             project = self._session.ensure_project()
             project.trace_settings = self.panel.settings.value()
             self._session.images.forget()
-            self._session.take_scans(project.scans())
+            self._session.recheck_scans()
             self._revert_settings()
             self._documents.tracing.start()
 

@@ -8,6 +8,7 @@ from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
 from contours.contour import Contour, Floats
+from gui.image_view import line_pen
 
 _STEP_PX = 3
 _MOST_THICK_SEGMENTS = 4000
@@ -62,7 +63,7 @@ class TraceLines(pg.GraphicsObject):
             return
         segments = self.segments_in(box_nm, _STEP_PX * self.pixelWidth())
         is_few = len(segments) <= _MOST_THICK_SEGMENTS
-        pen = pg.mkPen(self._colour, width=_THICK_PX if is_few else 0)
+        pen = line_pen(self._colour, _THICK_PX if is_few else 0)
         pen.setCapStyle(Qt.PenCapStyle.SquareCap)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(pen)

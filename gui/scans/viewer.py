@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QButtonGroup, QCheckBox, QHBoxLayout, QLabel, QToolB
 
 from contours.contour import Contour, Point
 from contours.measures import Status
-from gui.image_view import ScanView, automatic_contrast, follow_theme
+from gui.image_view import ScanView, automatic_contrast, follow_theme, line_pen
 from gui.scans.traces import TraceLines
 from gui.theme import on_theme_change, plain_label, tooltip
 from imaging.profile import height_profile
@@ -90,14 +90,14 @@ class ScanViewer(QWidget):
         self._box = _DrawableView()
         self.image = ScanView(colour_bar=True, view=self._box)
         self.lines = {status: TraceLines(STATUS[status]) for status in Status}
-        self._line_curve = pg.PlotCurveItem(pen=pg.mkPen(_PROFILE_COLOUR, width=2.5), antialias=True)
+        self._line_curve = pg.PlotCurveItem(pen=line_pen(_PROFILE_COLOUR, 2.5), antialias=True)
         for item in (*self.lines.values(), self._line_curve):
             self._box.addItem(item, ignoreBounds=True)
         self.profile = pg.PlotWidget(enableMenu=False)
         self.profile.setFixedHeight(150)
         self.profile.setLabel("bottom", "Distance along the line (nm)")
         self.profile.getAxis("left").enableAutoSIPrefix(False)
-        self.profile_curve = self.profile.plot(pen=pg.mkPen(_PROFILE_COLOUR, width=2), connect="finite")
+        self.profile_curve = self.profile.plot(pen=line_pen(_PROFILE_COLOUR, 2), connect="finite")
         self.profile.hide()
         self.caption = plain_label(muted=True)
         self.caption.setMinimumWidth(1)

@@ -94,6 +94,7 @@ class SimulatePage(LivePage):
     def forget(self) -> None:
         self._request: RunRequest | None = None
         self._source: Source = NO_MEASUREMENTS
+        self.panel.stiffness.set_source(NO_MEASUREMENTS, self.study.settings)
         self.drawing: Drawing | None = None
         self.job.cancel()
         self._drop_run()

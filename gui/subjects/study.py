@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from comparison.sample import Sample
@@ -124,7 +125,11 @@ class Study(QObject):
         if subject.key in self._table_parameters:
             return from_dict(Parameters, self._table_parameters[subject.key])
         parameters = subject.sample.parameters or Parameters()
-        return at_length_if_possible(parameters, subject.length_nm or parameters.length_nm)
+        if subject.length_nm:
+            return at_length_if_possible(parameters, subject.length_nm)
+        if subject.sample.parameters is None and len(measured_nm := subject.sample.lengths_nm):
+            return at_length_if_possible(parameters, round(np.median(measured_nm)))
+        return parameters
 
     def set_parameters(self, subject: Subject, parameters: Parameters, *, settled: bool = True) -> None:
         """Values under a moving slider are used at once, and written to the project when it stops."""

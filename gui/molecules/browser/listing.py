@@ -1,6 +1,7 @@
 """The molecules that pass the filters, in order: the one model under the gallery and the table."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -88,8 +89,10 @@ class Listing(QStandardItemModel):
         self._doubtful = (self._doubtful - ids) | {one.id for one in listed if one.status is doubtful}
 
     def rebuild(self) -> None:
-        session, passes = self._session, self.filter.passes
-        self._keys = {one.id: self._key(one) for one in session.molecules.values() if passes(one, session)}
+        listed: Iterable[Molecule] = self._session.molecules.values()
+        if self.filter != Filter():
+            listed = [one for one in listed if self.filter.passes(one, self._session)]
+        self._keys = {one.id: self._key(one) for one in listed}
         self._reviewed, self._doubtful = set(), set()
         self._recount(set(self._keys))
         self._arrange()

@@ -114,3 +114,11 @@ def test_the_authors_table_gives_three_conditions(qtbot, opened, shared):
     qtbot.mouseClick(dialog.import_button, LEFT)
     choose(qtbot, settle(qtbot, page).panel.subject, "All conditions")
     assert [one.parameters.length_nm for one in settle(qtbot, page).overlays.comparisons] == [217, 398, 1023]
+
+
+def test_contours_of_no_stated_length_are_simulated_at_their_own(qtbot, opened, session, tmp_path):
+    rows = [f"{molecule},{x_nm},0" for molecule in range(3) for x_nm in range(0, 121, 4)]
+    (tmp_path / "lines.csv").write_text("\n".join(["molecule,x_nm,y_nm", *rows]), encoding="utf-8")
+    dialog = settle(qtbot, opened({}).import_table(tmp_path / "lines.csv"))
+    qtbot.mouseClick(dialog.import_button, LEFT)
+    assert show(qtbot, SimulatePage(session)).run.parameters.length_nm == 120

@@ -3,10 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QScreen
 from PyQt6.QtWidgets import QCheckBox
 
 from contours.contour import Contour
 from gui import theme
+from gui.image_view import line_pen
 from gui.scans.side_panel import _facts
 from gui.scans.traces import TraceLines
 from gui.steps import Step
@@ -54,3 +56,8 @@ def test_traces_are_thinned_and_cut_to_the_view_but_never_joined(qapp):
     steps = segments[:, 1] - segments[:, 0]
     assert set(segments[:, :, 1].ravel()) == {10, 30} and not steps[:, 1].any()
     assert steps[:, 0].sum() == 200 and 20 <= len(segments) <= 24
+
+
+def test_lines_keep_their_width_at_high_dpi(qapp, monkeypatch):
+    monkeypatch.setattr(QScreen, "devicePixelRatio", lambda _: 2.0)
+    assert line_pen("red", 1.5).widthF() == 3

@@ -154,3 +154,10 @@ def test_editing_a_condition_keeps_the_selected_scans(qtbot, visit, study, tmp_p
     type_into(qtbot, visitor.scans.panel.condition.length, 900)
     assert visitor.scans.scans.selected_scan_ids() == [1, 2]
     assert "900 bp" in visitor.scans.scans.topLevelItem(0).text(0)
+
+
+def test_a_recent_project_that_has_gone_is_offered_only_once_more(visit, tmp_path):
+    places.note_recent(tmp_path / "moved.bindbend")
+    visitor = visit()
+    visitor.click("moved")
+    assert "moved.bindbend" in visitor.message and places.recent_projects() == []

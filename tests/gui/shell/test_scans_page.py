@@ -2,8 +2,9 @@ import numpy as np
 from pytest import approx
 
 from gui.scans.scale_dialog import ScaleDialog
+from project.project import Project
 from tests.gui.simulate.driving import choose, type_into
-from tests.project.making import LOOP_NM, write_file, write_scan
+from tests.project.making import LOOP_NM, store_traces, write_file, write_scan
 
 TRUE_LENGTHS_NM = [200, LOOP_NM + 130]
 
@@ -77,3 +78,13 @@ def test_removing_a_scan_asks_first(visit, tmp_path):
     visitor.click("Remove")
     assert not visitor.session.molecules and visitor.scans.welcome.isVisible()
     assert (tmp_path / "scans" / "a.gsf").exists()
+
+
+def test_a_new_length_outdates_every_scan_a_few_at_a_time(qtbot, session, tmp_path):
+    project = Project.create(tmp_path / "study.bindbend")
+    for scan in project.add_scans([write_file(tmp_path / "scans" / f"{number}.gsf") for number in range(70)]):
+        store_traces(project, scan.id, [])
+    session.attach(project)
+    session.update_condition(1, length_bp=900)
+    assert 0 < sum(scan.outdated for scan in session.scans.values()) < 70
+    qtbot.waitUntil(lambda: all(scan.outdated for scan in session.scans.values()))
