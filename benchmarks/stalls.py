@@ -23,15 +23,18 @@ def watch(action: Callable[[], object], until: Callable[[], bool], *, least_tick
     """Does the action on the event loop, and runs the loop until it is done."""
     loop, timer = QEventLoop(), QTimer()
     ticks_s = [(time.perf_counter(), time.thread_time())]
+    acted_at: int | None = None
 
     def tick() -> None:
         ticks_s.append((time.perf_counter(), time.thread_time()))
-        if len(ticks_s) > least_ticks and until():
+        if acted_at is not None and len(ticks_s) >= acted_at + least_ticks and until():
             loop.quit()
 
     def begin() -> None:
+        nonlocal acted_at
+        timer.start(_TICK_MS)  # A long action may run the loop itself.
         action()
-        timer.start(_TICK_MS)
+        acted_at = len(ticks_s)
 
     timer.timeout.connect(tick)
     QTimer.singleShot(0, begin)

@@ -87,6 +87,7 @@ class Session(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.project: Project | None = None
+        self.is_tracing = False
         self.undo_stack = QUndoStack(self)
         self.images = ImageCache(self)
         self._rechecking = deferred(self, self._recheck_some)

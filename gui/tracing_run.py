@@ -32,6 +32,7 @@ class TracingRun(QObject):
         self._job.progress.connect(self._show_progress)
         self._job.finished.connect(self._note_completion)
         self._job.failed.connect(session.refused)
+        self._job.busy_changed.connect(lambda busy: setattr(session, "is_tracing", busy))
 
         self._bar = QProgressBar()
         self._bar.setFormat("Tracing: %v of %m scans")

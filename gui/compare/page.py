@@ -131,7 +131,7 @@ class ComparePage(LivePage):
             else "Simulating and testing…"
         )
         self.status.begin(slow)
-        self.job.start(partial(compare_all, missing))
+        self.job.start(partial(compare_all, missing, jobs=self.study.jobs))
         self.expect_curves()
 
     def _stop_if_hidden(self) -> None:

@@ -61,13 +61,13 @@ def finished(outcomes: Mapping[str, Outcome], request: Request) -> Outcome | Non
     return outcome if outcome and outcome.is_final and outcome.request == request else None
 
 
-def compare_all(requests: Sequence[Request], task: Task) -> None:
+def compare_all(requests: Sequence[Request], task: Task, *, jobs: int | None) -> None:
     """Hands over each draft and result. One condition that cannot be compared does not stop the others."""
     for place, request in enumerate(requests):
         try:
             for comparison in compare_in_steps(
                 request.source.sample, request.parameters, settings=request.settings, seed=request.seed,
-                progress=_share(task.progress, place, len(requests)), cancel=task.cancel,
+                jobs=jobs, progress=_share(task.progress, place, len(requests)), cancel=task.cancel,
             ):  # fmt: skip
                 task.partial(Outcome(request, _tidied(request, comparison)))
         except InputError as error:

@@ -128,7 +128,7 @@ class SimulatePage(LivePage):
         self._drop_run()
         self.plots.mark_outdated()
         self.status.begin(f"Simulating {_molecules(self._request.molecules)}…")
-        self.job.start(self._request)
+        self.job.start(partial(self._request, jobs=self.study.jobs))
         self.expect_curves()
 
     def _take(self, run: Run) -> None:

@@ -32,12 +32,13 @@ class RunRequest:
     seed: int
     molecules: int
 
-    def __call__(self, task: Task) -> Run:
+    def __call__(self, task: Task, *, jobs: int | None) -> Run:
         """Hands over the run so far at ever longer intervals, as each new molecule changes it less."""
         recipe: dict[str, Any] = {"seed": self.seed, "rule": self.rule}
         chunks = simulate_chunks(
-            self.parameters, molecules=self.molecules, progress=task.progress, cancel=task.cancel, **recipe
-        )
+            self.parameters, molecules=self.molecules, jobs=jobs, progress=task.progress, cancel=task.cancel,
+            **recipe,
+        )  # fmt: skip
         tables: list[MeasureTable] = []
         first_s = next_s = 0.0
         with closing(chunks):  # type: ignore[type-var]

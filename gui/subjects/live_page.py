@@ -35,7 +35,7 @@ class LivePage(QWidget):
     def busy(self) -> bool:
         """Whether anything shown is still to change."""
         working = any(job.busy for job in self.findChildren(LatestJob))
-        return working or has_deferred(self)
+        return working or has_deferred(self) or has_deferred(self.study)
 
     def refresh_soon(self) -> None:
         if self.isVisible() and not self._gathering.isActive():

@@ -8,6 +8,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
+from gui.deferring import deferred
 from gui.session import Session, at_length_if_possible
 from gui.subjects.sources import NO_MEASUREMENTS, ConditionSource, SampleSource, Source
 from gui.subjects.tables import ImportedTables
@@ -28,6 +29,7 @@ class Subject:
 
 
 MODEL_ALONE = Subject(key="model", name="The model alone")
+_BATCH_GATHER_MS = 3000
 
 
 class Study(QObject):
@@ -47,12 +49,24 @@ class Study(QObject):
         self.tables.changed.connect(self.changed)
         session.reset.connect(self._reset)
         session.current_condition_changed.connect(self._follow_condition)
-        for signal in (
-            session.conditions_changed, session.scans_changed, session.molecules_changed,
-            session.parameters_changed,
-        ):  # fmt: skip
-            signal.connect(self.changed)
+        session.conditions_changed.connect(self.changed)
+        session.parameters_changed.connect(self.changed)
+        session.scans_changed.connect(self._follow_records)
+        session.molecules_changed.connect(self._follow_records)
+        self._gathering = deferred(self, self.changed.emit)
         self._reset()
+
+    def _follow_records(self) -> None:
+        """Starting afresh for each scan of a batch would finish nothing, and slow the batch."""
+        if not self.session.is_tracing:
+            self.changed.emit()
+        elif not self._gathering.isActive():
+            self._gathering.start(_BATCH_GATHER_MS)
+
+    @property
+    def jobs(self) -> int | None:
+        """Threads to simulate with. A batch has every core already, and the window needs its share."""
+        return 1 if self.session.is_tracing else None
 
     def _reset(self) -> None:
         self._chosen: str | None = None

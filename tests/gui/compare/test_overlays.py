@@ -11,6 +11,7 @@ from gui.compare.page import ComparePage
 from imaging.render import lay_out, render_scan, write_gsf
 from project import edits
 from project.batch import trace_project
+from project.records import Change
 from simulation.runs import molecule_contours
 from tests.gui.simulate.driving import (
     BARE,
@@ -156,3 +157,14 @@ def test_cancel_leaves_no_result_that_passes_for_final(qtbot, opened):
     qtbot.mouseClick(page.status.cancel, LEFT)
     assert "Draft" in settle(qtbot, page).overlays.caption.text()
     assert page.status.again.isVisible()
+
+
+def test_a_batch_is_followed_now_and_then_and_in_full_at_last(qtbot, opened, session):
+    page, restarts = opened(molecules=30), []
+    page.study.changed.connect(lambda: restarts.append(1))
+    session.is_tracing = True
+    for molecule in list(session.molecules.values())[:5]:
+        session.save(Change(before=(molecule,)))
+    assert not restarts
+    session.is_tracing = False
+    assert settle(qtbot, page).overlays.comparisons[0].measured.size == 25
