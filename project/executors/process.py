@@ -28,9 +28,10 @@ _THREAD_LIMITS = (
 class _Process:
     def __init__(self) -> None:
         # In a group of its own, so that Ctrl-C reaches the parent alone, which then ends the whole group.
-        apart: dict[str, Any] = {"start_new_session": True}
+        apart: dict[str, Any] = {"process_group": 0}
         if sys.platform == "win32":
-            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+            flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+            apart = {"creationflags": flags | subprocess.BELOW_NORMAL_PRIORITY_CLASS}
         self._popen = subprocess.Popen(
             [sys.executable, "-c", _BOOTSTRAP, *map(str, sys.path)],
             stdin=subprocess.PIPE,

@@ -14,6 +14,8 @@ from typing import IO
 
 _SIZE_BYTES = 8
 _GRACE_S = 10.0
+_NICENESS = 5
+"""Workers fill every core, and the window must not have to wait for one."""
 
 
 def send(pipe: IO[bytes], message: bytes) -> None:
@@ -42,6 +44,8 @@ def kill_tree(pid: int) -> None:
 
 
 def serve() -> None:
+    if sys.platform != "win32":  # Windows starts the worker at low priority.
+        os.nice(_NICENESS)
     # The pipes move off the standard streams, where a library's printing or reading would disturb them.
     calls_pipe, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
