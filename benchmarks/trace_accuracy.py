@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.trace_fields import make_field
 from benchmarks.trace_scenes import KINDS, make_scene
 from benchmarks.trace_scoring import Truth, loop_errors_nm, outcomes, read_truths
 from imaging import Scan, read_scan, trace_scan
@@ -59,9 +60,10 @@ def main() -> None:
     print("| " + " | ".join(_HEADER) + " |\n" + "|---" * len(_HEADER) + "|")
     for kind in KINDS if RENDERED.is_dir() else ():
         print(_row(f"reference, {kind}", _reference(kind)), flush=True)
-    for kind in KINDS:
-        scenes = (make_scene(kind, options.first_seed + index) for index in range(options.scans))
-        print(_row(f"wide range, {kind}", ((scene.scan, scene.truths) for scene in scenes)), flush=True)
+    for name, make in (("like the reference", make_field), ("wide range", make_scene)):
+        for kind in KINDS:
+            scenes = (make(kind, options.first_seed + index) for index in range(options.scans))
+            print(_row(f"{name}, {kind}", ((scene.scan, scene.truths) for scene in scenes)), flush=True)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from contours.contour import Contour
 from imaging import moves
-from imaging.grids import sample
+from imaging.grids import normals_of, sample
 from imaging.refine import STEP_WIDTHS, Line, Route
 from imaging.search import Search
 from imaging.skeleton import looks_lone
@@ -90,6 +90,6 @@ def _counterpart(line: Line, route: Route) -> Line:
 
 def _cross_sections(heights: np.ndarray, line: Line, width: float) -> np.ndarray:
     """Heights (3, n) one width to the left, on the line, and one width to the right."""
-    heading = np.gradient(line.points, axis=0)
-    across = width * heading[:, ::-1] * (1, -1) / np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
-    return sample(heights, line.points + np.array([-1, 0, 1])[:, None, None] * across)
+    return sample(
+        heights, line.points + np.array([-width, 0, width])[:, None, None] * normals_of(line.points)
+    )

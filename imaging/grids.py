@@ -75,9 +75,16 @@ def _resampled(image: Image, ratio: float, axis: int) -> Image:
     return image.take(below, axis) * (1 - share) + image.take(np.minimum(below + 1, size - 1), axis) * share
 
 
-def sample(image: np.ndarray, row_col: np.ndarray, order: int = 1) -> np.ndarray:
+def sample(image: np.ndarray, row_col: np.ndarray) -> np.ndarray:
     """Values (…) at pixel positions (…, 2)."""
-    return ndimage.map_coordinates(image, np.moveaxis(row_col, -1, 0), order=order, mode="nearest")
+    return ndimage.map_coordinates(image, np.moveaxis(row_col, -1, 0), order=1, mode="nearest")
+
+
+def normals_of(points: np.ndarray) -> np.ndarray:
+    """Unit normals (n, 2) of a line (n, 2)."""
+    padded = np.concatenate([points[:1], points, points[-1:]])
+    heading = padded[2:] - padded[:-2]
+    return heading[:, ::-1] * (1, -1) / np.maximum(np.hypot(heading[:, :1], heading[:, 1:]), 1e-9)
 
 
 def curvatures(image: Image) -> tuple[Image, Image, Image]:

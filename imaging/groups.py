@@ -2,11 +2,13 @@
 
 import dataclasses
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import ndimage
 
 from imaging.grids import Image, Mask, sample
+from imaging.lines import values_at
 from imaging.refine import Fitter, Line, Optics, Route
 from imaging.route import Router, Walk, has_hairpin
 from imaging.segment import Field, Patch, patches
@@ -25,7 +27,7 @@ class Group:
     corner: np.ndarray
     heights: Image
     trust: Image
-    particles: Mask | None
+    particles: Image | None
     clearance: Image | None
     """Distance to the edge of the scan or to missing data. None, like `particles`, if there is none near."""
     routes: list[Route]
@@ -35,8 +37,7 @@ class Group:
         """For each point of the line, whether a particle hides it."""
         if self.particles is None:
             return np.zeros(len(line.points), bool)
-        pixels = np.clip(np.rint(line.points).astype(int), 0, np.subtract(self.particles.shape, 1))
-        return self.particles[pixels[:, 0], pixels[:, 1]]
+        return values_at(self.particles, line.points) > 0.5
 
     def in_sight(self, line: Line) -> Line:
         """An end that runs under a particle stops at the particle's rim: the rest is not known."""
@@ -47,10 +48,10 @@ class Group:
         """Whether the molecule may go on beyond the edge of the scan."""
         if self.clearance is None:
             return False
-        clearance = sample(self.clearance, line.points)
+        clearance = values_at(self.clearance, line.points)
         return bool(
             clearance.min() < 0.3 * width + 0.5
-            or (not line.closed and clearance[[0, -1]].min() < width + 0.5)
+            or (not line.closed and min(clearance[0], clearance[-1]) < width + 0.5)
         )
 
 
@@ -103,22 +104,24 @@ def _group(field: Field, patch: Patch, edges: list[Edge], lone_height: float, lo
     box = slice(low[0], high[0]), slice(low[1], high[1])
     router = Router(edges, lone_height, lone_bulk)
 
+    @cache
     def line(walk: Walk, side: int) -> Line:
         points = patch.from_fine(router.drawn(walk, side)) - low
         if len(points) > 4:
             points[1:-1] = (points[:-2] + points[1:-1] + points[2:]) / 3
         return Line(points, walk.closed)
 
-    routes = [
-        tuple(line(walk, side) for walk in walks)
+    ways = [
+        (walks, side)
         for walks in router.routes(_MOST_ROUTES)
         for side in ((1, -1) if any(map(has_hairpin, walks)) else (1,))
     ]
+    routes = [tuple(line(walk, side) for walk in walks) for walks, side in ways[:_MOST_ROUTES]]
     corner, heights = patch.corner + low, patch.heights[box]
     rows, cols = (slice(first, first + size) for first, size in zip(corner, heights.shape, strict=True))
     clearance, particles = _clearance(field, rows, cols), field.particles[rows, cols]
     return Group(
-        corner, heights, patch.trust[box], particles if particles.any() else None,
+        corner, heights, patch.trust[box], particles.astype(np.float32) if particles.any() else None,
         clearance if clearance.min() < field.width + 1 else None, routes,
     )  # fmt: skip
 

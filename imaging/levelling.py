@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from imaging.artefacts import periodic_noise, streaks, without_scars
-from imaging.grids import Image, Mask, blurred, extremes, odd, spread, thinned, without_details
-from imaging.rows import roughly_aligned, row_errors, sunken_rows
+from imaging.grids import Image, Mask, blurred, extremes, odd, sample, spread, thinned, without_details
+from imaging.rows import on_their_floors, roughly_aligned, row_errors, scanned_by_columns, sunken_rows
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
 from imaging.strands import Strand, measure_strand
@@ -55,19 +55,41 @@ def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
     raw, valid = _with_dropouts_filled(scan.heights)
     pixel_nm = np.array([scan.pixel_height_nm, scan.pixel_width_nm])
     heights, unit = _normalised(raw, valid)
-    strand, noise = None, 0.0
-    if unit > 0:
-        heights = roughly_aligned(heights, valid, settings.row_degree)
-        strand = measure_strand(heights, pixel_nm, settings.strand_width_nm)
-        assumed = strand or Strand(settings.strand_width_nm or _USUAL_WIDTH_NM, 4 * spread(heights[valid]))
-        heights, background = _flattened(heights, valid, pixel_nm, assumed, settings)
-        noise = unit * spread(heights[background])
-        if strand is None or strand.support < _ENOUGH_WIDTHS:
-            strand = measure_strand(heights, pixel_nm, settings.strand_width_nm, along_rows=True)
-        strand = (
-            Strand(strand.width_nm, strand.height * unit) if strand and strand.height > _ROUNDING else None
-        )
-    return Levelled(dataclasses.replace(scan, heights=heights * np.float32(unit)), valid, strand, noise)
+    if unit == 0:
+        return Levelled(dataclasses.replace(scan, heights=heights), valid, None, 0.0)
+    if scanned_by_columns(heights):
+        turned, strand, noise = _measured(heights.T.copy(), valid.T.copy(), pixel_nm[::-1], settings)
+        heights = turned.T.copy()
+    else:
+        heights, strand, noise = _measured(heights, valid, pixel_nm, settings)
+    strand = Strand(strand.width_nm, strand.height * unit) if strand and strand.height > _ROUNDING else None
+    return Levelled(
+        dataclasses.replace(scan, heights=heights * np.float32(unit)), valid, strand, noise * unit
+    )
+
+
+def _measured(
+    raw: Image, valid: Mask, pixel_nm: np.ndarray, settings: TraceSettings
+) -> tuple[Image, Strand | None, float]:
+    """Levelled heights, the strand and the noise."""
+    heights = roughly_aligned(raw, valid, settings.row_degree)
+    strand = measure_strand(heights, pixel_nm, settings.strand_width_nm)
+    assumed = strand or Strand(
+        settings.strand_width_nm or _USUAL_WIDTH_NM, max(4 * spread(heights[valid]), _ROUNDING)
+    )
+    strand_px = np.clip(assumed.width_nm / pixel_nm, 1.5, max(2, *heights.shape))
+    affordable = max(1, int(heights.shape[1] / strand_px[1] / _WIDTHS_PER_DEGREE))
+    settings = dataclasses.replace(settings, row_degree=min(settings.row_degree, affordable))
+    if affordable < 3:  # molecules fill much of a crop's rows, and have misled their alignment
+        heights = roughly_aligned(raw, valid, min(settings.row_degree, 1))
+        heights = on_their_floors(heights, valid, strand_px[1], assumed.height)
+    heights, background = _flattened(heights, valid, pixel_nm, strand_px, assumed.height, settings)
+    hum = periodic_noise(heights, background) if settings.remove_periodic_noise else np.zeros_like(heights)
+    heights -= hum * valid
+    scarce = strand is None or strand.support < _ENOUGH_WIDTHS
+    if scarce or thinned(hum).std() > 0.1 * assumed.height:
+        strand = measure_strand(heights, pixel_nm, settings.strand_width_nm, along_rows=scarce)
+    return heights, strand, spread(heights[background])
 
 
 def _with_dropouts_filled(heights: np.ndarray) -> tuple[np.ndarray, Mask]:
@@ -89,32 +111,28 @@ def _normalised(heights: np.ndarray, valid: Mask) -> tuple[Image, float]:
 
 
 def _flattened(
-    heights: Image, valid: Mask, pixel_nm: np.ndarray, strand: Strand, settings: TraceSettings
-) -> tuple[Image, Mask]:
+    heights: Image, valid: Mask, pixel_nm: np.ndarray, strand_px: np.ndarray, strand_height: float,
+    settings: TraceSettings,
+) -> tuple[Image, Mask]:  # fmt: skip
     """Levelled heights, and the pixels that are bare substrate."""
-    strand_px = np.clip(strand.width_nm / pixel_nm, 1.5, max(2, *heights.shape))
-    degree = min(settings.row_degree, max(1, int(heights.shape[1] / strand_px[1] / _WIDTHS_PER_DEGREE)))
-    heights = heights - sunken_rows(heights, strand_px, strand.height) * valid
+    heights = heights - sunken_rows(heights, strand_px, strand_height) * valid
     if settings.remove_scars:
-        heights = without_scars(heights, strand_px, strand.height)
-    mounds = _mounds(heights, strand_px, strand.height)
+        heights = without_scars(heights, strand_px, strand_height)
+    mounds = _mounds(heights, strand_px, strand_height)
     heights = heights - mounds
     for first in (True, False):
         smooth = blurred(heights, strand_px / 3)
         terraces = without_details(smooth, odd(_TERRACE_WIDTHS * strand_px))
-        background = valid & _bare(smooth - terraces + mounds, strand_px, strand.height)
-        heights -= row_errors(heights - terraces, background, degree, strand_px[1]) * valid
+        background = valid & _bare(smooth - terraces + mounds, strand_px, strand_height)
+        heights -= row_errors(heights - terraces, background, settings.row_degree, strand_px[1]) * valid
         if first and settings.remove_scars:
             length_px = max(_STREAK_WIDTHS * strand_px[1], _STREAK_NM / pixel_nm[1])
-            heights -= streaks(heights - terraces, strand_px, strand.height, length_px)
-    heights += mounds - _with_sharp_steps(terraces, heights, strand_px, strand.height)
-    middle = np.median(thinned(heights[background] if background.any() else heights))
-    heights -= middle
+            heights -= streaks(heights - terraces, strand_px, strand_height, length_px)
+    heights += mounds - _with_sharp_steps(terraces, heights, strand_px, strand_height)
+    heights -= np.median(thinned(heights[background] if background.any() else heights))
     heights -= blurred(heights * background, 2.5 * strand_px) / (
         blurred(background.astype(np.float32), 2.5 * strand_px) + np.float32(0.02)
     )
-    if settings.remove_periodic_noise:
-        heights -= periodic_noise(heights, background)
     return heights * valid, background
 
 
@@ -125,7 +143,7 @@ def _mounds(heights: Image, strand_px: np.ndarray, strand_height: float) -> Imag
     cores = extremes(smooth - floor, odd(2 * strand_px), np.minimum) > 2.5 * strand_height
     if cores.any():  # A terrace is flat on top, and an aggregate is not.
         tops = smooth - without_details(smooth, odd(_TERRACE_WIDTHS * strand_px))
-        cores &= extremes(tops, odd(strand_px), np.minimum) > strand_height
+        cores &= extremes(tops, odd(2 * strand_px), np.minimum) > strand_height
     if not cores.any():
         return np.zeros_like(heights)
     near = extremes(cores, odd(2 * _TERRACE_WIDTHS * strand_px), np.maximum)
@@ -144,7 +162,29 @@ def _with_sharp_steps(terraces: Image, heights: Image, strand_px: np.ndarray, st
     if not steps.any():
         return terraces
     sharp = without_details(heights, odd(_TERRACE_WIDTHS * strand_px))
-    return np.where(steps, sharp + np.median((heights - sharp)[steps]), terraces)
+    floor = np.where(steps, sharp + np.median((heights - sharp)[steps]), terraces)
+    # A strand on a step's slope is part of the slope to an opening. It shows only along the step.
+    where = np.nonzero(extremes(steps, window, np.maximum))
+    along, disagreement = _along_steps(heights, terraces, np.column_stack(where), strand_px)
+    straight = disagreement < max(0.2 * strand_height, 1.5 * float(np.quantile(disagreement, 0.25)))
+    floor[where] = np.where(straight, along - np.median(thinned(heights - terraces)), floor[where])
+    return floor
+
+
+def _along_steps(
+    heights: Image, terraces: Image, pixels: np.ndarray, strand_px: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The usual height on the step's tangent through each of `pixels` (n, 2), and the scatter about it."""
+    down, along = np.array(np.gradient(terraces))
+    cosine, sine = (
+        blurred(part, 3 * strand_px)[tuple(pixels.T)] for part in (down**2 - along**2, 2 * down * along)
+    )
+    normal = np.arctan2(sine, cosine) / 2
+    tangent = np.column_stack([-np.sin(normal), np.cos(normal)]) * strand_px.mean()
+    seen = sample(heights, pixels[:, None] + np.linspace(-5, 5, 17)[:, None] * tangent[:, None])
+    # Opposite samples are averaged, which cancels an error in the tangent's direction.
+    pairs = np.sort(seen[:, :8] + seen[:, :8:-1]) / 2
+    return pairs[:, 1:5].mean(axis=1), (pairs[:, 4] - pairs[:, 0]) / 1.2
 
 
 def _bare(smooth: Image, strand_px: np.ndarray, strand_height: float) -> Mask:

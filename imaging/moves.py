@@ -11,7 +11,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from imaging.grids import sample
-from imaging.refine import STEP_WIDTHS, Line, Route
+from imaging.lines import close_pairs, values_at
+from imaging.refine import STEP_WIDTHS, Line, Route, end_to_end
 
 Place = tuple[int, int]
 """A line of a route, and a point of that line."""
@@ -21,32 +22,21 @@ _CONTACT_WIDTHS = 1.15
 _END_CONTACT_WIDTHS = 2.0
 _FILLED_WIDTHS = 6
 _SHARPEST_RAD = 2.6
+_FAN = np.outer(np.exp(1j * np.linspace(-0.9, 0.9, 7)), np.linspace(0.8, 2.2, 5))
+"""Where to look beyond an end that heads along the real axis, in widths."""
 
 
 def contacts(route: Route, width: float) -> list[tuple[Place, Place]]:
     """Where two passes come closest, the closest first. A long contact gives several."""
-    points = np.concatenate([line.points for line in route])
-    sizes = np.array([len(line.points) for line in route])
-    owner = np.repeat(np.arange(len(route)), sizes)
-    index = np.arange(len(points)) - (np.cumsum(sizes) - sizes)[owner]
-    first, second = KDTree(points).query_pairs(_CONTACT_WIDTHS * width, output_type="ndarray").T
-    tips = np.flatnonzero((index == 0) | (index == sizes[owner] - 1))
-    gaps, nearby = KDTree(points).query(points[tips], 16, distance_upper_bound=_END_CONTACT_WIDTHS * width)
-    reached = np.sort([np.repeat(tips, 16), nearby.ravel()], axis=0)[:, np.isfinite(gaps.ravel())]
-    first, second = np.concatenate([first, reached[0]]), np.concatenate([second, reached[1]])
-    apart = second - first
-    closed = np.array([line.closed for line in route])[owner[first]]
-    apart = np.where(closed, np.minimum(apart, sizes[owner[first]] - apart), apart)
-    distinct = (owner[first] != owner[second]) | (apart > 2.4 * _PER_WIDTH)
-    first, second = first[distinct], second[distinct]
-    order = np.argsort(np.hypot(*(points[first] - points[second]).T), kind="stable")
+    pairs = close_pairs(
+        *end_to_end(route), _CONTACT_WIDTHS * width, _END_CONTACT_WIDTHS * width, 2.4 * _PER_WIDTH
+    )
+    pairs = pairs[np.argsort(pairs[:, 0], kind="stable"), 1:].astype(int)
     found = []
-    taken: set[tuple[int, int]] = set()
-    span = range(-2 * _PER_WIDTH, 2 * _PER_WIDTH + 1)
-    for a, b in zip(first[order].tolist(), second[order].tolist(), strict=True):
-        if (a, b) not in taken:
-            taken.update((a + i, b + j) for i in span for j in span)
-            found.append(((int(owner[a]), int(index[a])), (int(owner[b]), int(index[b]))))
+    while len(pairs):
+        a, i, b, j = pairs[0].tolist()
+        found.append(((a, i), (b, j)))
+        pairs = pairs[(np.abs(pairs - pairs[0]) > (0, 2 * _PER_WIDTH, 0, 2 * _PER_WIDTH)).any(axis=1)]
     return found
 
 
@@ -130,6 +120,22 @@ def with_ends_moved(route: Route, width: float, missing: float) -> Iterator[Rout
             hosts = [points[: -2 * _PER_WIDTH - 1], *(other.points for other in rest)]
             for changed in _other_endings(points, [host for host in hosts if len(host)], width, missing):
                 yield (*rest, Line(changed))
+
+
+def with_ends_extended(route: Route, width: float, residual: np.ndarray) -> Iterator[Route]:
+    """Each end run on across a faint stretch, if there is height beyond it that no line explains."""
+    for number, line in enumerate(route):
+        for points in () if line.closed else (line.points, line.points[::-1]):
+            heading = complex(*(points[-1] - points[-_PER_WIDTH - 1]))
+            rays = complex(*points[-1]) + _FAN * width * heading / max(abs(heading), 1e-9)
+            ways = np.stack([rays.real, rays.imag], axis=-1)
+            gains = values_at(residual, ways.reshape(-1, 2)).reshape(rays.shape).mean(axis=1)
+            if gains.max() > 0.25:
+                yield (
+                    *route[:number],
+                    *route[number + 1 :],
+                    Line(np.concatenate([points, ways[gains.argmax()]])),
+                )
 
 
 def _other_endings(

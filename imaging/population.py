@@ -25,6 +25,8 @@ class Population:
     open_cost: float = 12.0
     ring_cost: float = 6.0
     """Of explaining a group with one more molecule. A ring has no ends to place."""
+    abutting_cost: float = 8.0
+    """Of a strand whose own ends meet. Unless the others are linear, it is more likely a ring with a kink."""
 
     def length_cost(self, length: float) -> float:
         """Capped, because samples hold fragments and dimers too."""
@@ -41,7 +43,7 @@ def population_of(lines: Sequence[Line], width: float, expected_length: float | 
     if share > 0.6 and sum(line.closed for line in lines) >= max(2, 0.2 * len(rings)):
         return Population(length, spread, open_cost=28.0, ring_cost=2.0)
     if len(lines) - len(rings) >= 3 and share < 0.4:
-        return Population(length, spread, ring_cost=14.0)
+        return Population(length, spread, ring_cost=14.0, abutting_cost=0.0)
     return Population(length, spread)
 
 

@@ -12,19 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from imaging import beam
+from imaging.beam import END
+from imaging.grids import normals_of
 from imaging.segment import FINE_PX_PER_WIDTH
 from imaging.skeleton import Edge
 
-_END = 4.0
 _HIDDEN_END = 2.0
 _HAIRPIN = 4.0
-_RING = 4.0
-_ANOTHER = 3.0
 _BENDING = 1.6
 _COVER_PER_WIDTH = 5.0
-_WITHIN = 11.0
 _NETWORK_EDGES, _MOST_BEAM_EDGES = 25, 120
-_BEAM_STEPS = 600
+_BEAM_STEPS = 1500
 """The beam's width times the number of edges, so that a large network costs no more per edge."""
 
 
@@ -33,13 +32,9 @@ class Walk(NamedTuple):
     closed: bool
 
 
-_State = tuple[float, float, int, int, tuple[int, ...], tuple[Walk, ...]]
-"""Rank; cost if it stopped now; bit sets of edges walked once and twice; the walk under way; those done."""
-
-
 class Router:
     def __init__(self, edges: list[Edge], lone_height: float, lone_bulk: float) -> None:
-        self.edges = edges
+        self.edges, self.lone_bulk = edges, lone_bulk
         self.leaving: dict[int, list[int]] = defaultdict(list)
         for step in range(2 * len(edges)):
             self.leaving[self._origin(step)].append(step)
@@ -50,17 +45,6 @@ class Router:
             for step in range(2 * len(edges))
         ]
         self.worth = [_worth(edge, lone_height) for edge in edges]
-        self.again = [
-            0.5 + edge.length * min(max(6 * (1.3 - edge.bulk / lone_bulk), 1.1 - edge.in_sight), 3)
-            for edge in edges
-        ]
-        # States are ranked as if free ends were already paid for, and covering an edge were a small gain.
-        self.credit = [
-            min(worth, 3 + _END * (self.free[2 * edge] + self.free[2 * edge + 1]))
-            for edge, worth in enumerate(self.worth)
-        ]
-        self._credits: dict[int, float] = {}
-        self.by_worth = sorted(range(len(edges)), key=lambda edge: -self.worth[edge])
 
     def routes(self, most: int) -> list[tuple[Walk, ...]]:
         """The cheapest distinct routes, in order."""
@@ -71,7 +55,7 @@ class Router:
     def _straightest(self) -> tuple[Walk, ...]:
         """Arms paired at each node by least bending alone, which suits a network of any size."""
         wanted = [
-            worth > (_END if self.free[2 * edge] or self.free[2 * edge + 1] else -2)
+            worth > (END if self.free[2 * edge] or self.free[2 * edge + 1] else -2)
             for edge, worth in enumerate(self.worth)
         ]
         turns = sorted(
@@ -90,43 +74,39 @@ class Router:
                 wanted[step >> 1] = False
                 steps.append(step)
                 step = following.get(step, -1)
-            if sum(self.worth[one >> 1] for one in steps) > 2 * _END:
+            if sum(self.worth[one >> 1] for one in steps) > 2 * END:
                 walks.append(Walk(tuple(steps), step == steps[0]))
         return tuple(walks)
 
     def _searched(self, most: int) -> list[tuple[Walk, ...]]:
-        width = max(4, min(60, _BEAM_STEPS // len(self.edges)))
-        found: dict[tuple[Walk, ...], float] = {}
-        cheapest = math.inf
-        beam = self._started((0.0, sum(self.worth), 0, 0, (), ()))
-        while beam:
-            following = [after for state in beam for after in self._continued(state)]
-            limit = min(following)[0] + _WITHIN if following else math.inf
-            for state in beam:
-                may_go_on = state[0] + _END - 3 < limit
-                if may_go_on or state[1] < cheapest + _WITHIN:
-                    for ended in self._ended(state):
-                        walks = tuple(sorted(ended[5]))
-                        found[walks] = min(ended[1], found.get(walks, math.inf))
-                        cheapest = min(cheapest, ended[1])
-                        following += self._started(ended) if may_go_on else ()
-            following.sort()
-            beam = [
-                state
-                for state in following[:width]
-                if state[0] < min(following[0][0], cheapest - self._credit(state[2])) + _WITHIN
-            ]
-        return [
-            walks
-            for walks in sorted(found, key=found.__getitem__)[:most]
-            if found[walks] < cheapest + _WITHIN
-        ]
+        turns = np.full((len(self.turns),) * 2, math.inf)
+        for step, costs in enumerate(self.turns):
+            for after, cost in costs.items():
+                turns[step, after] = cost
+        table = np.array([self._costs(number) for number in range(len(self.edges))])
+        tree, routes = beam.search(
+            turns, END + _HIDDEN_END * ~np.array(self.free), table, np.argsort(-table[:, 0], kind="stable"),
+            min(150, _BEAM_STEPS // len(self.edges)),
+        )  # fmt: skip
+        routes = routes[routes[:, 0] < routes[:, 0].min() + beam.WITHIN]
+        found: dict[tuple[Walk, ...], None] = {}
+        links = tree[:, 2:].astype(int)
+        for state, ending in (
+            routes[np.argsort(routes[:, 0], kind="stable")[: 12 * most], 1:].astype(int).tolist()
+        ):
+            found[_walks(links, state, ending)] = None
+            if len(found) == most:
+                break
+        return list(found)
 
-    def _credit(self, once: int) -> float:
-        """Added to a state's rank, this gives what it has spent: no route through it can cost less."""
-        if once not in self._credits:
-            self._credits[once] = sum(credit for edge, credit in enumerate(self.credit) if once >> edge & 1)
-        return self._credits[once]
+    def _costs(self, number: int) -> tuple[float, float, float, float]:
+        """An edge's row of the table that `beam.search` takes."""
+        edge, worth = self.edges[number], self.worth[number]
+        again = 0.5 + edge.length * min(max(6 * (1.3 - edge.bulk / self.lone_bulk), 1.1 - edge.in_sight), 3)
+        tails = [step for step in (2 * number, 2 * number + 1) if self.free[step]]
+        # States are ranked as if free ends were already paid for, and covering an edge were a small gain.
+        credit = min(worth, 3 + END * len(tails))
+        return worth, credit, again, tails[0] if tails and edge.length > 2.5 and again > 6 else -1
 
     def _origin(self, step: int) -> int:
         return self.edges[step >> 1].nodes[step & 1]
@@ -149,55 +129,6 @@ class Router:
         first, second = cmath.phase(chord / -back), cmath.phase(onward / chord)
         return _BENDING * min(first**2 + first * second + second**2, 4)
 
-    def _end(self, step: int) -> float:
-        """The cost of a molecule that begins with `step`."""
-        return _END if self.free[step] else _END + _HIDDEN_END
-
-    def _stepped(self, state: _State, step: int, extra: float) -> _State:
-        rank, cost, once, twice, steps, done = state
-        edge, bit = step >> 1, 1 << (step >> 1)
-        if once & bit:
-            extra += self.again[edge]
-            return rank + extra, cost + extra, once, twice | bit, (*steps, step), done
-        return (
-            rank + extra - self.credit[edge],
-            cost + extra - self.worth[edge],
-            once | bit,
-            twice,
-            (*steps, step),
-            done,
-        )
-
-    def _continued(self, state: _State) -> list[_State]:
-        turns = self.turns[state[4][-1]]
-        return [self._stepped(state, step, turns[step]) for step in turns if not state[3] >> (step >> 1) & 1]
-
-    def _ended(self, state: _State) -> list[_State]:
-        rank, cost, once, twice, steps, done = state
-        back = tuple([step ^ 1 for step in steps[::-1]])
-        endings = [(self._end(back[0]), Walk(min(steps, back), False))]
-        if steps[0] in self.turns[steps[-1]] and steps[0] != back[0]:
-            way = min(steps, back, key=min)
-            first = way.index(min(way))
-            ring = Walk(way[first:] + way[:first], True)
-            endings.append((self.turns[steps[-1]][steps[0]] + _RING - self._end(steps[0]), ring))
-        return [(rank + extra, cost + extra, once, twice, (), (*done, walk)) for extra, walk in endings]
-
-    def _started(self, state: _State) -> list[_State]:
-        """New molecules. Order is immaterial, so they begin at the longest loose tail if there is one."""
-        left, another = [], _ANOTHER if state[5] else 0.0
-        for edge in self.by_worth:
-            if state[5] and self.worth[edge] < 2 * _END:
-                break
-            if not state[2] >> edge & 1:
-                tails = [step for step in (2 * edge, 2 * edge + 1) if self.free[step]]
-                if tails and self.edges[edge].length > 2.5 and self.again[edge] > 6:
-                    return [self._stepped(state, tails[0], _END + another)]
-                left += [2 * edge, 2 * edge + 1]
-        if not state[5]:
-            return [self._stepped(state, step, self._end(step)) for step in left]
-        return [self._stepped(state, step, self._end(step) + another) for step in left[:8]]
-
     def drawn(self, walk: Walk, side: int) -> np.ndarray:
         """Fine pixels (n, 2) along a walk. Where it turns back on itself it keeps to one `side`, ±1."""
         parts = []
@@ -208,12 +139,25 @@ class Router:
             trim = min(2, (len(points) - 1) // 2)
             hairpin = [joined and other == step ^ 1 for joined, other in zip(inner, neighbours, strict=True)]
             if any(hairpin):
-                heading = np.gradient(points, axis=0)
-                heading /= np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
-                points = points + side * 0.3 * FINE_PX_PER_WIDTH * heading[:, ::-1] * (1, -1)
+                points = points + side * 0.3 * FINE_PX_PER_WIDTH * normals_of(points)
             first, last = (trim * (joined and not back) for joined, back in zip(inner, hairpin, strict=True))
             parts.append(points[first : len(points) - last])
         return np.concatenate(parts)
+
+
+def _walks(links: np.ndarray, state: int, ending: int) -> tuple[Walk, ...]:
+    """The route that ends at a state of the search, in a form that is the same however it was walked."""
+    walks, steps = [], []
+    while state:
+        state, before, step = links[state].tolist()
+        steps.append(step)
+        if before or not state:
+            ways = tuple(steps[::-1]), tuple([step ^ 1 for step in steps])
+            way = min(ways, key=min) if ending == beam.CLOSED else min(ways)
+            first = way.index(min(way)) if ending == beam.CLOSED else 0
+            walks.append(Walk(way[first:] + way[:first], ending == beam.CLOSED))
+            steps, ending = [], before
+    return tuple(sorted(walks))
 
 
 def has_hairpin(walk: Walk) -> bool:

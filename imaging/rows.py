@@ -1,12 +1,24 @@
 """Row alignment: each scan line has its own offset, slope and bow."""
 
 import numpy as np
+from scipy import ndimage
 
 from imaging.grids import Image, Mask, extremes, odd, thinned
 
 _ROW_SAMPLES = 192
 _SURFACE_SAMPLES = 48
 _SURFACE_DEGREE = 3
+
+
+def scanned_by_columns(heights: Image) -> bool:
+    """Whether the scan lines run down the image, as they do in one that has been turned or transposed."""
+    if min(heights.shape) < 32:
+        return False
+    jumps = []
+    for image in (heights, heights.T):
+        change = np.diff(image[:, :: max(1, image.shape[1] // 64)], 2, axis=0)
+        jumps.append(np.median(np.abs(np.median(change, axis=1))))
+    return bool(jumps[1] > 4 * jumps[0] and jumps[1] > 0.3 * np.median(np.abs(thinned(change))))
 
 
 def roughly_aligned(heights: Image, valid: Mask, degree: int) -> Image:
@@ -23,7 +35,7 @@ def roughly_aligned(heights: Image, valid: Mask, degree: int) -> Image:
     if both.any():
         corrections[rows[1:]] = np.cumsum(_row_changes(change, both, basis[::every]), axis=0)
     heights = heights - corrections @ basis.T
-    return (heights - _surface(heights, valid, max(degree, 2))) * valid
+    return (heights - _surface(heights, valid, degree)) * valid
 
 
 def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
@@ -32,10 +44,11 @@ def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
     A strand that runs along a row changes much of it too. So each row is also fitted with no bow
     and no unusual slope, and keeps that fit unless the free one is clearly better and explains the whole row.
     """
-    residual = change - np.median(change, axis=1, keepdims=True)
+    middle = _row_medians(change, known)
+    residual = change - middle[:, None]
     for _ in range(3):
-        scale = np.median(np.abs(residual), axis=1, keepdims=True) + _typical_size(residual[known])
-        free = _row_polynomials(change, known / (1 + (residual / (2 * scale)) ** 2), basis, 0.02)
+        usual = _row_medians(np.abs(residual), known)[:, None] + _typical_size(residual[known])
+        free = _row_polynomials(change, known / (1 + (residual / (2 * usual)) ** 2), basis, 0.02)
         residual = change - free @ basis.T
     scale = 4 * _typical_size(residual[known])
 
@@ -45,7 +58,7 @@ def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
     limit = 2 * np.median(np.abs(free), axis=0)
     straight = basis[:, :2]
     modest = np.zeros_like(free)
-    modest[:, 0] = np.median(change, axis=1)
+    modest[:, 0] = middle
     for _ in range(3):
         modest[:, :2] += _row_polynomials(change - modest @ basis.T, agreement(modest), straight, 0.5)
         modest[:, 1:] = np.clip(modest, -limit, limit)[:, 1:]
@@ -57,6 +70,23 @@ def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
     return np.where(
         ((by_free > 0.8 * np.median(by_free)) & (by_free > 1.5 * by_modest))[:, None], free, modest
     )
+
+
+def _row_medians(values: Image, known: Mask) -> Image:
+    ordered, count = np.sort(np.where(known, values, np.inf), axis=1), known.sum(axis=1)
+    return np.where(count > 0, ordered[np.arange(len(values)), count // 2], 0)
+
+
+def on_their_floors(heights: Image, valid: Mask, strand_px: float, strand_height: float) -> Image:
+    """Each row set down on its lowest stretches, if that leaves more of the scan flat. A step does not."""
+    basis = _basis(heights.shape[1], 1)
+    smooth = ndimage.uniform_filter1d(heights, int(strand_px / 2) | 1, axis=1) / np.float32(strand_height)
+    floors, weights = np.zeros_like(smooth), valid.astype(np.float32)
+    for scale in (0.3, 0.2, 0.15, 0.15, 0.15, 0.15, 0.15, 0.15):
+        floors += _row_polynomials(smooth - floors, weights, basis, 0.01) @ basis.T
+        weights = valid / (1 + (np.maximum(smooth - floors, 0) / scale) ** 2) ** 2
+    before, after = (np.mean(np.abs(one - np.median(one)) < 0.15) for one in (smooth, smooth - floors))
+    return (heights - floors * np.float32(strand_height)) * valid if after > max(before, 0.4) else heights
 
 
 def sunken_rows(heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
@@ -98,7 +128,8 @@ def _row_polynomials(heights: Image, weights: np.ndarray, basis: Image, caution:
 
 def _surface(heights: Image, valid: Mask, degree: int) -> Image:
     """A polynomial with the slopes of the heights. Fitted to the heights, it would bend over a step."""
-    down, along = _basis(heights.shape[0], _SURFACE_DEGREE), _basis(heights.shape[1], degree)
+    down = _basis(heights.shape[0], min(max(degree, 1), _SURFACE_DEGREE))
+    along = _basis(heights.shape[1], max(degree, 2))
     rows, cols = (slice(None, None, max(1, size // _SURFACE_SAMPLES)) for size in heights.shape)
     some = np.where(valid[rows, cols], heights[rows, cols], np.nan)
     grid = np.kron(down[rows], along[cols]).reshape(*some.shape, -1).astype(float)
@@ -113,5 +144,5 @@ def _surface(heights: Image, valid: Mask, degree: int) -> Image:
         coefficients = np.linalg.solve(weighted @ terms + 1e-9 * np.eye(terms.shape[1]), weighted @ slopes)
         residual = slopes - terms @ coefficients
         weights = 1 / (1 + (residual / (4.5 * _typical_size(residual))) ** 2) ** 2
-    surface = down @ coefficients.reshape(-1, degree + 1).astype(np.float32) @ along.T
+    surface = down @ coefficients.reshape(-1, along.shape[1]).astype(np.float32) @ along.T
     return surface + np.median(thinned((heights - surface)[valid]))

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import ndimage
-from scipy.spatial import KDTree
 
 from imaging import moves
 from imaging.grids import sample
 from imaging.groups import Group
+from imaging.lines import values_at
 from imaging.population import Population
 from imaging.refine import STEP_WIDTHS, Fit, Fitter, Line, Optics, Route
 
@@ -19,15 +19,16 @@ _GAP_WIDTHS = 3.0
 _PER_HIDDEN_WIDTH = 1.0
 _SAME_NM = 11.0
 """Routes that never part by this much, or by about a strand's width, are one route."""
-_ROUNDS = 3
-_MOST_FROM_SKELETON = 9
+_MIDDLE = np.array([[2], [3], [4]]) / 6
+_ROUNDS = 6
+_WORTH_EXPLORING = 9.0
 _MOST_RIVALS = 12
 _EFFORT_WIDTHS = 1600
 """Strand fitted in one round, at most: a large network gets few tries, so that time stays linear."""
 _LINE_WIDTHS = 20
 """What handling one more line costs, in the same measure."""
 _FIRST_STEPS, _MORE_STEPS = 3, 14
-_IN_THE_RUNNING = 30.0
+_IN_THE_RUNNING = 22.0
 
 
 class Search:
@@ -42,18 +43,21 @@ class Search:
         self._scores: dict[Fit, float] = {}
         size = sum(line.length / optics.width + _LINE_WIDTHS for line in group.routes[0])
         self._tries = max(1, int(_EFFORT_WIDTHS / size))
-        self._consider(group.routes[: min(self._tries, _MOST_FROM_SKELETON)])
+        if all(group.is_cut(line, self.width) for line in group.routes[0]):
+            self._tries = min(self._tries, 2)  # it will be rejected whichever way it runs
+        self._consider(group.routes[: self._tries])
 
     def score(self, fit: Fit) -> float:
         """Minus the log of the route's posterior probability."""
         if fit not in self._scores:
-            self._scores[fit] = (
-                fit.energy + sum(map(self._line_cost, fit.route)) + self._meetings_cost(fit.route)
-            )
+            prior = sum(map(self._line_cost, fit.route)) + self._meetings_cost(fit.route)
+            self._scores[fit] = fit.energy + prior
         return self._scores[fit]
 
     def _line_cost(self, line: Line) -> float:
         cost = self.population.ring_cost if line.closed else self.population.open_cost
+        if not line.closed and math.dist(line.points[0], line.points[-1]) < 1.3 * self.width:
+            cost += self.population.abutting_cost
         cost += _PER_HIDDEN_WIDTH * STEP_WIDTHS * self.group.on_particle(line).sum()
         if not self.group.is_cut(line, self.width):
             cost += self.population.length_cost(line.length)
@@ -67,17 +71,18 @@ class Search:
             (number, end)
             for number, line in enumerate(route)
             if not line.closed
-            for end in line.points[[0, -1]]
+            for end in (line.points[0], line.points[-1])
         ]
-        pairs = KDTree([end for _, end in ends]).query_pairs(_GAP_WIDTHS * self.width) if ends else ()
-        meetings = {min(a, b): (ends[a][1], ends[b][1]) for a, b in sorted(pairs) if ends[a][0] != ends[b][0]}
+        places = np.array([complex(*end) for _, end in ends])
+        pairs = np.argwhere(np.abs(places[:, None] - places) <= _GAP_WIDTHS * self.width).tolist()
+        meetings = {a: (ends[a][1], ends[b][1]) for a, b in pairs if ends[a][0] < ends[b][0]}
         return sum(self._gap_cost(*meeting) for meeting in meetings.values())
 
     def _gap_cost(self, one: np.ndarray, other: np.ndarray) -> float:
         gap = math.dist(one, other) / self.width
         # Drawing a strand of full height across a faint stretch is charged as misfit, which this offsets.
         misfit = 0.1 * self.fitter.optics.weight * self.width**2 * max(gap - 0.5, 0)
-        faint = np.clip(sample(self.fitter.heights, np.linspace(one, other, 7)[2:5]).mean() / 0.2, 0, 1)
+        faint = min(max(values_at(self.fitter.heights, one + _MIDDLE * (other - one)).mean() / 0.2, 0), 1)
         return float(_MEETING_ENDS * (1 - gap / _GAP_WIDTHS) + misfit * faint)
 
     def improve(self, population: Population) -> None:
@@ -85,17 +90,30 @@ class Search:
         self.population = population
         self._scores.clear()
         self.fits.sort(key=self.score)
-        for _ in range(_ROUNDS if self._tries > 2 else 0):
-            best = self.fits[0]
-            rivals = (route for route in self._rivals(best.route) if not self._tried(route))
-            self._consider(list(itertools.islice(rivals, min(self._tries, _MOST_RIVALS))))
-            if self.same(self.fits[0].route, best.route):
+        explored: list[Route] = []
+        for _ in range(self._rounds()):
+            # The true route may be two changes away, by way of one that is a little worse.
+            simple = self._tries > _MOST_RIVALS and len(self.fits[0].route) <= 2
+            limit = self.score(self.fits[0]) + (_WORTH_EXPLORING if simple else 0)
+            close = (fit.route for fit in self.fits if self.score(fit) <= limit)
+            route = next((one for one in close if not any(self.same(one, old) for old in explored)), None)
+            if route is None:
                 break
+            explored.append(route)
+            rivals = (rival for rival in self._rivals(route) if not self._tried(rival))
+            self._consider(list(itertools.islice(rivals, min(self._tries, _MOST_RIVALS))))
         self._doubt_filled_loops()
+
+    def _rounds(self) -> int:
+        """Strands that meet in an aggregate go to review whatever is found, so they get few."""
+        route = self.fits[0].route
+        if self._tries <= 2:
+            return 0
+        return 1 if sum(self.group.on_particle(line).any() for line in route) > 1 else _ROUNDS
 
     def _doubt_filled_loops(self) -> None:
         """A speck explains a bump as well as a loop does. Only the length can speak for the loop."""
-        for _ in range(_ROUNDS if self._tries > 2 else 0):
+        for _ in range(self._rounds()):
             best = self.fits[0]
             specks = [
                 one for one in moves.contacts(best.route, self.width) if self._is_speck(best.route, one)
@@ -140,7 +158,12 @@ class Search:
                 )
 
     def _tried(self, route: Route) -> bool:
-        return any(self.same(route, fit.route, 0.55) for fit in self.fits)
+        length = sum(line.length for line in route)
+        return any(
+            abs(sum(line.length for line in fit.route) - length) < 0.5 * self.width + 0.005 * length
+            and self.same(route, fit.route, 0.55)
+            for fit in self.fits
+        )
 
     def same(self, one: Route, other: Route, strictness: float = 1.0) -> bool:
         if len(one) != len(other):
@@ -164,6 +187,7 @@ class Search:
         yield from moves.with_ends_moved(route, self.width, missing)
         places = [(number, at) for number, line in enumerate(route) for at in range(len(line.points))]
         residual = self.residual(route)
+        yield from moves.with_ends_extended(route, self.width, residual)
         excess = sample(residual, np.concatenate([line.points for line in route]))
         peak = np.array(np.unravel_index(np.argmax(residual), residual.shape))
         if residual.max() > 0.25 and (across := moves.contact_across(route, peak, self.width)):

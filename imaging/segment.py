@@ -17,6 +17,8 @@ _JOINING_WIDTHS = 2.3
 _MARGIN_WIDTHS = 2.0
 _LEAST_RIDGE = 0.22
 _TALLEST_DNA = 2.3
+_SPECK_AREA = 3.6
+"""In square strand widths."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,16 +84,20 @@ def _particles(smooth: Image, width: float) -> Mask:
 
 def patches(field: Field, *, threshold: float, min_length_nm: float) -> Iterator[Patch]:
     """Groups in reading order. `threshold` is in strand heights."""
-    low = max(0.75 * threshold, 2.2 * field.noise)
+    low = max(0.75 * threshold, 1.5 * field.noise)
     pieces, count = ndimage.label(field.smooth > low, NEIGHBOURS)
-    tall = np.bincount(pieces[field.smooth > max(1.2 * threshold, 4 * field.noise)], minlength=count + 1)
+    tall = np.bincount(pieces[field.smooth > max(1.2 * threshold, 3.5 * field.noise)], minlength=count + 1)
     area = np.bincount(pieces.ravel(), minlength=count + 1)
     solid = (tall > 0) & (area > 1.2 * field.width**2)
     solid[0] = False
     raised = solid[pieces]
     joined = extremes(raised, (int(_JOINING_WIDTHS * field.width) | 1,) * 2, np.maximum)
     groups, count = ndimage.label(joined, NEIGHBOURS)
-    area = np.bincount(groups[raised & ~field.particles], minlength=count + 1)
+    in_sight = raised & ~field.particles
+    area = np.bincount(groups[in_sight], minlength=count + 1)
+    # Specks that happen to lie close make no molecule: one piece at least must be larger than a speck.
+    large = np.bincount(pieces[in_sight], minlength=len(solid)) > _SPECK_AREA * field.width**2
+    area *= np.bincount(groups[large[pieces]], minlength=count + 1) > 0
     margin = int(_MARGIN_WIDTHS * field.width) // 2 + 1
     for label, box in enumerate(ndimage.find_objects(groups), 1):
         if area[label] >= 0.6 * field.width * max(min_length_nm / field.step_nm, 3 * field.width):

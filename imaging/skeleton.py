@@ -55,13 +55,13 @@ def skeleton_graphs(patch: Patch) -> tuple[np.ndarray, list[list[Edge]]]:
 
 def _linked(skeleton: np.ndarray) -> Links:
     """Each pixel's neighbours. A diagonal link that only cuts a corner would make a false junction."""
-    links: Links = {(row, col): [] for row, col in np.argwhere(skeleton).tolist()}
+    rows, cols = np.nonzero(skeleton)
+    links: Links = {pixel: [] for pixel in zip(rows.tolist(), cols.tolist(), strict=True)}
     for (row, col), others in links.items():
-        for down, right in ((0, 1), (1, 0), (1, 1), (1, -1)):
-            other = (row + down, col + right)
-            if other in links and not (
-                down and right and ((row + 1, col) in links or (row, col + right) in links)
-            ):
+        right, below = (row, col + 1), (row + 1, col)
+        onward = [right, below] if below in links else [right, (row + 1, col + 1), (row + 1, col - 1)]
+        for other in onward:
+            if other in links and (other in (right, below) or (row, other[1]) not in links):
                 others.append(other)
                 links[other].append((row, col))
     return links

@@ -12,6 +12,7 @@ from resources.compiling import compiled
 
 _REACH_SIGMAS = 2.75
 _FOLD_RAD = 2.0
+TILE = 8
 
 
 @compiled(fastmath=True)
@@ -30,7 +31,7 @@ def _bell(squared_sigmas: float) -> float:
 
 @compiled(fastmath=True)
 def evenly_spaced(points: np.ndarray, closed: bool, step: float) -> np.ndarray:
-    """Segments (n, 4) about `step` long on a cubic through the points: chords would shrink every bend."""
+    """Points about `step` apart on a cubic through the given ones: chords would shrink every bend."""
     n = len(points)
     segments = n if closed else n - 1
     arcs = np.zeros(segments + 1)
@@ -38,7 +39,7 @@ def evenly_spaced(points: np.ndarray, closed: bool, step: float) -> np.ndarray:
         j = (i + 1) % n
         arcs[i + 1] = arcs[i] + _norm(points[j, 0] - points[i, 0], points[j, 1] - points[i, 1]) + 1e-9
     steps = max(4, int(arcs[segments] / step + 0.5))
-    even = np.empty((steps + 1, 4))
+    even = np.empty((steps + 1 - closed, 2))
     i = 0
     for k in range(len(even)):
         arc = arcs[segments] * k / steps
@@ -51,23 +52,48 @@ def evenly_spaced(points: np.ndarray, closed: bool, step: float) -> np.ndarray:
             if closed or 0 < i < n - 2:
                 before, after = points[i - 1, axis], points[(i + 2) % n, axis]
                 even[k, axis] -= t * (1 - t) / 2 * ((1 - t) * (before - 2 * a + b) + t * (a - 2 * b + after))
-            even[k - 1, 2 + axis] = even[k, axis]
-    return even[:steps]
+    return even
+
+
+@compiled()
+def respaced(
+    points: np.ndarray, bounds: np.ndarray, lines: np.ndarray, step: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Several lines laid end to end, `evenly_spaced`: their points, new bounds and segments (n, 4)."""
+    parts, stops = [], np.zeros(len(bounds), np.int64)
+    for i in range(len(lines)):
+        parts.append(evenly_spaced(points[bounds[i] : bounds[i + 1]], lines[i, 1] > 0, step))
+        stops[i + 1] = stops[i] + len(parts[i])
+    even, segments, count = np.empty((stops[-1], 2)), np.empty((stops[-1], 4)), 0
+    for i in range(len(lines)):
+        part = parts[i]
+        for k in range(len(part)):
+            for axis in range(2):
+                even[stops[i] + k, axis] = segments[count, axis] = part[k, axis]
+                segments[count, 2 + axis] = part[(k + 1) % len(part), axis]
+            count += k < len(part) - 1 or lines[i, 1] > 0
+    return even, stops, segments[:count]
 
 
 @compiled(fastmath=True)
-def draw(segments: np.ndarray, sigma: float, layers: np.ndarray, owner: np.ndarray) -> None:
+def draw(
+    segments: np.ndarray, sigma: float, layers: np.ndarray, owner: np.ndarray, spans: np.ndarray
+) -> None:
     """Fills `layers` (2, rows, cols) from segments (n, 4), and `owner` with each pixel's nearest, or -1.
 
     The first layer is what a tip feels of the nearest strand. The second is the sum over all strands,
-    which exceeds it where they overlap.
+    which exceeds it where they overlap. `spans` (rows, tiles) marks the stretches of each row that are drawn
+    on, so that a thin line on a large patch costs little.
     """
     reach = _REACH_SIGMAS * sigma
     rows, cols = owner.shape
     across = np.empty(cols)
     for row in range(rows):
-        for col in range(cols):
-            layers[0, row, col], layers[1, row, col], owner[row, col] = reach * reach, 0.0, -1
+        for tile in range(spans.shape[1]):
+            if spans[row, tile]:
+                spans[row, tile] = False
+                for col in range(TILE * tile, min(TILE * tile + TILE, cols)):
+                    layers[0, row, col], layers[1, row, col], owner[row, col] = 0.0, 0.0, -1
     for i in range(len(segments)):
         y, x = segments[i, 0], segments[i, 1]
         dy, dx = segments[i, 2] - y, segments[i, 3] - x
@@ -79,22 +105,25 @@ def draw(segments: np.ndarray, sigma: float, layers: np.ndarray, owner: np.ndarr
         for row in range(max(0, int(y + dy / 2 - reach + 1)), min(rows, int(y + dy / 2 + reach + 1))):
             mass = _bell(((row - y - dy / 2) / sigma) ** 2)
             mass *= math.sqrt(squared_length / (2 * math.pi)) / sigma
+            for tile in range(left // TILE, (right - 1) // TILE + 1):
+                spans[row, tile] = True
             for col in range(left, right):
                 layers[1, row, col] += mass * across[col]
                 t = min(max(((row - y) * dy + (col - x) * dx) * inverse, 0.0), 1.0)
-                squared = (row - y - t * dy) ** 2 + (col - x - t * dx) ** 2
-                if squared < layers[0, row, col]:
-                    layers[0, row, col], owner[row, col] = squared, i
+                nearness = reach * reach - (row - y - t * dy) ** 2 - (col - x - t * dx) ** 2
+                if nearness > layers[0, row, col]:
+                    layers[0, row, col], owner[row, col] = nearness, i
     for row in range(rows):
-        for col in range(cols):
-            felt = owner[row, col] >= 0
-            layers[0, row, col] = _bell(layers[0, row, col] / sigma**2) if felt else 0.0
+        for tile in range(spans.shape[1]):
+            for col in range(TILE * tile, min(TILE * tile + TILE, cols) if spans[row, tile] else 0):
+                if owner[row, col] >= 0:
+                    layers[0, row, col] = _bell((reach * reach - layers[0, row, col]) / sigma**2)
 
 
 @compiled(fastmath=True)
 def pull(
     segments: np.ndarray, sigma: float, stacking: float, outlier: float, image: np.ndarray,
-    layers: np.ndarray, owner: np.ndarray, forces: np.ndarray,
+    layers: np.ndarray, owner: np.ndarray, spans: np.ndarray, forces: np.ndarray,
 ) -> float:  # fmt: skip
     """How much worse than bare substrate the drawn strands explain `image` (heights and weights).
 
@@ -103,8 +132,8 @@ def pull(
     """
     rows, cols = owner.shape
     energy = 0.0
-    for row in range(rows):
-        for col in range(cols):
+    for row, tile in np.ndindex(spans.shape):
+        for col in range(TILE * tile, min(TILE * tile + TILE, cols) if spans[row, tile] else 0):
             i = owner[row, col]
             felt, extra = layers[0, row, col], max(layers[1, row, col] - layers[0, row, col], 0.0)
             layers[1, row, col] = 0.0

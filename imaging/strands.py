@@ -9,7 +9,7 @@ from imaging.grids import NEIGHBOURS, Image, curvatures, ridge_strength, sample,
 
 _SIGMA_PX = 1.1
 _FLANK_PX = 3.0
-_SHORTEST_RIDGE_PX = 14
+_SHORTEST_RIDGE_PX, _SHORTEST_RIDGE_NM = 14, 80.0
 _MOST_SECTIONS = 700
 _WIDEST_NM = 80.0
 
@@ -47,7 +47,7 @@ def measure_strand(
     while min(image.shape) >= 12 and (not found or step_nm < _WIDEST_NM / 4):
         smooth = ndimage.gaussian_filter(image, _SIGMA_PX, truncate=3)
         if width_nm is None or width_nm / 8 < step_nm:
-            found.append(_long_ridges(smooth, step_nm, along_rows))
+            found.append(_long_ridges(smooth, step_nm, along_rows, finest=not found))
         if width_nm is not None and step_nm > width_nm / 3:
             break
         image = _halved(image)
@@ -64,7 +64,7 @@ def _halved(image: Image) -> Image:
     return (rows[:, :-1:2] + rows[:, 1::2]) * np.float32(0.25)
 
 
-def _long_ridges(smooth: Image, step_nm: float, along_rows: bool) -> _Ridges:
+def _long_ridges(smooth: Image, step_nm: float, along_rows: bool, finest: bool) -> _Ridges:
     down, along, mixed = curvatures(smooth)
     strength = ridge_strength(down, along, mixed)
     noise = max(spread(down + along) / 1.6, 1e-3 * float(strength.max()), 1e-30)
@@ -82,9 +82,8 @@ def _long_ridges(smooth: Image, step_nm: float, along_rows: bool) -> _Ridges:
     rise = centre[crest] - np.maximum(*flanks)
     ridge = rise > np.maximum(0.4 * (centre[crest] - np.minimum(*flanks)), 5 * noise)
     pixels, points, normals, rise = pixels[ridge], points[ridge], normals[ridge], rise[ridge]
-    keep = (_extents(pixels, smooth.shape) >= _SHORTEST_RIDGE_PX) & (
-        along_rows | (np.abs(normals[:, 0]) < 0.95)
-    )
+    shortest = np.clip(_SHORTEST_RIDGE_NM / step_nm, 9, _SHORTEST_RIDGE_PX) if finest else _SHORTEST_RIDGE_PX
+    keep = (_extents(pixels, smooth.shape) >= shortest) & (along_rows | (np.abs(normals[:, 0]) < 0.95))
     # The slopes of a large particle also fall to both sides, but they are not level along the crest.
     along_crest = _FLANK_PX * normals[:, ::-1] * (1, -1)
     keep &= np.abs(sample(smooth, points + along_crest) - sample(smooth, points - along_crest)) < 0.7 * rise

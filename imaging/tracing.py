@@ -6,20 +6,23 @@ import numpy as np
 
 from imaging.evidence import gather_evidence
 from imaging.groups import Group, calibrate, find_groups
-from imaging.levelling import Levelled, level_and_measure
+from imaging.levelling import level_and_measure
 from imaging.population import population_of
 from imaging.scan import Scan
 from imaging.search import Search
 from imaging.segment import Field, make_field
 from imaging.settings import TraceSettings
 from imaging.status import judged
+from imaging.strands import Strand
 from imaging.traces import Trace, Tracing
 from resources.errors import InputError
 
 __all__ = ["Trace", "Tracing", "trace_scan"]
 
 _FEWEST_PX_PER_WIDTH = 1.4
-_LOWEST_OVER_NOISE = 2.0
+_COARSE_PIXEL_NM = 7.0
+_NOISY = 0.16
+"""In strand heights, at the strand's own scale."""
 _USUAL_WIDTHS_NM = (1.5, 50.0)
 
 
@@ -37,22 +40,29 @@ def trace_scan(
     strand = levelled.strand
     mask = skeleton = np.zeros(scan.heights.shape, bool)
     molecules: tuple[Trace, ...] = ()
+    pixel_nm, warnings = max(scan.pixel_width_nm, scan.pixel_height_nm), []
     if strand is not None:
         field = make_field(levelled, strand)
         groups, mask, skeleton = find_groups(
             field, threshold=settings.threshold, min_length_nm=settings.min_length_nm
         )
         if groups:
-            molecules = _molecules(field, groups, settings.min_length_nm, expected_length_nm)
+            molecules = _molecules(field, groups, pixel_nm, settings.min_length_nm, expected_length_nm)
+        warnings = _warnings(strand, field, pixel_nm) if molecules else []
+    if pixel_nm > _COARSE_PIXEL_NM:
+        warnings.append(
+            f"Pixels of {pixel_nm:.3g} nm are too coarse for DNA: lengths come out short by "
+            "several per cent, and small loops and short molecules are missed. Use 5 nm or finer."
+        )
     return Tracing(
         levelled=levelled.scan, mask=mask, skeleton=skeleton, molecules=molecules,
         strand_width_nm=strand.width_nm if strand else None, strand_height=strand.height if strand else None,
-        noise=levelled.noise, warnings=_warnings(levelled) if molecules else (),
+        noise=levelled.noise, warnings=tuple(warnings),
     )  # fmt: skip
 
 
 def _molecules(
-    field: Field, groups: list[Group], min_length_nm: float, expected_length_nm: float | None
+    field: Field, groups: list[Group], pixel_nm: float, min_length_nm: float, expected_length_nm: float | None
 ) -> tuple[Trace, ...]:
     optics, height = calibrate(field, groups)
     searches = [Search(group, optics, height) for group in groups]
@@ -67,21 +77,20 @@ def _molecules(
     return judged(
         evidence,
         width_nm=optics.width * field.step_nm,
+        pixel_nm=pixel_nm,
         noise=field.noise / height,
         expected_length_nm=expected_length_nm,
     )
 
 
-def _warnings(levelled: Levelled) -> tuple[str, ...]:
-    scan, strand = levelled.scan, levelled.strand
-    assert strand is not None
+def _warnings(strand: Strand, field: Field, pixel_nm: float) -> list[str]:
     found = []
     if not _USUAL_WIDTHS_NM[0] < strand.width_nm < _USUAL_WIDTHS_NM[1]:
         found.append(
             f"The strands are {strand.width_nm:.3g} nm wide, which is unusual for DNA. Check the scale."
         )
-    if strand.width_nm < _FEWEST_PX_PER_WIDTH * max(scan.pixel_width_nm, scan.pixel_height_nm):
+    if strand.width_nm < _FEWEST_PX_PER_WIDTH * pixel_nm:
         found.append("The strands are hardly wider than a pixel, so small loops may be missed.")
-    if strand.height < _LOWEST_OVER_NOISE * levelled.noise:
+    if field.noise > _NOISY:
         found.append("The strands are hardly taller than the noise, so traces may be broken.")
-    return tuple(found)
+    return found

@@ -82,7 +82,10 @@ def test_an_end_that_touches_the_strand_reaches_it():
 
 def test_a_merged_stretch_is_walked_twice():
     racket = turtle((50, -40), (40, 0), (15, -60), (90, 300), (15, -60), (40, 0), (50, -40), heading_deg=50)
-    assert deviation_nm(only(scan_of(racket)).contour, racket) < 8
+    molecule = only(scan_of(racket))  # nothing shows which way round it goes
+    assert min(deviation_nm(one, racket) for one in (molecule.contour, molecule.alternatives[0])) < 8
+    assert molecule.contour.length_nm == pytest.approx(300, abs=6)
+    assert molecule.reason == "ambiguous route"
 
 
 @pytest.mark.parametrize("petals", [2, 3])

@@ -1,5 +1,7 @@
 """Tracing against other people's scans and traces."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -35,8 +37,10 @@ def test_a_raw_nanoscope_scan_agrees_with_its_published_traces(shared):
         assert ours.contour.length_nm == pytest.approx(theirs.length_nm, rel=0.06)
 
 
-def test_minicircles_are_closed_and_of_one_length(shared):
+@pytest.mark.parametrize("turn", [np.asarray, np.flipud, np.transpose])
+def test_minicircles_are_closed_and_of_one_length(shared, turn):
     scan = read_scan(shared / "scans" / "dna" / "minicircle_cropped_flattened.npy", pixel_size_nm=0.494)
+    scan = dataclasses.replace(scan, heights=turn(scan.heights))
     whole = [one.contour for one in trace_scan(scan).molecules if one.reason != "edge"]
     assert [one.closed for one in whole] == [True] * 3
     assert [one.length_nm for one in whole] == pytest.approx([109] * 3, rel=0.06)
