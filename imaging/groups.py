@@ -50,7 +50,7 @@ class Group:
             return False
         clearance = values_at(self.clearance, line.points)
         return bool(
-            clearance.min() < 0.3 * width + 0.5
+            clearance.min() < 0.6 * width + 0.5
             or (not line.closed and min(clearance[0], clearance[-1]) < width + 0.5)
         )
 

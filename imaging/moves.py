@@ -188,7 +188,10 @@ def is_filled_loop(route: Route, contact: tuple[Place, Place], heights: np.ndarr
     (a, first), (b, last) = contact
     if a != b or last - first > _FILLED_WIDTHS * _PER_WIDTH:
         return False
-    return bool(sample(heights, route[a].points[first:last].mean(axis=0, keepdims=True))[0] > 1.0)
+    points = route[a].points
+    small_ring = route[a].closed and len(points) <= (_FILLED_WIDTHS + 1) * _PER_WIDTH
+    loop = points if small_ring else points[first:last]
+    return bool(sample(heights, loop.mean(axis=0, keepdims=True))[0] > 1.0)
 
 
 def without_loop(route: Route, contact: tuple[Place, Place]) -> Route:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from imaging.grids import Image, Mask, extremes, odd, thinned
+from imaging.grids import Image, Mask, extremes, odd, spread, thinned
 
 _ROW_SAMPLES = 192
 _SURFACE_SAMPLES = 48
@@ -85,6 +85,9 @@ def on_their_floors(heights: Image, valid: Mask, strand_px: float, strand_height
     for scale in (0.3, 0.2, 0.15, 0.15, 0.15, 0.15, 0.15, 0.15):
         floors += _row_polynomials(smooth - floors, weights, basis, 0.01) @ basis.T
         weights = valid / (1 + (np.maximum(smooth - floors, 0) / scale) ** 2) ** 2
+    # The floor of a noisy row is itself uncertain, so a row moves only if it is off by more than that.
+    floors -= np.median(floors)
+    floors *= np.abs(floors).max(axis=1, keepdims=True) > 4 * spread(smooth - floors)
     before, after = (np.mean(np.abs(one - np.median(one)) < 0.15) for one in (smooth, smooth - floors))
     return (heights - floors * np.float32(strand_height)) * valid if after > max(before, 0.4) else heights
 

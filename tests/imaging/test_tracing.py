@@ -66,9 +66,10 @@ def test_a_small_loop_keeps_its_size():
     assert ours.circumference_nm == pytest.approx(measure(true).circumference_nm, abs=3)
 
 
-def test_a_short_molecule_that_is_all_loop_is_not_taken_for_debris():
+@pytest.mark.parametrize("seed", range(3))
+def test_a_short_molecule_that_is_all_loop_is_not_taken_for_debris(seed):
     curled = turtle((75, 400), start=(300, 200))
-    molecules = trace_scan(scan_of(wavy(), curled, strand_width_nm=12)).molecules
+    molecules = trace_scan(scan_of(wavy(), curled, strand_width_nm=12, seed=seed)).molecules
     assert len(molecules) == 2
     assert molecules[1].contour.length_nm == pytest.approx(75, abs=12)
 
