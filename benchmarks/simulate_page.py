@@ -15,7 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from benchmarks.stalls import Watched, watch
+from benchmarks.stalls import Watched, is_idle, watch
 
 _MOVES = 12
 _PER_SCAN = 20
@@ -74,7 +74,7 @@ def open_page(build: Callable[[], Any], name: str) -> Any:
         pages[0].resize(1366, 660)
         pages[0].show()
 
-    report(name, [watch(show, lambda: not pages[0].busy)])
+    report(name, [watch(show, lambda: is_idle(pages[0]))])
     return pages[0]
 
 

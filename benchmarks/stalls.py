@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from PyQt6.QtCore import QEventLoop, QTimer
 
@@ -45,3 +46,8 @@ def watch(action: Callable[[], object], until: Callable[[], bool], *, least_tick
         for clock_s in zip(*ticks_s, strict=True)
     )
     return Watched(ticks_s[-1][0] - ticks_s[0][0], wall_ms, cpu_ms)
+
+
+def is_idle(page: Any) -> bool:
+    """Asks the page's main job first. `busy` walks every widget, which at each tick would itself stall."""
+    return not ((hasattr(page, "job") and page.job.busy) or getattr(page, "busy", False))

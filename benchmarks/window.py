@@ -18,7 +18,7 @@ _BATCH_S = 4
 
 
 def _one_visit(project: Path, launched_s: float) -> dict[str, str]:
-    from benchmarks.stalls import watch
+    from benchmarks.stalls import is_idle, watch
     from gui.app import prepare_application
     from gui.steps import Step
     from gui.window import MainWindow
@@ -43,7 +43,7 @@ def _one_visit(project: Path, launched_s: float) -> dict[str, str]:
     session, scans = workbench.session, workbench.page(Step.SCANS)
 
     def idle(step: Step = Step.SCANS) -> bool:
-        return not (workbench.documents.busy or getattr(workbench.page(step), "busy", False))
+        return not workbench.documents.busy and is_idle(workbench.page(step))
 
     measure("build pages, open the project", partial(window.open_paths, [project]), idle)
     measure("show another scan", lambda: scans.scans.select_scan(max(session.scans)), idle)

@@ -17,6 +17,8 @@ from resources.progress import Progress
 from simulation.parameters import Parameters
 
 _STEPS = 1000
+_DRAWING_S = 0.4
+"""The worker rests while a draft is drawn: sharing the GIL would double the longest repaint."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +72,8 @@ def compare_all(requests: Sequence[Request], task: Task, *, jobs: int | None) ->
                 jobs=jobs, progress=_share(task.progress, place, len(requests)), cancel=task.cancel,
             ):  # fmt: skip
                 task.partial(Outcome(request, _tidied(request, comparison)))
+                if comparison.draft:
+                    task.cancel.wait(_DRAWING_S)
         except InputError as error:
             task.partial(Outcome(request, None, str(error)))
 
