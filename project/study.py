@@ -78,8 +78,7 @@ def _from_earlier_runs(project: Project, named: set[int]) -> list[str]:
     others = [scan.image for scan in project.scans() if scan.id not in named and not scan.missing]
     if not others:
         return []
-    more = f" and {len(others) - 1} more" if len(others) > 1 else ""
-    return [f"The project and its tables also hold scans of an earlier run: {others[0]}{more}."]
+    return [f"The project and its tables also hold scans of an earlier run: {_first_of(others)}."]
 
 
 def _passed_over(named: list[Path], out: Path, taken: set[Path]) -> list[str]:
@@ -118,7 +117,8 @@ def _scan_warnings(project: Project) -> list[str]:
     for scan in scans:
         for note in notes[scan.id]:
             images.setdefault(note, []).append(scan.image)
-    return [
-        f"{names[0]}{f' and {len(names) - 1} more' if len(names) > 1 else ''}: {note}"
-        for note, names in images.items()
-    ]
+    return [f"{_first_of(names)}: {note}" for note, names in images.items()]
+
+
+def _first_of(names: list[str]) -> str:
+    return names[0] + (f" and {len(names) - 1} more" if len(names) > 1 else "")

@@ -1,6 +1,5 @@
 """Runs chunks of a simulation on threads, in order, while the caller stays free to cancel."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -11,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from resources.errors import InputError
+from resources.cores import job_count, usable_cores
 from resources.progress import raise_if_cancelled
 
 Chunk = TypeVar("Chunk")
@@ -24,10 +23,7 @@ _WIND_DOWN_S = 0.1
 
 
 def thread_count(jobs: int | None) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if jobs is not None and jobs < 1:
-        raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
-    return min(jobs or cores, max(8, cores))
+    return min(job_count(jobs), max(8, usable_cores()))
 
 
 def in_order(

@@ -1,6 +1,5 @@
 """Choosing workers, and feeding them."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
@@ -10,7 +9,7 @@ from typing import Any, TypeVar
 from project.executors.cluster import ClusterWorkers
 from project.executors.process import ProcessRunner
 from project.executors.workers import LocalWorkers, ThreadRunner, Workers
-from resources.errors import InputError
+from resources.cores import job_count
 from resources.progress import raise_if_cancelled
 
 T = TypeVar("T")
@@ -29,18 +28,12 @@ def open_executor(
     Functions must be importable, and arguments must pickle. A call that crashes or outlasts `timeout_s`
     raises WorkerLost. If the number of `calls` is given, no more processes start, and none for one call.
     """
-    if jobs is not None and jobs < 1:
-        raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
+    count = job_count(jobs)
     if scheduler:
         return ClusterWorkers(scheduler, timeout_s)
     if calls is not None and calls <= 1:
         return LocalWorkers([ThreadRunner()], timeout_s)
-    count = jobs or _cores()
     return LocalWorkers([ProcessRunner() for _ in range(min(count, calls or count))], timeout_s)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def completed(

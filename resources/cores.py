@@ -1,0 +1,16 @@
+"""How many cores there are to work on, for threads and processes alike."""
+
+import os
+
+from resources.errors import InputError
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def job_count(jobs: int | None) -> int:
+    """The number asked for, or one a core."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
+    return jobs or usable_cores()
