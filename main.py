@@ -7,12 +7,14 @@ from pathlib import Path
 
 def main() -> int:
     from cli.app import COMMANDS, NOTHING_DONE, run, tolerate_console_encoding
+    from cli.options.paths import with_home
 
     tolerate_console_encoding()
     arguments = sys.argv[1:]
     if arguments and (arguments[0] in COMMANDS or arguments[0].startswith("-")):
         return run(arguments)
 
+    arguments = list(map(with_home, arguments))
     for argument in arguments:
         if not Path(argument).exists():
             similar = difflib.get_close_matches(argument, COMMANDS, n=1)

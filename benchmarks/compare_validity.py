@@ -9,10 +9,10 @@ from collections import defaultdict
 import numpy as np
 
 from comparison import CompareSettings, Sample, compare, load_samples
-from comparison.analyses import kind_counts
-from comparison.chain_curves import chains_of
 from comparison.observables import DISTRIBUTIONS
-from comparison.significance import mean_curves_test, shares_test, two_sample_test
+from comparison.stats.analyse import kind_counts
+from comparison.stats.chain_curves import chains_of
+from comparison.stats.permutation_tests import mean_curves_test, shares_test, two_sample_test
 from simulation import preset, simulate
 
 TRIALS = 500
@@ -31,9 +31,9 @@ def one_trial(trial: int) -> dict[str, float | None]:
     options = {"permutations": PERMUTATIONS, "random": np.random.default_rng(trial)}
     found = {"kind, G": shares_test(*map(kind_counts, sides), **options).p}
     for key in ("start_site_fraction", "circumference_nm", "curvature_radius_nm"):
-        ks, wasserstein = two_sample_test(*map(DISTRIBUTIONS[key].values, sides), **options)
-        found |= {f"{key}, KS": ks.p, f"{key}, Wasserstein": wasserstein.p}
-    curves = [(one.cosines, one.counts) for one in chains_of(sides)]
+        tests = two_sample_test(*map(DISTRIBUTIONS[key].values, sides), **options)
+        found |= {f"{key}, {name}": test.p for name, test in tests.items()}
+    curves = [(chains.cosines, chains.counts) for chains in chains_of(sides)]
     return found | {"tangent_correlation, RMS gap": mean_curves_test(*curves, **options).p}
 
 
@@ -47,12 +47,15 @@ def main() -> None:
         print(f"  {name:36}", *(f"{np.mean(np.array(values) <= level):.3f}" for level in (0.05, 0.5)))
     for table in sys.argv[1:]:
         samples = {sample.name: sample for sample in load_samples(table)}
-        print("KS p of the authors' measurements: start site, circumference")
+        print("KS p and combined p of the authors' measurements: start site, circumference")
         for row, name in AUTHORS_ROWS.items():
             results = compare(samples[name], preset(f"paper-{row}"), settings=CompareSettings()).results
             print(
                 f"  paper-{row}",
-                *(f"{results[key].p:.2f}" for key in ("start_site_fraction", "circumference_nm")),
+                *(
+                    f"{results[key].tests['ks'].p:.2f} {results[key].p:.2f};"
+                    for key in ("start_site_fraction", "circumference_nm")
+                ),
             )
 
 

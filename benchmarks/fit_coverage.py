@@ -11,7 +11,7 @@ import numpy as np
 
 from comparison.fitting import fit
 from comparison.sample import Sample
-from comparison.significance import share_intervals
+from comparison.stats.permutation_tests import share_intervals
 from simulation import Parameters, preset, simulate
 
 
@@ -53,15 +53,17 @@ def report(name: str, repeats: int) -> None:
         replace(case.start, agents=random.integers(*case.agents, endpoint=True)) for _ in range(repeats)
     ]
     fits = [
-        fit(sample_of(case, one, seed), one, vary=case.vary, seed=seed, jobs=1)
-        for seed, one in enumerate(truths)
+        fit(sample_of(case, truth, seed), truth, vary=case.vary, seed=seed, jobs=1)
+        for seed, truth in enumerate(truths)
     ]
-    misfits = sum((one.goodness_p or 1) < 0.05 for one in fits)
+    misfits = sum((fitted.goodness_p or 1) < 0.05 for fitted in fits)
     each_s = (time.process_time() - start) / repeats
     print(f"{name}: {repeats} fits of {each_s:.1f} s CPU; goodness p < 0.05 in {misfits}")
     for parameter in case.vary:
-        true = np.array([getattr(one, parameter) for one in truths])
-        best, low, high = np.array([(one.best[parameter], *one.intervals[parameter]) for one in fits]).T
+        true = np.array([getattr(truth, parameter) for truth in truths])
+        best, low, high = np.array(
+            [(fitted.best[parameter], *fitted.intervals[parameter]) for fitted in fits]
+        ).T
         covered = int(((low <= true) & (true <= high)).sum())
         least, most = (bounds[0] for bounds in share_intervals([covered, repeats - covered]))
         within = f"within 1 in {(np.abs(best - true) <= 1).sum()}; " if parameter == "agents" else ""

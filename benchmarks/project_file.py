@@ -46,8 +46,10 @@ def main() -> None:
             "the same, read-only": seconds(lambda: load(path, read_only=True)),
         }
         with Project.open(path) as project:
-            changes = [edits.set_status(one, "rejected") for one in project.molecules(scan_id=1)]
-            waits = [seconds(lambda one=one: project.apply(one), time.perf_counter) for one in changes]
+            changes = [edits.set_status(molecule, "rejected") for molecule in project.molecules(scan_id=1)]
+            waits = [
+                seconds(lambda change=change: project.apply(change), time.perf_counter) for change in changes
+            ]
             costs["write the tables"] = seconds(lambda: write_tables(project, folder))
             costs["change the loop rule"] = seconds(
                 lambda: setattr(project, "loop_rule", LoopRule(closing_gap_nm=8))

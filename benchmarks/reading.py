@@ -15,11 +15,11 @@ import numpy as np
 from matplotlib import colormaps
 from PIL import Image
 
-from comparison.tables import load_table
-from imaging.reading import read_scan
+from comparison.inputs.tables import load_table
+from imaging.io import read_scan
 from imaging.render import lay_out, render_scan
 from simulation import preset, simulate
-from simulation.saving import save_run
+from simulation.save_run import save_run
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -73,9 +73,11 @@ def scans(folder: Path) -> None:
             read_scan(picture, pixel_size_nm=2)
             continue
         report(
-            f"false-colour PNG, {side}²", lambda: read_scan(picture, pixel_size_nm=2),
-            lambda: np.asarray(Image.open(picture)), "Pillow's decoding",
-        )  # fmt: skip
+            f"false-colour PNG, {side}²",
+            lambda: read_scan(picture, pixel_size_nm=2),
+            lambda: np.asarray(Image.open(picture)),
+            "Pillow's decoding",
+        )
         report(
             f"text matrix, {side}²",
             lambda: read_scan(matrix, pixel_size_nm=2),
@@ -88,7 +90,10 @@ def rendering() -> None:
     run = simulate(preset("paper-7"), molecules=300, keep_contours=300, jobs=1)
     layouts = [lay_out([run.contour(index)], gap_nm=25) for index in range(300)]
     taken = seconds(
-        lambda: [render_scan(one.contours, width_nm=one.width_nm, height_nm=one.height_nm) for one in layouts]
+        lambda: [
+            render_scan(layout.contours, width_nm=layout.width_nm, height_nm=layout.height_nm)
+            for layout in layouts
+        ]
     )
     print(f"{'rendering, 398 nm at 2 nm a pixel':<38}{1000 * taken / len(layouts):7.2f} ms a molecule")
 

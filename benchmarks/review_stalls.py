@@ -21,8 +21,8 @@ from contours.measures import Status
 from gui.app import prepare_application
 from gui.jobs import stop_workers
 from gui.molecules.page import MoleculesPage
-from gui.molecules.tools.warming import warm_up
-from gui.session import Session
+from gui.molecules.tools.precompile import warm_up
+from gui.state.session import Session
 from imaging.render import Microscope, lay_out, render_scan, write_gsf
 from project import edits
 from project.project import Project
@@ -44,11 +44,12 @@ def synthetic_project(folder: Path, scans: int) -> Project:
     drawn = [edits.add_molecule(0, contour.resampled(2)).after[0] for contour in layout.contours]
     statuses = [Status.REVIEW if index % 4 == 0 else Status.ACCEPTED for index in range(_PER_SCAN)]
     molecules = [
-        replace(one, status=to, trace_by_user=False) for one, to in zip(drawn, statuses, strict=True)
+        replace(molecule, status=to, trace_by_user=False)
+        for molecule, to in zip(drawn, statuses, strict=True)
     ]
     project = Project.create(folder / "synthetic.bindbend")
     for scan in project.add_scans([folder / "scans"]):
-        project.apply(Change(after=tuple(replace(one, scan_id=scan.id) for one in molecules)))
+        project.apply(Change(after=tuple(replace(molecule, scan_id=scan.id) for molecule in molecules)))
     return project
 
 
@@ -67,8 +68,8 @@ def _actions(page: MoleculesPage, session: Session) -> dict[str, Callable[[], ob
             bar.setValue((bar.value() + bar.maximum() // 3) % (bar.maximum() + 1))
 
     def drag() -> None:
-        assert page.desk.molecule is not None
-        x, y = canvas.to_px(page.desk.molecule.contour.at(60))
+        assert page.open_molecule.molecule is not None
+        x, y = canvas.to_px(page.open_molecule.molecule.contour.at(60))
         start = canvas.mapTo(page, QPoint(round(x), round(y)))
         QTest.mousePress(window, Qt.MouseButton.LeftButton, pos=start)
         QTest.mouseMove(window, start + QPoint(9, 9))
@@ -110,7 +111,7 @@ def _stalls_ms(folder: Path, scans: int) -> dict[str, float]:
         pages[0].show()
 
     stalls = {"build and show the page": _longest_ms(show)}
-    while pages[0].desk.image is None:
+    while pages[0].open_molecule.image is None:
         _longest_ms(lambda: None)
     for name, action in _actions(pages[0], session).items():
         stalls[name] = max(_longest_ms(action) for _ in range(1 if "all" in name else _REPEATS))

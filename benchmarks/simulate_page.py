@@ -22,10 +22,10 @@ _PER_SCAN = 20
 
 
 def report(name: str, runs: list[Watched]) -> None:
-    times_s = [one.seconds for one in runs]
+    times_s = [timing.seconds for timing in runs]
     print(
         f"{name:<44} median {statistics.median(times_s):6.2f} s, worst {max(times_s):6.2f} s; longest stall "
-        f"{max(one.stall_ms for one in runs):4.0f} ms ({max(one.stall_cpu_ms for one in runs):3.0f} ms CPU)"
+        f"{max(run.stall_ms for run in runs):4.0f} ms ({max(run.stall_cpu_ms for run in runs):3.0f} ms CPU)"
     )
 
 
@@ -45,9 +45,12 @@ def synthetic_project(folder: Path, molecules: int) -> Any:
     project.update_condition(scans[0].condition_id, length_bp=638, agent="protamine")
     traced = (
         Molecule(
-            scan_id=scans[at // _PER_SCAN].id, contour=one, status=Status.ACCEPTED, measures=measure(one)
+            scan_id=scans[at // _PER_SCAN].id,
+            contour=contour,
+            status=Status.ACCEPTED,
+            measures=measure(contour),
         )
-        for at, one in enumerate(molecule_contours(Parameters(), range(molecules), seed=99))
+        for at, contour in enumerate(molecule_contours(Parameters(), range(molecules), seed=99))
     )
     project.apply(Change(after=tuple(traced)))
     return project
@@ -82,8 +85,8 @@ def measure_pages(folder: Path, molecules: int) -> None:
     from gui.app import prepare_application
     from gui.compare.page import ComparePage
     from gui.jobs import stop_workers
-    from gui.session import Session
     from gui.simulate.page import SimulatePage
+    from gui.state.session import Session
 
     application, session = prepare_application(), Session()
     gc.freeze()
@@ -97,6 +100,7 @@ def measure_pages(folder: Path, molecules: int) -> None:
     simulate.job.cancel()
     with synthetic_project(folder, molecules) as project:
         session.attach(project)
+        gc.freeze()  # As the window does when it has opened a project.
         watch(lambda: None, lambda: agents() >= 0)
         report(f"  over {molecules:,} measured molecules", move_slider(simulate, simulate.plots, agents))
         simulate.job.cancel()

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import psutil
 
-from resources.errors import Cancelled
+from common.errors import Cancelled
 from simulation import Parameters, preset, simulate
 
 LAMBDA_NM = 48_502 * 0.34
@@ -48,9 +48,13 @@ def memory() -> None:
 def scaling() -> None:
     print("Cost on one core; target: the last column does not grow")
     for length_nm, agents, molecules in (
-        (217, 18, 10_000), (1023, 85, 300), (4092, 85, 30), (4092, 340, 10),
-        (LAMBDA_NM, 85, 3), (LAMBDA_NM, 1370, 1),
-    ):  # fmt: skip
+        (217, 18, 10_000),
+        (1023, 85, 300),
+        (4092, 85, 30),
+        (4092, 340, 10),
+        (LAMBDA_NM, 85, 3),
+        (LAMBDA_NM, 1370, 1),
+    ):
         parameters = Parameters(length_nm=length_nm, agents=agents, half_load_probability=0)
         start = time.process_time()
         simulate(parameters, molecules=molecules, jobs=1)

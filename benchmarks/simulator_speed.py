@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from simulation import plain, preset, simulate
-from simulation.workers import thread_count
+from simulation import preset, reference_model, simulate
+from simulation.thread_pool import thread_count
 
 ROUNDS = 9
 BASELINE_MOLECULES = 100
@@ -25,7 +25,7 @@ def baseline(random: np.random.Generator) -> None:
     """Its smoothing matrix is solved beforehand, and it looks for no flowers: both flatter it."""
     rule = ROW_5.loop_rule
     for _ in range(BASELINE_MOLECULES):
-        plain.outcome(plain.molecule(ROW_5, random), rule)
+        reference_model.outcome(reference_model.molecule(ROW_5, random), rule)
 
 
 def one_core() -> None:

@@ -6,16 +6,23 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.trace_fields import make_field
-from benchmarks.trace_scenes import KINDS, make_scene
-from benchmarks.trace_scoring import Truth, loop_errors_nm, outcomes, read_truths
 from imaging import Scan, read_scan, trace_scan
+from tests.support.trace_fields import make_field
+from tests.support.trace_scenes import KINDS, make_scene
+from tests.support.trace_scoring import Truth, loop_errors_nm, outcomes, read_truths
 
 RENDERED = Path(__file__).resolve().parents[2] / "shared" / "scans" / "rendered"
 _HEADER = (
-    "scans", "resolvable right", "all right", "accepted that are right", "right that are accepted",
-    "length bias", "spread", "start site", "circumference",
-)  # fmt: skip
+    "scans",
+    "resolvable right",
+    "all right",
+    "accepted that are right",
+    "right that are accepted",
+    "length bias",
+    "spread",
+    "start site",
+    "circumference",
+)
 
 
 def _share(flags: list[bool]) -> str:
@@ -28,18 +35,22 @@ def _row(name: str, cases: Iterable[tuple[Scan, list[Truth]]]) -> str:
         traces = trace_scan(scan).molecules
         found += (here := outcomes(truths, traces))
         accepted += [
-            any(one.trace is trace for one in here) for trace in traces if trace.status == "accepted"
+            any(outcome.trace is trace for outcome in here) for trace in traces if trace.status == "accepted"
         ]
-    right = [one for one in found if one.trace]
-    errors = [one.trace.contour.length_nm / one.truth.contour.length_nm - 1 for one in right]
-    loops = [loop_errors_nm(one.trace.contour, one.truth.contour) for one in right if one.truth.resolvable]
+    right = [outcome for outcome in found if outcome.trace]
+    errors = [outcome.trace.contour.length_nm / outcome.truth.contour.length_nm - 1 for outcome in right]
+    loops = [
+        loop_errors_nm(outcome.trace.contour, outcome.truth.contour)
+        for outcome in right
+        if outcome.truth.resolvable
+    ]
     loops = [pair for pair in loops if pair]
     cells = [
         name,
-        _share([one.trace is not None for one in found if one.truth.resolvable]),
-        _share([one.trace is not None for one in found]),
+        _share([outcome.trace is not None for outcome in found if outcome.truth.resolvable]),
+        _share([outcome.trace is not None for outcome in found]),
         _share(accepted),
-        f"{np.mean([one.trace.status == 'accepted' for one in right]):.0%}",
+        f"{np.mean([outcome.trace.status == 'accepted' for outcome in right]):.0%}",
         f"{np.mean(errors):+.1%}",
         f"{np.std(errors):.1%}",
         *([f"{median:.1f} nm" for median in np.median(loops, axis=0)] if len(loops) > 2 else ["", ""]),

@@ -7,10 +7,10 @@ from collections import defaultdict
 import numpy as np
 
 from benchmarks.trace_real import SCANS
-from benchmarks.trace_scoring import is_right
 from benchmarks.trace_variants import binned, variants
 from contours.contour import Contour
 from imaging import Scan, read_scan, trace_scan
+from tests.support.trace_scoring import is_right
 
 _SOURCES = (
     ("ll15_1a.001", 1.9531, 1),
@@ -31,26 +31,21 @@ def _scan(name: str, pixel_nm: float, binning: int) -> Scan:
     return binned(dataclasses.replace(scan, heights=heights, data_area=None), binning, binning)
 
 
-def _same(one: Contour, other: Contour) -> bool:
-    """Rings start anywhere, so they are compared by place and length."""
-    if not (one.closed and other.closed):
-        return one.closed == other.closed and is_right(one, other)
-    apart_nm = np.hypot(*(one.xy_nm.mean(axis=0) - other.xy_nm.mean(axis=0)))
-    return bool(apart_nm < 8 and abs(one.length_nm / other.length_nm - 1) < 0.07)
-
-
 def main() -> None:
     if not SCANS.is_dir():
         sys.exit("The public reference data is not at ../shared.")
     changes: dict[str, list[float]] = defaultdict(list)
     for source in _SOURCES:
         tracing = trace_scan(scan := _scan(*source))
-        accepted = [one.contour for one in tracing.molecules if one.status == "accepted"]
+        accepted = [trace.contour for trace in tracing.molecules if trace.status == "accepted"]
         for variant in variants(scan, tracing):
             traces = trace_scan(variant.scan).molecules
-            found = [Contour(variant.back(one.contour.xy_nm), one.contour.closed) for one in traces]
+            found = [Contour(variant.back(trace.contour.xy_nm), trace.contour.closed) for trace in traces]
             changes[variant.name] += [
-                next((one.length_nm / first.length_nm - 1 for one in found if _same(one, first)), np.nan)
+                next(
+                    (match.length_nm / first.length_nm - 1 for match in found if is_right(match, first)),
+                    np.nan,
+                )
                 for first in ([variant.only] if variant.only else accepted)
             ]
     print("| copy | found again | change in length |\n|---|---|---|")

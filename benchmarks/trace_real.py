@@ -41,14 +41,14 @@ def main() -> None:
         start = time.process_time()
         molecules = trace_scan(scan).molecules
         seconds = time.process_time() - start
-        counts = Counter(one.status for one in molecules)
+        counts = Counter(trace.status for trace in molecules)
         cells = [path.name, "{} × {}".format(*scan.heights.shape[::-1])]
         cells += [str(counts[status]) for status in ("accepted", "review", "rejected")]
         print(f"| {' | '.join(cells)} | {seconds:.1f} s |", flush=True)
         if path.name.startswith("PL52nm"):
-            easyworm += [one.contour for one in molecules if one.status == "accepted"]
+            easyworm += [trace.contour for trace in molecules if trace.status == "accepted"]
     stiffness = persistence_length(easyworm)
-    lengths = np.percentile([one.length_nm for one in easyworm], (0, 50, 100))
+    lengths = np.percentile([trace.length_nm for trace in easyworm], (0, 50, 100))
     print(f"\nPL52nm: {len(easyworm)} accepted; shortest, median and longest {lengths.round()} nm")
     print(f"P = {stiffness.p_nm:.0f} nm (95% interval {stiffness.low_nm:.0f} to {stiffness.high_nm:.0f})")
 

@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from contours.contour import Contour
 from imaging import Scan
-from imaging.traces import Tracing
+from imaging.tracing.trace_results import Tracing
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def variants(scan: Scan, tracing: Tracing) -> Iterator[Variant]:
         yield Variant(name, _with(scan, picture))
     for name, fault in _faults(heights.shape, width_px).items():
         yield Variant(name, _with(scan, heights + tracing.strand_height * fault))
-    whole = [one.contour for one in tracing.molecules if one.status == "accepted"]
+    whole = [trace.contour for trace in tracing.molecules if trace.status == "accepted"]
     for contour in whole[:12]:
         for name, widths in (("cropped", 6), ("cropped tightly", 2.5)):
             yield _cropped(name, scan, contour, widths * tracing.strand_width_nm)
@@ -48,9 +48,11 @@ def variants(scan: Scan, tracing: Tracing) -> Iterator[Variant]:
 
 def _with(scan: Scan, heights: np.ndarray, down: float = 1, along: float = 1) -> Scan:
     return dataclasses.replace(
-        scan, heights=heights, pixel_height_nm=down * scan.pixel_height_nm,
+        scan,
+        heights=heights,
+        pixel_height_nm=down * scan.pixel_height_nm,
         pixel_width_nm=along * scan.pixel_width_nm,
-    )  # fmt: skip
+    )
 
 
 def binned(scan: Scan, down: int, along: int) -> Scan:

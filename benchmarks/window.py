@@ -20,8 +20,8 @@ _BATCH_S = 4
 def _one_visit(project: Path, launched_s: float) -> dict[str, str]:
     from benchmarks.stalls import is_idle, watch
     from gui.app import prepare_application
-    from gui.steps import Step
-    from gui.window import MainWindow
+    from gui.shell.window import MainWindow
+    from gui.state.steps import Step
 
     def since_launch() -> str:
         return f"{1000 * (time.time() - launched_s):.0f}"
@@ -43,14 +43,14 @@ def _one_visit(project: Path, launched_s: float) -> dict[str, str]:
     session, scans = workbench.session, workbench.page(Step.SCANS)
 
     def idle(step: Step = Step.SCANS) -> bool:
-        return not workbench.documents.busy and is_idle(workbench.page(step))
+        return not workbench.file_actions.busy and is_idle(workbench.page(step))
 
     measure("build pages, open the project", partial(window.open_paths, [project]), idle)
     measure("show another scan", lambda: scans.scans.select_scan(max(session.scans)), idle)
     measure("set the DNA length", partial(session.update_condition, 1, length_bp=1170), idle)
     for step in (Step.MOLECULES, Step.SIMULATE, Step.COMPARE):
         measure(step.name.title(), partial(session.go_to, step), partial(idle, step))
-    workbench.documents.tracing.start()
+    workbench.file_actions.tracing.start()
     for step in Step:
         measure(f"{step.name.title()}, during a batch", partial(session.go_to, step), _after(_BATCH_S))
     window.close()

@@ -7,10 +7,24 @@ from collections.abc import Sequence
 
 import click
 
-from resources.errors import Cancelled, InputError
-from resources.version import __version__
+from common.errors import Cancelled, InputError
+from common.libraries import library_fault
+from common.version import __version__
 
-COMMANDS = ("demo", "info", "trace", "simulate", "compare", "fit", "sweep", "paper")
+COMMANDS = (
+    "demo",
+    "info",
+    "trace",
+    "simulate",
+    "compare",
+    "pictures",
+    "fit",
+    "series",
+    "contrast",
+    "sweep",
+    "paper",
+    "prepare",
+)
 NOTHING_DONE = 2
 INTERRUPTED = 130
 
@@ -51,11 +65,16 @@ def run(arguments: Sequence[str]) -> int:
         return INTERRUPTED
     except InputError as error:
         click.echo(f"Error: {error}", err=True)
-    except OSError as error:
-        cause = f"{error.filename}: {error.strerror}" if error.filename else error
-        click.echo(f"Error: {cause}", err=True)
     except MemoryError:
         click.echo("Error: this needs more memory than the computer has free.", err=True)
+    except Exception as error:
+        if fault := library_fault(error):
+            click.echo(f"Error: {fault}.", err=True)
+        elif isinstance(error, OSError):
+            cause = f"{error.filename}: {error.strerror}" if error.filename else error
+            click.echo(f"Error: {cause}", err=True)
+        else:
+            raise
     return NOTHING_DONE
 
 

@@ -1,67 +1,78 @@
 """`bindbend compare`: measured molecules over simulated ones, with tests, figures and a report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from cli.model_options import changes_from, flag_warnings, model_options, parameters_from, sets_length
-from cli.options import given, jobs_option, out_option, progress_bar, say, seed_option, setting_options, warn
-from cli.table_options import table_choices, table_options
-from comparison import comparing
-from comparison.conditions import known_length_nm, named, with_length, with_preset_length
-from comparison.exporting.folder import RECORD, REPORT, export
-from comparison.exporting.leftovers import listed_files
-from comparison.loading import load_samples
+from cli.options.model_flags import changes_from, flag_warnings, model_options, sets_length
+from cli.options.paths import TypedPath
+from cli.options.plot_flags import plot_choices, plot_options
+from cli.options.shared import (
+    given,
+    jobs_option,
+    out_option,
+    progress_bar,
+    saved_seed_option,
+    say,
+    setting_options,
+    warn,
+)
+from cli.options.table_flags import table_choices, table_options
+from common.text import counted
+from comparison import pipeline
+from comparison.inputs.conditions import (
+    each_condition,
+    model_for,
+    named,
+    with_length,
+    with_preset_length,
+)
+from comparison.inputs.load import load_samples
+from comparison.matching.bare_control import beside_chosen
+from comparison.matching.select_molecules import AWAITING_REVIEW
+from comparison.output.folder_upkeep import listed_files
+from comparison.output.write_folder import RECORD, REPORT, export
 from comparison.results import Comparison
 from comparison.sample import Sample
-from comparison.selection import AWAITING_REVIEW
 from comparison.settings import CompareSettings, ExportSettings
-from comparison.wording import counted
-from resources.errors import InputError
 from simulation.parameters import Parameters
 from simulation.presets import preset
 
-_REVIEW_HINT = "Add --include-review to compare the molecules awaiting review too."
+_REVIEW_HINT = "Without --no-include-review, the unresolved molecules and those still to review count too."
 
 
 @click.command()
-@click.argument("measured", type=click.Path(path_type=Path))
+@click.argument("measured", type=TypedPath())
 @out_option
 @click.option(
     "--condition", multiple=True, metavar="NAME", help="Compare only this condition; repeat for several."
 )
-@seed_option
+@saved_seed_option
 @jobs_option
 @setting_options(CompareSettings)
 @model_options
 @setting_options(ExportSettings)
+@plot_options
 @table_options
-def compare(
-    measured: Path, out: Path, condition: Sequence[str], seed: int, jobs: int | None, **flags: Any
-) -> int:
+def compare(measured: Path, out: Path, condition: Sequence[str], **flags: Any) -> int:
     """Compare measured molecules with simulated ones.
 
     MEASURED is a project, the output folder of `trace`, or a table. Each condition is compared with a
     simulation at its own length and by its own loop rule. Writes report.html, comparison.json, the tables,
-    and each figure as PDF, SVG, PNG and CSV.
+    and each figure as PDF, SVG, PNG and CSV. A project's saved model, matching, seed and plot choices are
+    used unless flags say otherwise.
     """
-    settings = CompareSettings(**given(CompareSettings, flags))
     export_settings = ExportSettings(**given(ExportSettings, flags))
     samples = samples_from(measured, condition, flags)
-    comparisons, skipped = [], {}
-    for sample in samples:
-        try:
-            comparisons.append(_compared(sample, flags, settings, seed, jobs))
-        except InputError as error:
-            reason = str(error) if str(error).startswith(f"{sample.name}: ") else f"{sample.name}: {error}"
-            if len(samples) == 1:
-                raise InputError(reason) from error
-            skipped[sample.name] = reason
-            say(f"Not compared. {reason}")
-    if not comparisons:
-        raise InputError(f"{measured}: none of its conditions could be compared.")
+    plots = plot_choices(samples[0].saved.plots, flags, [sample.name for sample in samples])
+    samples = [replace(sample, saved=replace(sample.saved, plots=plots)) for sample in samples]
+    comparisons, skipped = each_condition(samples, partial(_compared, flags=flags), verb="compared")
+    for reason in skipped.values():
+        say(f"Not compared. {reason}")
     _tell(comparisons)
     _write(comparisons, out, export_settings, skipped)
     return 1 if skipped else 0
@@ -76,27 +87,33 @@ def samples_from(measured: Path, names: Sequence[str], flags: Mapping[str, Any])
     return with_preset_length(samples, preset(flags["preset"]).length_nm) if sets_length(flags) else samples
 
 
-def parameters_for(sample: Sample, flags: Mapping[str, Any]) -> Parameters:
-    """Flags over the preset or the project's own, at the sample's length: it limits the agents."""
-    length_nm = known_length_nm(sample)
-    at_length = {} if length_nm is None else {"length_bp": None, "length_nm": length_nm}
-    return parameters_from({**flags, **at_length}, base=sample.parameters)
+def with_flags(
+    sample: Sample, flags: Mapping[str, Any], *, fitted: Collection[str] = ()
+) -> tuple[Sample, Parameters]:
+    """Flags over the preset, and over the model, matching and seed that the project keeps."""
+    start = preset(flags["preset"]) if flags["preset"] else None
+    sample = beside_chosen(
+        sample,
+        length=flags.get("length_nm") is not None,
+        stiffness=bool(start) or "model_lp_nm" in changes_from(flags),
+    )
+    sample, parameters = model_for(sample, start, changes=changes_from(flags), fitted=fitted)
+    settings = replace(sample.saved.settings, **given(CompareSettings, flags))
+    settings, seed = sample.saved.unless_given(settings, flags["seed"])
+    sample = replace(sample, saved=replace(sample.saved, settings=settings, seed=seed))
+    return sample.warned(*flag_warnings(flags, parameters), *_unused_flags(sample, flags)), parameters
 
 
-def _compared(
-    sample: Sample, flags: Mapping[str, Any], settings: CompareSettings, seed: int, jobs: int | None
-) -> Comparison:
-    parameters = parameters_for(sample, flags)
-    sample = sample.warned(*flag_warnings(flags, parameters), *flag_surprises(sample, parameters, flags))
+def _compared(sample: Sample, *, flags: Mapping[str, Any]) -> Comparison:
     with progress_bar("Simulating", "molecules") as progress:
-        return comparing.compare(
-            sample, parameters, settings=settings, seed=seed, jobs=jobs, progress=progress
-        )
+        return pipeline.compare(*with_flags(sample, flags), jobs=flags["jobs"], progress=progress)
 
 
 def _tell(comparisons: Sequence[Comparison]) -> None:
     """Warnings that hold for every condition are given once, after them all."""
-    shared = [text for text in comparisons[0].warnings if all(text in one.warnings for one in comparisons)]
+    shared = [
+        text for text in comparisons[0].warnings if all(text in compared.warnings for compared in comparisons)
+    ]
     for comparison in comparisons:
         say(f"{comparison.name}: {comparison.summary}")
         tested = {key: result for key, result in comparison.results.items() if result.tests}
@@ -107,17 +124,14 @@ def _tell(comparisons: Sequence[Comparison]) -> None:
     if shared and len(comparisons) > 1:
         say("For every condition:")
     warn(shared)
-    if any(AWAITING_REVIEW in one.measured.left_out for one in comparisons):
+    if any(AWAITING_REVIEW in compared.measured.left_out for compared in comparisons):
         say(_REVIEW_HINT)
 
 
-def flag_surprises(sample: Sample, parameters: Parameters, flags: Mapping[str, Any]) -> list[str]:
-    found = []
-    if flags["agents"] is None and not flags["preset"] and sample.parameters is None:
-        found.append(f"No number of agents was given, so the default of {parameters.agents} was simulated.")
+def _unused_flags(sample: Sample, flags: Mapping[str, Any]) -> list[str]:
     if (sample.rule or sample.contours) and (flags["k_planar"], flags["k_linear"]) != (None, None):
-        found.append("k_planar and k_linear were not used: both sides follow the sample's own loop rule.")
-    return found
+        return ["k_planar and k_linear were not used: both sides follow the sample's own loop rule."]
+    return []
 
 
 def _write(

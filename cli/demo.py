@@ -1,14 +1,17 @@
 """`bindbend demo`: the whole job, on scans that it renders itself."""
 
+import gc
+import os
+import sys
 from pathlib import Path
 
 import click
 
-from cli.options import jobs_option, out_option, progress_bar, say, seed_option
-from cli.trace import tell
-from comparison.demo import run_demo
-from comparison.exporting.folder import REPORT
-from project.project import FILE_NAME
+from cli.options.shared import jobs_option, out_option, progress_bar, say, seed_option
+from common.cores import ONE_THREAD
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+"""At Python's usual number, the demo spends a second in looking for garbage."""
 
 
 @click.command()
@@ -22,7 +25,17 @@ def demo(out: Path, seed: int, jobs: int | None) -> int:
     model, as `trace` and `compare` would your own.
     """
     say("The demo's scans are synthetic: they are rendered from simulated molecules.")
+    if "numpy" not in sys.modules:  # This process is the demo's own, and works as one of its workers.
+        os.environ.update(ONE_THREAD)
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    from comparison.demo import run_demo
+
     done = run_demo(out, seed=seed, jobs=jobs, stage=progress_bar)
+    # Imported late, so that the workers start sooner.
+    from cli.trace import tell
+    from comparison.output.write_folder import REPORT
+    from project.project import FILE_NAME
+
     status = tell(done.tracing, out)
     for comparison in done.comparisons:
         say(f"{comparison.name}: {comparison.summary}")

@@ -6,33 +6,36 @@ from typing import Any
 
 import click
 
-from cli.compare import flag_surprises, parameters_for, samples_from
-from cli.model_options import changes_from, flag_warnings, model_options
-from cli.options import (
+from cli.compare import samples_from, with_flags
+from cli.options.model_flags import changes_from, model_options
+from cli.options.paths import TypedPath
+from cli.options.shared import (
     given,
     jobs_option,
     out_option,
     progress_bar,
+    saved_seed_option,
     say,
     scheduler_option,
-    seed_option,
     setting_options,
     warn,
 )
-from cli.table_options import table_options
+from cli.options.table_flags import table_options
+from common.errors import InputError
+from common.text import counted, left_out_text
 from comparison import fitting
-from comparison.fitting.axes import setting_named
+from comparison.fit_account import UNUSED_BY_FITS
+from comparison.fitting.ranges import setting_named
+from comparison.inputs.conditions import each_condition
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, ExportSettings
-from comparison.wording import counted, left_out_text
-from resources.errors import InputError
 
-UNUSED_COMPARE_SETTINGS = ("molecules", "bandwidth_scale", "permutations")
+UNUSED_COMPARE_SETTINGS = UNUSED_BY_FITS
 UNUSED_EXPORT_SETTINGS = ("layout", "view", "xlsx", "report")
 
 
 @click.command()
-@click.argument("measured", type=click.Path(path_type=Path))
+@click.argument("measured", type=TypedPath())
 @out_option
 @click.option(
     "--vary",
@@ -49,7 +52,7 @@ UNUSED_EXPORT_SETTINGS = ("layout", "view", "xlsx", "report")
     type=int,
     help="Molecules in the largest of the simulations.  [default: 20 for each measured]",
 )
-@seed_option
+@saved_seed_option
 @jobs_option
 @scheduler_option
 @setting_options(CompareSettings, skip=UNUSED_COMPARE_SETTINGS)
@@ -61,23 +64,18 @@ def fit(measured: Path, out: Path, vary: Sequence[str], condition: Sequence[str]
 
     MEASURED is a project, the output folder of `trace`, or a table. Each condition is fitted by itself.
     Writes fit.json and fit.csv, with 95% intervals, and pictures of the distance over the parameters.
+    A project keeps the fit, for `compare` and the window.
     """
     names, ranges = _varied(vary)
     export_settings = ExportSettings(**given(ExportSettings, flags))
     samples = samples_from(measured, condition, flags)
     if overruled := [name for name in names if name in changes_from(flags)]:
         say(f"The value given for {' and '.join(overruled)} is not used, since that is what is fitted.")
-    fits, skipped = [], {}
-    for sample in samples:
-        try:
-            fits.append(_fitted(sample, names, ranges, flags))
-        except InputError as error:
-            if len(samples) == 1:
-                raise
-            skipped[sample.name] = str(error)
-            say(f"Not fitted. {sample.name}: {str(error).removeprefix(f'{sample.name}: ')}")
-    if not fits:
-        raise InputError(f"{measured}: none of its conditions could be fitted.")
+    fits, skipped = each_condition(
+        samples, lambda sample: _fitted(sample, names, ranges, flags), verb="fitted"
+    )
+    for reason in skipped.values():
+        say(f"Not fitted. {reason}")
     paths = fitting.export_fit(fits, out, settings=export_settings, skipped=skipped)
     if len(fits) > 1:
         say(f'The top level of fit.json is "{fits[0].name}"; `conditions` has every one.')
@@ -102,16 +100,17 @@ def _varied(vary: Sequence[str]) -> tuple[list[str], dict[str, tuple[float, floa
 def _fitted(
     sample: Sample, names: list[str], ranges: dict[str, tuple[float, float]], flags: dict[str, Any]
 ) -> fitting.Fit:
-    # The preset's number of agents need not fit on this DNA, since it is about to be replaced.
-    flags = {**flags, "agents": 0} if "agents" in names else flags
-    parameters = parameters_for(sample, flags)
-    sample = sample.warned(*flag_warnings(flags, parameters), *flag_surprises(sample, parameters, flags))
-    settings = CompareSettings(**given(CompareSettings, flags))
+    sample, parameters = with_flags(sample, flags, fitted=names)
     with progress_bar("Fitting", "steps") as progress:
         found = fitting.fit(
-            sample, parameters, vary=names, ranges=ranges, settings=settings,
-            seed=flags["seed"], jobs=flags["jobs"], scheduler=flags["scheduler"], progress=progress,
-        )  # fmt: skip
+            sample,
+            parameters,
+            vary=names,
+            ranges=ranges,
+            jobs=flags["jobs"],
+            scheduler=flags["scheduler"],
+            progress=progress,
+        )
     left_out = found.match.sample.left_out
     say(f"{found.caption} {left_out_text(left_out)}." if left_out else found.caption)
     for line in found.summary():

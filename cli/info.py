@@ -5,15 +5,17 @@ from pathlib import Path
 
 import click
 
-from cli.options import warn
-from imaging.reading.scans import ScanInfo, describe_scan
-from resources.writing import json_text
+from cli.options.paths import TypedPath
+from cli.options.shared import warn
+from common.write import json_text
+from imaging.io.read import ScanInfo, describe_scan
 
 
 @click.command()
-@click.argument("scan", type=click.Path(path_type=Path))
+@click.argument("scan", type=TypedPath())
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with null for what is unknown.")
 @click.option("--channel", metavar="NAME", help="Channel to read.  [default: the height]")
+@click.option("--frame", type=int, metavar="N", help="Frame of a movie, or image of several.  [default: 1]")
 @click.option("--pixel-size", type=float, metavar="NM", help="Pixel size, for a file with no scale.")
 @click.option("--scan-width", type=float, metavar="NM", help="Or the width of the whole scan.")
 @click.option("--override-scale", is_flag=True, help="Use the given scale even if the file has its own.")
@@ -21,6 +23,7 @@ def info(
     scan: Path,
     as_json: bool,
     channel: str | None,
+    frame: int | None,
     pixel_size: float | None,
     scan_width: float | None,
     override_scale: bool,
@@ -29,6 +32,7 @@ def info(
     found = describe_scan(
         scan,
         channel=channel,
+        frame=frame,
         pixel_size_nm=pixel_size,
         scan_width_nm=scan_width,
         override_scale=override_scale,
@@ -49,6 +53,8 @@ def _summary(found: ScanInfo) -> str:
         if found.std_nm is None
         else f"standard deviation {found.std_nm:.4g} nm, before levelling",
     }
+    if found.frames > 1:
+        lines["Frames" if found.is_movie else "Images"] = str(found.frames)
     return "\n".join(f"{label:<12}{text}" for label, text in lines.items())
 
 

@@ -4,14 +4,15 @@ from pathlib import Path
 
 import click
 
-from cli.options import jobs_option, out_option, progress_bar, say, seed_option, warn
+from cli.options.paths import TypedPath
+from cli.options.shared import jobs_option, out_option, progress_bar, say, seed_option, warn
 
 
 @click.command(short_help="Make the paper's figures again, and check its claims.")
 @out_option
 @click.option(
     "--measured",
-    type=click.Path(path_type=Path),
+    type=TypedPath(),
     metavar="FOLDER",
     help="The authors' measurements, to overlay: their repository, or its Experimental Data folder.",
 )
@@ -27,7 +28,7 @@ def paper(out: Path, measured: Path | None, molecules: int | None, seed: int, jo
 
     The paper is Liu, Oo, McMillan and Carter, "Bind-and-bend model for DNA looping".
     """
-    from comparison.paper.authors import AuthorsData, read_authors_data
+    from comparison.paper.authors_data import AuthorsData, read_authors_data
     from comparison.paper.reproduce import reproduce
 
     data = read_authors_data(measured) if measured else AuthorsData()

@@ -6,17 +6,25 @@ from typing import Any
 
 import click
 
-from cli.model_options import flag_warnings, model_options, parameters_from
-from cli.options import given, jobs_option, out_option, progress_bar, say, seed_option, setting_options, warn
-from contours.rule import LoopRule
-from resources.errors import InputError
+from cli.options.model_flags import flag_warnings, model_options, parameters_from
+from cli.options.shared import (
+    given,
+    jobs_option,
+    out_option,
+    progress_bar,
+    say,
+    seed_option,
+    setting_options,
+    warn,
+)
+from common.errors import InputError
+from contours.loop_rule import LoopRule
 from simulation.parameters import Parameters
 from simulation.presets import PRESETS
 from simulation.runs import MAX_MOLECULES, molecule_contours, simulate_chunks, time_warnings
-from simulation.saving import save_chunks, save_contours
+from simulation.save_run import EXAMPLES, save_chunks
 
 DEFAULT_MOLECULES = 10_000
-EXAMPLES = "example_contours.csv"
 
 
 @click.command(short_help="Simulate molecules with the bind-and-bend model.")
@@ -61,11 +69,9 @@ def simulate(
             parameters, molecules=molecules, seed=seed, rule=rule, jobs=jobs, progress=progress
         )
         notes = {"preset": flags["preset"], "warnings": warnings}
-        record = save_chunks(chunks, out, parameters=parameters, seed=seed, rule=rule, notes=notes)
-    if examples:
-        save_contours(examples, out / EXAMPLES)
-    else:  # Those of an earlier run would pass for this one's.
-        (out / EXAMPLES).unlink(missing_ok=True)
+        record = save_chunks(
+            chunks, out, parameters=parameters, seed=seed, rule=rule, notes=notes, examples=examples
+        )
     shares = (
         f"{count / molecules:.1%} {kind}" for kind, count in record["kinds"].items() if kind != "circular"
     )

@@ -7,33 +7,34 @@ from typing import Any
 
 import click
 
-from cli.compare import flag_surprises, parameters_for, samples_from
+from cli.compare import samples_from, with_flags
 from cli.fit import UNUSED_COMPARE_SETTINGS, UNUSED_EXPORT_SETTINGS
-from cli.model_options import flag_warnings, model_options, parameters_from
-from cli.options import (
+from cli.options.model_flags import flag_warnings, model_options, parameters_from
+from cli.options.paths import TypedPath
+from cli.options.shared import (
     given,
     jobs_option,
     out_option,
     progress_bar,
+    saved_seed_option,
     say,
     scheduler_option,
-    seed_option,
     setting_options,
     warn,
 )
-from cli.table_options import table_options
+from cli.options.table_flags import table_options
+from common.errors import InputError
+from common.settings import Setting
+from common.text import counted
 from comparison import fitting
-from comparison.fitting.axes import setting_named
-from comparison.fitting.sweeps import MAX_POINTS
+from comparison.fitting.ranges import setting_named
+from comparison.fitting.sweep_parameters import MAX_POINTS
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, ExportSettings
-from comparison.wording import counted
-from resources.errors import InputError
-from resources.settings import Setting
 
 
 @click.command()
-@click.argument("measured", type=click.Path(path_type=Path), required=False)
+@click.argument("measured", type=TypedPath(), required=False)
 @out_option
 @click.option(
     "--vary",
@@ -47,7 +48,7 @@ from resources.settings import Setting
 @click.option(
     "--molecules", type=int, help="Molecules at each value.  [default: 10000, or fewer of long DNA]"
 )
-@seed_option
+@saved_seed_option
 @jobs_option
 @scheduler_option
 @setting_options(CompareSettings, skip=UNUSED_COMPARE_SETTINGS)
@@ -61,20 +62,30 @@ def sweep(measured: Path | None, out: Path, vary: Sequence[str], condition: str 
     (a project, the output folder of `trace`, or a table), it also gives each value's distance to that sample.
     """
     values = _values_from(vary)
-    settings = CompareSettings(**given(CompareSettings, flags))
     export_settings = ExportSettings(**given(ExportSettings, flags))
     sample = None if measured is None else _one_sample(measured, condition, flags)
     # The values that are about to be replaced need not suit the others.
     start = {**flags, "agents": 0} if "agents" in values else flags
     if "length_nm" in values:
         start = {**start, "length_bp": None, "length_nm": max(values["length_nm"])}
-    parameters = parameters_from(start) if sample is None else parameters_for(sample, start)
-    warn(flag_warnings(flags, parameters) + (flag_surprises(sample, parameters, start) if sample else []))
+    if sample is None:
+        parameters = parameters_from(start)
+        settings, seed = CompareSettings(**given(CompareSettings, flags)), flags["seed"] or 0
+        warn(flag_warnings(flags, parameters))
+    else:
+        sample, parameters = with_flags(sample, start)
+        settings, seed = sample.saved.settings, sample.saved.seed
     with progress_bar("Sweeping", "steps") as progress:
         swept = fitting.sweep(
-            parameters, values, sample=sample, settings=settings,
-            seed=flags["seed"], jobs=flags["jobs"], scheduler=flags["scheduler"], progress=progress,
-        )  # fmt: skip
+            parameters,
+            values,
+            sample=sample,
+            settings=settings,
+            seed=seed,
+            jobs=flags["jobs"],
+            scheduler=flags["scheduler"],
+            progress=progress,
+        )
     warn(swept.warnings)
     paths = fitting.export_sweep(swept, out, settings=export_settings)
     say(f"Simulated {counted(len(swept.rows), 'combination')}. Wrote {counted(len(paths), 'file')} to {out}.")
@@ -84,7 +95,7 @@ def sweep(measured: Path | None, out: Path, vary: Sequence[str], condition: str 
 def _one_sample(measured: Path, condition: str | None, flags: dict[str, Any]) -> Sample:
     samples = samples_from(measured, [condition] if condition else [], flags)
     if len(samples) > 1:
-        names = ", ".join(f'"{one.name}"' for one in samples)
+        names = ", ".join(f'"{sample.name}"' for sample in samples)
         raise InputError(f"{measured}: choose one of its conditions with --condition: {names}.")
     return samples[0]
 
@@ -96,7 +107,7 @@ def _values_from(vary: Sequence[str]) -> dict[str, list[Any]]:
         setting = setting_named(name)
         try:
             values.setdefault(setting.name, []).extend(
-                one for part in text.split(",") for one in _parsed(part, setting)
+                value for part in text.split(",") for value in _parsed(part, setting)
             )
         except ValueError:
             raise InputError(
@@ -112,7 +123,7 @@ def _parsed(text: str, setting: Setting) -> list[Any]:
         return [bool(("false", "true").index(word))]
     if setting.type is str:
         return [word]
-    numbers = [float(one) for one in word.split(":")]
+    numbers = [float(number) for number in word.split(":")]
     if len(numbers) == 1:
         return numbers
     first, last, step = [*numbers, 1] if len(numbers) == 2 and setting.type is int else numbers

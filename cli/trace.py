@@ -1,12 +1,14 @@
 """`bindbend trace`: scans in; a project, tables and overlays out."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from cli.app import NOTHING_DONE
-from cli.options import (
+from cli.options.paths import TypedPath
+from cli.options.shared import (
     given,
     jobs_option,
     length_bp_option,
@@ -17,28 +19,54 @@ from cli.options import (
     setting_options,
     warn,
 )
-from contours.rule import LoopRule
+from contours.loop_rule import LoopRule
 from imaging.settings import TraceSettings
-from project.batch import TIMEOUT_S
-from project.choices import Choices
-from project.study import Report, trace_files
+from project.batch.batch_options import TRACING_SCOPES, Choices
+from project.batch.run import TIMEOUT_S
+from project.batch.trace_folder import Report, trace_files
+from project.records import ScanRecord, Topology
+from project.scan_files.skipped import FILE_NAME as SKIPPED_FILE
+from project.scan_files.skipped import account
+from project.storage.conditions import INFERRED
 
 _MOST_LISTED = 20
+_HINTS: tuple[tuple[Callable[[ScanRecord], object], str], ...] = (
+    (lambda scan: scan.repeats, "Each molecule counts once. To count the repeats too, add --count-repeats."),
+    (lambda scan: scan.is_movie and not scan.options.frame, "Choose a movie's frames with --frames."),
+    (
+        lambda scan: scan.doubtful_aspect,
+        "To correct one scan's scale, name that file alone, with the same --out, --scan-width and "
+        "--override-scale.",
+    ),
+)
 
 
 @click.command()
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=TypedPath(readable=False))
 @out_option
 @length_bp_option
+@click.option(
+    "--topology",
+    type=click.Choice([*map(str, Topology), INFERRED]),
+    help=f"Whether the DNA is linear or circular.  [default: {INFERRED} from each condition]",
+)
 @click.option("--pixel-size", "pixel_size_nm", type=float, metavar="NM", help="For scans that have no scale.")
 @click.option("--scan-width", "scan_width_nm", type=float, metavar="NM", help="Or else their width.")
-@click.option("--scales", type=click.Path(path_type=Path), metavar="TABLE", help="A table of file and scale.")
+@click.option("--scales", type=TypedPath(), metavar="TABLE", help="A table of file and scale.")
 @click.option(
     "--override-scale/--no-override-scale",
     default=None,
     help="Use the given scale even where a file has its own.",
 )
 @click.option("--channel", metavar="NAME", help="The channel to trace.  [default: the height]")
+@click.option(
+    "--frames", metavar="LIST", help='Frames of movies, such as 1,5-8 or "all".  [default: the first]'
+)
+@click.option(
+    "--count-repeats/--no-count-repeats",
+    default=None,
+    help="Count these scans' molecules even where another scan shows the same area.",
+)
 @jobs_option
 @scheduler_option
 @click.option(
@@ -52,9 +80,16 @@ _MOST_LISTED = 20
 @click.option("--force", is_flag=True, help="Trace unchanged scans again too. Edits are kept.")
 @click.option("--forget-missing", is_flag=True, help="Drop scans whose files are gone, unless edited.")
 @click.option("--xlsx", is_flag=True, help="Also write tables.xlsx.")
+@click.option(
+    "--tracing-for",
+    type=click.Choice(TRACING_SCOPES),
+    default="project",
+    show_default=True,
+    help="Keep the tracing settings given for the whole project, or only for the conditions or scans named.",
+)
 @setting_options(TraceSettings)
 @setting_options(LoopRule)
-def trace(paths: tuple[str, ...], out: Path, **flags: Any) -> int:
+def trace(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
     """Trace the DNA in scans and folders of scans.
 
     Subfolders become conditions. Writes project.bindbend, scans.csv, molecules.csv, contours.csv and
@@ -64,6 +99,10 @@ def trace(paths: tuple[str, ...], out: Path, **flags: Any) -> int:
     about_scans = ("length_bp", "channel", "pixel_size_nm", "scan_width_nm", "scales", "override_scale")
     choices = Choices(
         **{name: flags[name] for name in about_scans},
+        frames=flags["frames"],
+        count_repeats=flags["count_repeats"],
+        topology=flags["topology"],
+        tracing_for=flags["tracing_for"],
         tracing=given(TraceSettings, flags),
         loop_rule=given(LoopRule, flags),
     )
@@ -89,12 +128,22 @@ def tell(report: Report, out: Path) -> int:
         say(f"Failed: {failure}")
     if any(scan.needs_scale for scan in summary.failed):
         say("Where scans differ in scale, list each file and its scale in a table for --scales.")
+    done_scans = (*summary.traced, *summary.unchanged)
+    for applies, hint in _HINTS:
+        if any(map(applies, done_scans)):
+            say(hint)
+    for sentence in account(report.skipped):
+        say(sentence)
+    if report.skipped:
+        say(f"All the skipped files are listed in {out / SKIPPED_FILE}")
+    unknown = sum(file.may_be_scan for file in report.skipped)
     counts = {"traced": len(summary.traced), "unchanged": len(summary.unchanged), "failed": len(failures)}
+    counts["skipped"] = unknown
     done = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
     say(f"Scans: {done or 'none'}. Molecules: {summary.molecules}. Results are in {out}")
     if not (summary.traced or summary.unchanged):
         return NOTHING_DONE
-    return 1 if failures else 0
+    return 1 if failures or unknown else 0
 
 
 def _abridged(lines: list[str]) -> list[str]:

@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from comparison.densities import Curve
-from comparison.matching import Match
+from common.text import counted, left_out_text, listed, p_text, unit_text
+from comparison.fit_account import FitAccount
+from comparison.matching.match import Match
 from comparison.observables import Observable
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
-from comparison.significance import Distance
-from comparison.values import Values
-from comparison.wording import counted, left_out_text, listed, p_text
+from comparison.stats.densities import Curve
+from comparison.stats.permutation_tests import Distance
+from comparison.stats.values import Values
 from contours.chain_fits import ChainFit
 from contours.contour import Floats
 from contours.measures import Kind
@@ -21,8 +23,13 @@ from simulation.parameters import Parameters
 LEVEL = 0.05
 TOO_FEW = 10
 
-_SYMBOLS = {"ks": "KS D", "shares": "Distance", "curve": "RMS gap"}
+_SYMBOLS = {"ks": "KS D", "wasserstein": "W", "shares": "Distance", "curve": "RMS gap"}
 _KS_AT_LEVEL = 1.36
+
+
+def deciding_p(tests: Mapping[str, Distance]) -> float | None:
+    """Of the combined test for a distribution, and else of the only one."""
+    return tests["combined"].p if "combined" in tests else next((test.p for test in tests.values()), None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,8 +53,12 @@ class Result:
     observable: Observable
     measured: Side
     simulated: Side
+    ideal: Side = field(default_factory=Side)
+    """The model's own lines, where `simulated` is what the microscope makes of them."""
+    decides: bool = True
+    """False where the microscope's details could account for the gap, which then stays out of the summary."""
     tests: Mapping[str, Distance] = field(default_factory=dict)
-    """The first is the one that verdicts follow. Empty if a side has nothing."""
+    """Empty if a side has nothing."""
     permutations: int = 0
     holm_p: float | None = None
     """`p`, adjusted for the number of observables tested."""
@@ -59,7 +70,8 @@ class Result:
 
     @property
     def p(self) -> float | None:
-        return next((test.p for test in self.tests.values()), None)
+        """The p that the verdict follows."""
+        return deciding_p(self.tests)
 
     @property
     def too_few(self) -> bool:
@@ -67,11 +79,23 @@ class Result:
 
     @property
     def test_text(self) -> str:
-        """Such as "KS D = 0.12, p = 0.45"; empty if there is no test."""
-        for name, test in self.tests.items():
-            p = "" if test.p is None else ", " + p_text(test.p, self.permutations)
-            return f"{_SYMBOLS[name]} = {test.statistic:.2g}{p}"
-        return ""
+        """Such as "KS D = 0.12, W = 3.4 nm, p = 0.45"; empty if there is no test."""
+        units = {"wasserstein": unit_text(self.observable.key)}
+        parts = [
+            f"{symbol} = {float(f'{self.tests[name].statistic:.2g}'):g}{units.get(name, '')}"
+            for name, symbol in _SYMBOLS.items()
+            if name in self.tests
+        ]
+        return ", ".join(parts if self.p is None else [*parts, p_text(self.p, self.permutations)])
+
+    @property
+    def spread_text(self) -> str:
+        """Such as "Median 45, quartiles 30 to 62", of the measured values."""
+        median, lower, upper = (
+            f"{float(f'{self.measured.numbers[name]:.3g}'):g}"
+            for name in ("median", "lower_quartile", "upper_quartile")
+        )
+        return f"Median {median}, quartiles {lower} to {upper}"
 
     @property
     def verdict(self) -> str:
@@ -82,6 +106,8 @@ class Result:
         noun = self.observable.noun
         if self.unmeasured:
             return "Not measured in this sample."
+        if not self.observable.is_simulated:
+            return f"{self.spread_text}. The model has no particles, so nothing is tested."
         for side, name in ((self.measured, "measured sample"), (self.simulated, "simulation")):
             if not side.n:
                 return f"The {name} has no {'values of this' if noun == 'molecule' else noun + 's'}."
@@ -97,6 +123,8 @@ class Result:
             return f"Too few to judge: {few} ({self.test_text})."
         if self.p >= LEVEL:
             return f"No difference detected ({self.test_text}).{self._blind_spot()}"
+        if not self.decides:
+            return f"A gap that the tip or the tracer could make, so it decides nothing ({self.test_text})."
         if self.holm_p is not None and self.holm_p >= LEVEL:
             finding = f"A possible difference ({self.test_text}), which among this many tests may be chance."
         else:
@@ -137,7 +165,14 @@ class Comparison:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.match.warnings + self.simulated.warnings
+        own = self.match.warnings + self.simulated.warnings
+        of_fit = self.fit.warnings if self.fit and self.fit.used else ()
+        return (*own, *(f"From the fit: {text}" for text in of_fit if text not in own))
+
+    @cached_property
+    def fit(self) -> FitAccount | None:
+        """The fit that the project keeps for this condition."""
+        return FitAccount.of(self.match, self.settings)
 
     @property
     def available(self) -> tuple[str, ...]:
@@ -153,13 +188,24 @@ class Comparison:
     @property
     def caption(self) -> str:
         """What the simulated side is."""
-        seen = ", as the microscope sees it" if self.simulated.microscope else ""
-        return f"Simulated with {counted(self.parameters.agents, 'agent')} at {self.match.length.text}{seen}."
+        agents = counted(self.parameters.agents, "agent")
+        fitted = " (fitted)" if self.fit and "agents" in self.fit.used else ""
+        return f"Simulated with {agents}{fitted} at {self.match.text}{self.parameters.contacts_clause}."
 
     @property
     def summary(self) -> str:
         """What was compared and what came of it, in a few sentences."""
-        return " ".join(filter(None, [self._account(), self.caption, self._no_loops(), self._outcome()]))
+        fitted = self.fit.text if self.fit else ""
+        control = self.measured.control.text if self.measured.control else ""
+        parts = [
+            self._account(),
+            self.caption,
+            control,
+            fitted,
+            self._no_loops(),
+            self._outcome(),
+        ]
+        return " ".join(filter(None, parts))
 
     def molecules_between(self, key: str, low: float, high: float) -> list[int]:
         """The project's ids of the measured molecules with a value in this range, ends included."""
@@ -172,16 +218,19 @@ class Comparison:
     def _account(self) -> str:
         if self.measured.measures is None:
             return ""
-        unreviewed = ", with any awaiting review" if self.match.include_review else ""
+        unresolved = self.measured.size - self.measured.resolved.size
+        blobs = f", {unresolved:,} of them unresolved" if unresolved else ""
         molecules = counted(self.measured.size, "molecule")
-        return f"{molecules} compared{unreviewed}; {left_out_text(self.measured.left_out)}."
+        return f"{molecules} compared{blobs}; {left_out_text(self.measured.left_out)}."
 
     def _no_loops(self) -> str:
-        headlines = [one for one in self.results.values() if one.observable.headline]
-        if not headlines or any(one.measured.n for one in headlines):
+        headlines = [result for result in self.results.values() if result.observable.headline]
+        if not headlines or any(result.measured.n for result in headlines):
             return ""
-        if (table := self.measured.measures) is None or any(one.unmeasured for one in headlines):
+        if (table := self.measured.measures) is None or any(result.unmeasured for result in headlines):
             return "The sample gives no start site or circumference of single loops; what it has is shown."
+        if self.measured.resolved.size < self.measured.size:
+            return "No single loop is resolved, so their start site and circumference cannot be compared."
         looped = not table.is_kind(Kind.UNLOOPED).all()
         return (
             f"The sample has no {'single ' if looped else ''}loops, so their start site and circumference "
@@ -189,12 +238,12 @@ class Comparison:
         )
 
     def _outcome(self) -> str:
-        tested = [one for one in self.results.values() if one.holm_p is not None]
+        tested = [result for result in self.results.values() if result.holm_p is not None]
         if len(tested) >= LEVEL * (self.settings.permutations + 1):
             return f"For {counted(len(tested), 'test')}, there are too few permutations to detect anything."
-        differing = [one.observable.title.lower() for one in tested if (one.holm_p or 1) < LEVEL]
+        differing = [result.observable.title.lower() for result in tested if (result.holm_p or 1) < LEVEL]
         few = f" With under {TOO_FEW} molecules, N is too small for firm conclusions."
-        few = few if all(one.too_few for one in tested) else ""
+        few = few if all(result.too_few for result in tested) else ""
         finding = (
             f"the two sides differ in {listed(differing)}" if differing else "no difference was detected"
         )

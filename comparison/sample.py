@@ -1,39 +1,77 @@
 """One side of a comparison: the molecules of one condition, or of one simulation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from itertools import compress
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from common.concentration import micromolar
+from comparison.settings import SavedChoices
 from contours.contour import Contour, Floats
-from contours.marks import Marks
+from contours.loop_rule import LoopRule
+from contours.marks.mark_types import Marks
 from contours.measures import MeasureTable
-from contours.rule import LoopRule
+from contours.particles import BoundParticle
 
 if TYPE_CHECKING:
+    from comparison.inputs.stored_fit import FitSlot
+    from comparison.matching.bare_control import Control
+    from imaging.footprints.measures import FootprintTable
     from imaging.render import Microscope
     from imaging.settings import TraceSettings
     from simulation import Parameters
 
+VALUES_EACH = {"two_petal_circumference_nm": 2, "three_petal_circumference_nm": 3}
+"""The columns to which each molecule gives a fixed number of values, other than one."""
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sample:
-    """Give `measures`, `contours` or both (one row a molecule), or `columns` whose rows need not pair.
+    """The molecules of one condition. Give `measures`, `contours` or both, or else `columns`.
 
-    Contours that come without measures are measured when they are compared.
+    Parameters
+    ----------
+    name
+        Labels curves and files.
+    measures
+        One row a molecule.
+    contours
+        In nm. Those that come without measures are measured when they are compared.
+    columns
+        Values (k,) by the name of an observable. Their rows need not pair.
+    nominal_length_nm
+        Base pairs × 0.34 nm. Without it, the measured median is simulated.
+    agent, concentration
+        Such as "protamine" and "200 nM". They place the sample in a `series`.
+    scans
+        The name of each molecule's scan. With them, `series` and `contrast` allow for scans differing.
     """
 
     name: str
     measures: MeasureTable | None = None
     contours: tuple[Contour, ...] = ()
     """Row for row with `measures`. A simulation keeps those of its first rows only."""
+    footprints: "FootprintTable | None" = None
+    """Row for row with `measures`, for molecules from scans. A simulation has more of them than traces."""
+    unresolved: NDArray[np.bool_] | None = None
+    """Row for row with `measures`: whose route is only a guess, like all that is measured on it."""
     marks: tuple[Marks, ...] = ()
     """Row for row with `contours`, or empty."""
     ids: tuple[int, ...] = ()
     """Each row's molecule in its project, or empty."""
+    scans: tuple[str, ...] = ()
+    """The name of each row's scan, or empty."""
+    particles: Mapping[int, Sequence[BoundParticle]] = field(default_factory=dict)
+    """By the molecule's id, so that it needs no selecting: only those in `ids` count."""
     columns: Mapping[str, Floats] = field(default_factory=dict)
     """Values by the keys of `OBSERVABLES`. A column here wins over what `measures` would give."""
+    column_rows: Mapping[str, NDArray[np.intp]] = field(default_factory=dict)
+    """For a table that names each row's scan: the row of each value in `columns`."""
+    labelled_rows: MeasureTable | None = None
+    """The rows behind `columns`, where a table gives each one's kind. A series counts them."""
     nominal_length_nm: float | None = None
     rule: LoopRule | None = None
     """The rule that made `measures`. None for hand measurements: the parameters' rule then applies."""
@@ -42,30 +80,84 @@ class Sample:
     left_out: Mapping[str, int] = field(default_factory=dict)
     """How many molecules are not here, by reason."""
     awaiting_review: "Sample | None" = None
-    """Molecules that are left out unless the settings include them: see `selection.by_status`."""
+    """The unresolved molecules and those to review, until `select_molecules.selected` takes them in."""
     warnings: tuple[str, ...] = ()
     source: str = ""
     """The name of the file that the sample came from."""
     microscope: "Microscope | None" = None
     """The scans' pixel size, strand width, strand height and noise, if the molecules were traced."""
     trace_settings: "TraceSettings | None" = None
+    tracing_by_scan: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """For the scans that have any, the fields of `trace_settings` in which they differ."""
     traced_length_nm: float | None = None
     """The length that the tracer was told to expect."""
+    traced_by: tuple[str, ...] = ()
+    """The releases that traced its scans."""
     parameters: "Parameters | None" = None
     """The simulation that a project keeps for this condition."""
+    agent: str = ""
+    concentration: str = ""
+    """As it was typed, with its unit."""
+    is_bare: bool = False
+    """Whether its concentration is 0, or it is a project's condition with neither that nor an agent."""
+    is_circular: bool | None = None
+    """As stated or inferred for the whole condition. None where neither tells."""
+    cutting_side_nm: float | None = None
+    """The side of the scans, if molecules were lost to their edges."""
+    control: "Control | None" = None
+    """What the project's bare DNA says of this DNA's length and stiffness."""
+    ideal: "Sample | None" = None
+    """For a simulation as the microscope sees it: the model's own lines."""
+    saved: SavedChoices = field(default_factory=SavedChoices)
+    fit_slot: "FitSlot | None" = None
+    """Where its project keeps this condition's fit."""
+    reviewed: int = 0
+    """How many of the condition's molecules a user decided, marked or corrected, compared or not."""
+    reviewed_blind: int = 0
 
     def warned(self, *warnings: str) -> "Sample":
         return replace(self, warnings=(*self.warnings, *warnings))
 
     @property
+    def concentration_um(self) -> float | None:
+        return micromolar(self.concentration)
+
+    @property
+    def treatment(self) -> str:
+        """Such as "0.2 µM protamine"; empty if neither is known."""
+        return f"{self.concentration} {self.agent}".strip()
+
+    def rows(self, chosen: NDArray[np.bool_]) -> "Sample":
+        return replace(
+            self,
+            measures=None if self.measures is None else self.measures.rows(chosen),
+            footprints=None if self.footprints is None else self.footprints.rows(chosen),
+            unresolved=None if self.unresolved is None else self.unresolved[chosen],
+            contours=tuple(compress(self.contours, chosen)),
+            marks=tuple(compress(self.marks, chosen)),
+            ids=tuple(compress(self.ids, chosen)),
+            scans=tuple(compress(self.scans, chosen)),
+        )
+
+    @property
+    def resolved(self) -> "Sample":
+        """The molecules whose routes mean something."""
+        if self.unresolved is None or not self.unresolved.any():
+            return self
+        return replace(self, footprints=None).rows(~self.unresolved)
+
+    @property
     def size(self) -> int:
         """Molecules; for unpaired columns, the entries of the longest."""
         rows = len(self.contours) if self.measures is None else len(self.measures)
-        return max([rows, *(int(np.isfinite(column).sum()) for column in self.columns.values())])
+        entries = {key: int(np.isfinite(column).sum()) for key, column in self.columns.items()}
+        return max([rows, *(-(-number // VALUES_EACH.get(key, 1)) for key, number in entries.items())])
 
     @property
     def lengths_nm(self) -> Floats:
         """The contour lengths that are known, (k,)."""
+        if (resolved := self.resolved) is not self and resolved.size:
+            return resolved.lengths_nm
         if "length_nm" in self.columns:
             lengths = np.asarray(self.columns["length_nm"], float)
         elif self.measures is not None:

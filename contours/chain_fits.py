@@ -54,6 +54,11 @@ def _circle(quantity: Quantity, s: Floats, radius_nm: Floats | float, _: Floats 
     return cosine if quantity == "tangent_correlation" else 2 * radius_nm**2 * (1 - cosine)
 
 
+def _scale(quantity: Quantity, s: Floats) -> Floats | float:
+    """Dividing by s² makes a displacement a pure number, like a cosine, and evens out its errors."""
+    return s**2 if quantity == "msd" else 1.0
+
+
 def _best(
     shape: Callable[..., Floats],
     quantity: Quantity,
@@ -63,8 +68,7 @@ def _best(
     offsets: Floats,
 ) -> tuple[float, float, float]:
     """Length, RMS error and offset, by a grid and then a finer one: a circle's fit has many minima."""
-    # Dividing by s² makes a displacement a pure number, like a cosine, and evens out its errors.
-    scale = s**2 if quantity == "msd" else 1.0
+    scale = _scale(quantity, s)
     grid = np.broadcast_to(lengths, (len(offsets), len(lengths)))
     for spread in (1.07, 1.007, 1.0007):
         errors = (((shape(quantity, s, grid[..., None], offsets[:, None, None]) - mean) / scale) ** 2).mean(
@@ -83,11 +87,21 @@ def _usable(separations_nm: ArrayLike, mean: ArrayLike, above_nm: float) -> tupl
     return s[kept], values[kept]
 
 
-def fit_worm_like(separations_nm: ArrayLike, mean: ArrayLike, quantity: Quantity) -> ChainFit | None:
-    """A chain equilibrated in 2D and then smoothed. None with under three separations above 13 nm."""
+def fit_worm_like(
+    separations_nm: ArrayLike, mean: ArrayLike, quantity: Quantity, p_nm: float | None = None
+) -> ChainFit | None:
+    """A chain equilibrated in 2D and then smoothed. None with under three separations above 13 nm.
+
+    Given `p_nm`, only the delay from smoothing is fitted.
+    """
     s, values = _usable(separations_nm, mean, SMOOTHED_BELOW_NM)
     if len(s) < 3:
         return None
+    if p_nm is not None:
+        residuals = _worm(quantity, s, p_nm, _OFFSETS_NM[:, None]) - values
+        row = int(((residuals / _scale(quantity, s)) ** 2).sum(axis=1).argmin())
+        error = float(np.sqrt(np.mean(residuals[row] ** 2)))
+        return ChainFit("worm-like chain", quantity, p_nm, error, float(_OFFSETS_NM[row]))
     found = _best(_worm, quantity, s, values, _LENGTHS_NM, _OFFSETS_NM)
     p_nm, _, offset_nm = found
     if offset_nm >= min(_OFFSETS_NM[-1], 2 * p_nm * LARGEST_LOG_AMPLITUDE):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from resources.errors import InputError
+from common.errors import InputError
 
 Floats = NDArray[np.float64]
 Point = tuple[float, float]
@@ -21,7 +21,15 @@ def as_point(xy_nm: ArrayLike) -> Point:
 
 @dataclass(frozen=True, eq=False)
 class Contour:
-    """Vertices (n, 2) in order along a molecule. A closed contour does not repeat its first vertex."""
+    """A molecule as an ordered line.
+
+    Parameters
+    ----------
+    xy_nm
+        Vertices (n, 2) in order along it, at least two.
+    closed
+        Whether it is a ring. A ring does not repeat its first vertex.
+    """
 
     xy_nm: Floats
     closed: bool = False

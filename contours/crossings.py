@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from common.jit import compiled
 from contours.contour import Contour, Floats
-from contours.kernel.crossing import run_buffer
-from contours.kernel.overlap import true_crossings
+from contours.kernel.find_crossings import run_buffer, true_crossings
 from contours.kernel.strand import load, point_at, swept_area
-from contours.rule import LoopRule
-from resources.compiling import compiled
+from contours.loop_rule import LoopRule
 
 
 @dataclass(frozen=True, eq=False)

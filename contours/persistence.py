@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contours.chain import ChainSums, chain_sums
+from common.errors import InputError
 from contours.chain_fits import LARGEST_LOG_AMPLITUDE, SMOOTHED_BELOW_NM
+from contours.chain_statistics import ChainSums, chain_sums
 from contours.contour import Contour, Floats
 from contours.smoothing import STEP_NM
-from resources.errors import InputError
 
 _SEPARATIONS_NM = STEP_NM * np.arange(int(SMOOTHED_BELOW_NM / STEP_NM) + 1, 10)
 _END_STEPS = 1
@@ -81,9 +81,28 @@ def _warnings(molecules: int, log_amplitude: float) -> tuple[str, ...]:
     return tuple(found)
 
 
-def persistence_length(contours: Iterable[Contour], *, seed: int = 0) -> PersistenceLength:
-    """P from the decay of the tangent correlation between 14 and 31 nm. Circles are left out."""
-    sums = chain_sums((one for one in contours if not one.closed), _SEPARATIONS_NM, trim_steps=_END_STEPS)
+def persistence_length(
+    contours: Iterable[Contour], *, seed: int = 0, interval: bool = True
+) -> PersistenceLength:
+    """Estimates P from the decay of the tangent correlation between 14 and 31 nm.
+
+    Parameters
+    ----------
+    contours
+        The molecules, in nm. Circles are left out. More molecules narrow the interval.
+    seed
+        Of the resampling behind the interval.
+    interval
+        False saves the resampling, and leaves the interval NaN.
+
+    Returns
+    -------
+    PersistenceLength
+        `p_nm` as AFM papers quote it, its interval `low_nm` to `high_nm`, `model_lp_nm` and `warnings`.
+    """
+    sums = chain_sums(
+        (contour for contour in contours if not contour.closed), _SEPARATIONS_NM, trim_steps=_END_STEPS
+    )
     if not sums.counts[:, 2].any():
         raise InputError("A persistence length needs a linear molecule at least 35 nm long.")
     columns, rows = _fitted_columns(sums), sums.counts[:, 0] > 0
@@ -91,7 +110,7 @@ def persistence_length(contours: Iterable[Contour], *, seed: int = 0) -> Persist
     weights = np.maximum(correlation, 0.05) / separations_nm
     (p_nm,), (log_amplitude,) = _fitted(separations_nm, correlation[None], weights)
     low_nm = high_nm = np.nan
-    if rows.sum() > 1:
+    if interval and rows.sum() > 1:
         resampled = _resampled_correlations(sums.cosines[rows, :columns], sums.counts[rows, :columns], seed)
         low_nm, high_nm = np.quantile(
             _fitted(separations_nm, resampled, weights)[0], [0.025, 0.975], method="nearest"

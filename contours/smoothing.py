@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from common.jit import compiled
 from contours.contour import Contour, Floats
 from contours.kernel.spline import factor, read_evenly, smooth
-from resources.compiling import compiled
 
 __all__ = ["STEP_NM", "even_points", "model_bands", "smooth", "without_corners"]
 

@@ -1,6 +1,6 @@
 """Starts the application, and keeps its event loop responsive."""
 
-import gc
+import ctypes
 import os
 import signal
 import sys
@@ -27,12 +27,14 @@ def open_window(paths: Sequence[Path]) -> int:
     try:
         application = prepare_application()
     except ImportError as error:
-        print(f"Error: Qt cannot start: {error}. The README lists the libraries it needs.", file=sys.stderr)
+        _complain(
+            f'Qt cannot start: {error}. See "If it does not start" in the manual\'s page on installing.'
+        )
         return _NO_WINDOW
 
     from gui.jobs import stop_workers
-    from gui.mishaps import show_unexpected_errors
-    from gui.window import MainWindow
+    from gui.shell.window import MainWindow
+    from gui.widgets.message_boxes import show_unexpected_errors
 
     window = MainWindow(paths)
     show_unexpected_errors(window)
@@ -45,41 +47,33 @@ def open_window(paths: Sequence[Path]) -> int:
     return status
 
 
+def _complain(message: str) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    if sys.platform == "win32" and sys.__stderr__ is None:  # From the Start menu, nothing would be seen.
+        ctypes.windll.user32.MessageBoxW(None, message, "bindbend", 0)
+
+
 def prepare_application() -> "QApplication":
     from PyQt6.QtGui import QIcon
     from PyQt6.QtWidgets import QApplication
 
-    from gui import places, theme
+    from gui.memory import manage_memory
+    from gui.state import preferences
+    from gui.widgets import theme
 
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        QApplication.setDesktopSettingsAware(False)  # Qt crashes on asking Wine for the accent colour.
     application = QApplication(["bindbend"])
     application.setStyle("Fusion")
     application.setWindowIcon(QIcon(str(files("resources") / "icon.svg")))
 
     def follow_preference() -> None:
-        theme.apply_theme(places.preferences().value("theme", "system", type=str))
+        theme.apply_theme(preferences.preferences().value("theme", "system", type=str))
 
     follow_preference()
     if hints := application.styleHints():
         hints.colorSchemeChanged.connect(follow_preference)
     # Each Qt call gives up the GIL; at the default 5 ms, a busy worker would make a repaint take seconds.
     sys.setswitchinterval(0.0002)
-    _collect_garbage_on_event_loop(application)
+    manage_memory(application)
     return application
-
-
-def _collect_garbage_on_event_loop(application: "QApplication") -> None:
-    """A collection in a worker would destroy Qt objects in the wrong thread.
-
-    Only young objects are examined, since a full pass over a large project stalls the window.
-    """
-    from PyQt6.QtCore import QTimer
-
-    def collect() -> None:
-        young, passes, _ = gc.get_count()
-        if young > 2000:
-            gc.collect(1 if passes >= 5 else 0)
-
-    gc.disable()
-    timer = QTimer(application)
-    timer.timeout.connect(collect)
-    timer.start(100)

@@ -8,10 +8,26 @@ from functools import cache, partial
 from typing import Any
 
 from PyQt6 import sip
-from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal, pyqtSlot
+from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSlot
 
-from resources.errors import Cancelled, InputError
-from resources.progress import Progress
+from common.errors import Cancelled, InputError, Progress
+from gui.qt import OwnedObject, pyqtSignal
+
+_NAME = "deferred"
+
+
+def deferred(owner: QObject, call: Callable[[], object]) -> QTimer:
+    """A timer that calls once each time it is started."""
+    timer = QTimer(owner)
+    timer.setObjectName(_NAME)
+    timer.setSingleShot(True)
+    timer.timeout.connect(call)
+    return timer
+
+
+def has_deferred(owner: QObject) -> bool:
+    return any(timer.isActive() for timer in owner.findChildren(QTimer, _NAME))
+
 
 _PROGRESS_INTERVAL_S = 0.03
 _LONGEST_REPAINT_S = 0.08
@@ -30,7 +46,7 @@ class Task:
 Work = Callable[[Task], Any]
 
 
-class _Courier(QObject):
+class _MainThreadRelay(OwnedObject):
     """Outlives every widget, so a worker never emits a signal of a deleted object."""
 
     posted = pyqtSignal(object)
@@ -45,11 +61,11 @@ class _Courier(QObject):
 
 
 @cache
-def _courier() -> _Courier:
-    return _Courier()
+def _courier() -> _MainThreadRelay:
+    return _MainThreadRelay()
 
 
-class LatestJob(QObject):
+class LatestJob(OwnedObject):
     """Runs one function at a time in a worker thread. All signals arrive on the event loop."""
 
     progress = pyqtSignal(int, int)
@@ -131,10 +147,14 @@ class LatestJob(QObject):
         if error is None:
             self.finished.emit(result)
         elif isinstance(error, InputError):
-            self.failed.emit(str(error))
+            self.failed.emit(error.without_flags)
         else:
             self.failed.emit(f"Unexpected error: {error}")
             raise error
+
+
+def is_working() -> bool:
+    return bool(_running)
 
 
 def cancel_jobs(owner: QObject) -> None:

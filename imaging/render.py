@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from common.errors import InputError
+from common.settings import Settings, setting
+from common.write import whole_file
 from contours.contour import Contour, Floats
-from imaging.scan import MAX_PIXELS, Scan
-from resources.errors import InputError
-from resources.settings import Settings, setting
-from resources.writing import whole_file
+from imaging.scan import MAX_PIXELS, SIGMAS_PER_WIDTH, Scan
 
-_FWHM_PER_SIGMA = math.sqrt(8 * math.log(2))
 _REACH_SIGMAS = 3.75
 _VALUES_PER_BATCH = 200_000
 
@@ -26,43 +25,81 @@ class Microscope(Settings):
         2.0, label="Pixel size", unit="nm", low=0.05, high=1000, help="The side of one pixel."
     )
     strand_width_nm: float = setting(
-        8.0, label="Strand width", unit="nm", low=0.5, high=500,
+        8.0,
+        label="Strand width",
+        unit="nm",
+        low=0.5,
+        high=500,
         help="Full width at half height of a strand, as broadened by the tip.",
-    )  # fmt: skip
+    )
     strand_height_nm: float = setting(
         0.6, label="Strand height", unit="nm", low=1e-6, high=1e6, help="Height of a strand above the mica."
     )
     stacking: float = setting(
-        0.6, label="Stacking", low=0, high=1, advanced=True,
+        0.6,
+        label="Stacking",
+        low=0,
+        high=1,
+        advanced=True,
         help="The share of its height that a strand adds where it lies across another.",
-    )  # fmt: skip
+    )
     noise_nm: float = setting(
         0.06, label="Noise", unit="nm", low=0, high=1e6, help="Standard deviation of each pixel's noise."
     )
     tilt_nm_per_um: float = setting(
-        2.0, label="Tilt", unit="nm/µm", low=0, high=1e4, advanced=True,
+        2.0,
+        label="Tilt",
+        unit="nm/µm",
+        low=0,
+        high=1e4,
+        advanced=True,
         help="Slope of the sample, in a random direction.",
-    )  # fmt: skip
+    )
     row_offset_nm: float = setting(
-        0.1, label="Row offsets", unit="nm", low=0, high=1e6, advanced=True,
+        0.1,
+        label="Row offsets",
+        unit="nm",
+        low=0,
+        high=1e6,
+        advanced=True,
         help="Standard deviation of the offset of each scan line.",
-    )  # fmt: skip
+    )
     bow_nm: float = setting(
-        0.0, label="Bow", unit="nm", low=0, high=1e4, advanced=True,
+        0.0,
+        label="Bow",
+        unit="nm",
+        low=0,
+        high=1e4,
+        advanced=True,
         help="How far the scanner's arc raises the corners above the centre.",
-    )  # fmt: skip
+    )
     periodic_noise_nm: float = setting(
-        0.0, label="Periodic noise", unit="nm", low=0, high=1e4, advanced=True,
+        0.0,
+        label="Periodic noise",
+        unit="nm",
+        low=0,
+        high=1e4,
+        advanced=True,
         help="Amplitude of a hum that draws slanted stripes.",
-    )  # fmt: skip
+    )
     scars_per_um2: float = setting(
-        0.0, label="Scars", unit="per µm²", low=0, high=1e4, advanced=True,
+        0.0,
+        label="Scars",
+        unit="per µm²",
+        low=0,
+        high=1e4,
+        advanced=True,
         help="Stretches of one scan line where the tip lost the surface.",
-    )  # fmt: skip
+    )
     debris_per_um2: float = setting(
-        0.0, label="Debris", unit="per µm²", low=0, high=1e4, advanced=True,
+        0.0,
+        label="Debris",
+        unit="per µm²",
+        low=0,
+        high=1e4,
+        advanced=True,
         help="Round particles, one to eight strands high.",
-    )  # fmt: skip
+    )
 
 
 def render_scan(
@@ -73,7 +110,26 @@ def render_scan(
     microscope: Microscope = Microscope(),
     seed: int | Sequence[int] = 0,
 ) -> Scan:
-    """A scan of contours given in its own coordinates. Its size is rounded to whole pixels."""
+    """Makes a synthetic scan of molecules.
+
+    Parameters
+    ----------
+    contours
+        In the scan's own coordinates: nm from the top left, y downward.
+    width_nm
+        The scan's width, which is rounded to whole pixels.
+    height_nm
+        Its height, likewise.
+    microscope
+        The tip, the pixels and the faults.
+    seed
+        Of the noise and the faults.
+
+    Returns
+    -------
+    Scan
+        With heights in nm.
+    """
     pixel_nm = microscope.pixel_size_nm
     if not (width_nm > 0 and height_nm > 0 and width_nm * height_nm / pixel_nm**2 <= MAX_PIXELS):
         raise InputError(f"Cannot render {width_nm:g} × {height_nm:g} nm at {pixel_nm:g} nm a pixel.")
@@ -85,16 +141,19 @@ def render_scan(
     _add_scars(heights, microscope, scars)
     _add_background(heights, microscope, background)
     return Scan(
-        heights=heights, pixel_width_nm=pixel_nm, pixel_height_nm=pixel_nm,
-        channel="Height", channels=("Height",),
-    )  # fmt: skip
+        heights=heights,
+        pixel_width_nm=pixel_nm,
+        pixel_height_nm=pixel_nm,
+        channel="Height",
+        channels=("Height",),
+    )
 
 
 def _strands(contours: Sequence[Contour], shape: tuple[int, int], microscope: Microscope) -> Floats:
     """A tip feels the nearest strand, so ends are round and of full height. Overlaps add in part."""
-    sigma_nm = microscope.strand_width_nm / _FWHM_PER_SIGMA
+    sigma_nm = microscope.strand_width_nm / SIGMAS_PER_WIDTH
     sigma = sigma_nm / microscope.pixel_size_nm
-    paths = [one.resampled(sigma_nm / 2).path_nm / microscope.pixel_size_nm - 0.5 for one in contours]
+    paths = [contour.resampled(sigma_nm / 2).path_nm / microscope.pixel_size_nm - 0.5 for contour in contours]
     if not paths:
         return np.zeros(shape)
     starts, ends = np.vstack([path[:-1] for path in paths]), np.vstack([path[1:] for path in paths])
@@ -137,7 +196,7 @@ def _count(per_um2: float, heights: Floats, microscope: Microscope) -> int:
 
 def _add_debris(heights: Floats, microscope: Microscope, random: np.random.Generator) -> None:
     for _ in range(_count(microscope.debris_per_um2, heights, microscope)):
-        sigma = random.uniform(1, 2.5) * microscope.strand_width_nm / _FWHM_PER_SIGMA
+        sigma = random.uniform(1, 2.5) * microscope.strand_width_nm / SIGMAS_PER_WIDTH
         sigma /= microscope.pixel_size_nm
         spans, profiles = [], []
         for size in heights.shape:
@@ -187,7 +246,7 @@ class Layout:
 def lay_out(contours: Sequence[Contour], *, gap_nm: float = 40.0, seed: int | Sequence[int] = 0) -> Layout:
     """Turns each contour at random and packs all in a square, `gap_nm` from each other and the edge."""
     random = np.random.default_rng(seed)
-    turned = [_turned(one.xy_nm, random.uniform(0, 2 * math.pi)) for one in contours]
+    turned = [_turned(contour.xy_nm, random.uniform(0, 2 * math.pi)) for contour in contours]
     sizes = np.array([xy.max(axis=0) + gap_nm for xy in turned]).reshape(-1, 2)
     shelf_nm = max(1.15 * math.sqrt(sizes.prod(axis=1).sum()), sizes[:, 0].max(initial=0))
     placed = list(contours)
@@ -215,11 +274,15 @@ def write_gsf(scan: Scan, path: Path, *, comment: str = "") -> None:
     """Saves a Gwyddion Simple Field file, which Gwyddion and `read_scan` both open."""
     in_nm = scan.height_unit == "nm"
     fields = {
-        "XRes": scan.heights.shape[1], "YRes": scan.heights.shape[0],
-        "XReal": float(scan.width_nm) * 1e-9, "YReal": float(scan.height_nm) * 1e-9,
-        "XYUnits": "m", "ZUnits": "m" if in_nm else scan.height_unit,
-        "Title": " ".join(scan.channel.split()), "Comment": " ".join(comment.split()),
-    }  # fmt: skip
+        "XRes": scan.heights.shape[1],
+        "YRes": scan.heights.shape[0],
+        "XReal": float(scan.width_nm) * 1e-9,
+        "YReal": float(scan.height_nm) * 1e-9,
+        "XYUnits": "m",
+        "ZUnits": "m" if in_nm else scan.height_unit,
+        "Title": " ".join(scan.channel.split()),
+        "Comment": " ".join(comment.split()),
+    }
     lines = ["Gwyddion Simple Field 1.0", *(f"{key} = {value}" for key, value in fields.items() if value)]
     header = "".join(line + "\n" for line in lines).encode("utf-8")
     values = (scan.heights * (1e-9 if in_nm else 1)).astype("<f4")

@@ -1,7 +1,6 @@
 """The saved study: scans, conditions, molecules, marks and edits, and batch tracing into it."""
 
-from project.batch import trace_project
-from project.export import write_tables
-from project.project import Project
+import lazy_loader
 
-__all__ = ["Project", "trace_project", "write_tables"]
+# The public names are listed in __init__.pyi, and load on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,6 +1,6 @@
 """Refusals that a caller can answer with more than a message."""
 
-from resources.errors import InputError
+from common.errors import InputError
 
 
 class NotWritableError(InputError):

@@ -8,59 +8,146 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from contours import columns
-from contours.measures import Status
+import numpy as np
+
+from common.concentration import micromolar
+from common.errors import raise_if_cancelled
+from common.write import guarded, whole_file, whole_set, write_csv, write_xlsx
+from contours import csv_columns
+from contours.measures import PETAL_COLUMNS, Status
+from imaging.footprints.measures import COLUMNS as FOOTPRINT_COLUMNS
+from project.bound_particles import particle_count, particles_on
+from project.contour_heights import contour_heights_nm
+from project.footprints import footprint_of
 from project.project import Project
-from project.records import ScanRecord, ScanStatus
-from resources.progress import raise_if_cancelled
-from resources.workbook import write_xlsx
-from resources.writing import guarded, whole_file, write_csv
+from project.records import Molecule, ScanRecord, ScanStatus
 
 _FOUND = (
-    "channel", "rows", "cols", "pixel_width_nm", "pixel_height_nm", "strand_width_nm", "strand_height",
-    "noise", "height_unit",
-)  # fmt: skip
+    "channel",
+    "rows",
+    "cols",
+    "pixel_width_nm",
+    "pixel_height_nm",
+    "strand_width_nm",
+    "strand_height",
+    "noise",
+    "height_unit",
+)
 SCAN_HEADER = (
-    "image", "status", "message", "molecules", "accepted", "review", "rejected", "edited", "deleted",
-    "condition", "length_bp", "agent", "concentration", *_FOUND, "sha256", "version",
-)  # fmt: skip
-MOLECULE_HEADER = ("image", *columns.HEADER, "condition", "length_bp", "edited", "proposed_status")
-CONTOUR_HEADER = ("image", "molecule", "x_nm", "y_nm")
+    "image",
+    "status",
+    "message",
+    "molecules",
+    "accepted",
+    "review",
+    "rejected",
+    "edited",
+    "deleted",
+    "condition",
+    "length_bp",
+    "agent",
+    "concentration",
+    *_FOUND,
+    "sha256",
+    "version",
+)
+MOLECULE_HEADER = (
+    "image",
+    *csv_columns.HEADER,
+    "condition",
+    "length_bp",
+    "edited",
+    "proposed_status",
+    "particles",
+    "unresolved",
+    *FOOTPRINT_COLUMNS,
+    "footprint_source",
+    *PETAL_COLUMNS,
+    "agent",
+    "concentration",
+    "concentration_um",
+)
+CONTOUR_HEADER = ("image", "molecule", "x_nm", "y_nm", "height_nm")
+_OF_BOUND = (
+    "position_nm",
+    "position_fraction",
+    "height_nm",
+    "volume_nm3",
+    "bend_deg",
+    "tangent_bend_deg",
+    "hidden_length_nm",
+    "relative_height",
+    "passes",
+    "arc_nm",
+)
+_OF_PARTICLE = ("x_nm", "y_nm", "radius_nm")
+PARTICLE_HEADER = (
+    "image",
+    "molecule",
+    "particle",
+    "status",
+    *_OF_BOUND,
+    *_OF_PARTICLE,
+    "source",
+    "condition",
+)
 
 
 def write_tables(
     project: Project, folder: Path | str, *, xlsx: bool = False, cancel: Event | None = None
 ) -> list[Path]:
-    """Writes scans.csv, molecules.csv and contours.csv, and with `xlsx` the first two as tables.xlsx."""
+    """Writes scans.csv, molecules.csv, contours.csv and particles.csv.
+
+    Parameters
+    ----------
+    project
+        An open project.
+    folder
+        Where to write. It is made if need be.
+    xlsx
+        Whether to write all but the contours as tables.xlsx too.
+    cancel
+        Setting this event makes the call raise `Cancelled`.
+
+    Returns
+    -------
+    list of Path
+        The files written.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be written. All of them are then as they were.
+    """
     scans = project.scans()
-    paths = [Path(folder, name) for name in ("scans.csv", "molecules.csv", "contours.csv")]
-    write_csv(paths[0], SCAN_HEADER, _scan_rows(project, scans, cancel))
-    write_csv(paths[1], MOLECULE_HEADER, _molecule_rows(project, scans, cancel))
-    _write_contours(paths[2], project, scans, cancel)
-    if xlsx:
-        paths.append(Path(folder, "tables.xlsx"))
-        sheets = {
-            "molecules": (MOLECULE_HEADER, _molecule_rows(project, scans, cancel)),
-            "scans": (SCAN_HEADER, _scan_rows(project, scans, cancel)),
-        }
-        write_xlsx(paths[-1], sheets)
-    return paths
+    names = ["scans.csv", "molecules.csv", "contours.csv", "particles.csv"]
+    with whole_set(Path(folder)) as stage:
+        write_csv(stage / "scans.csv", SCAN_HEADER, _scan_rows(project, scans, cancel))
+        write_csv(stage / "molecules.csv", MOLECULE_HEADER, _molecule_rows(project, scans, cancel))
+        _write_contours(stage / "contours.csv", project, scans, cancel)
+        write_csv(stage / "particles.csv", PARTICLE_HEADER, _particle_rows(project, scans, cancel))
+        if xlsx:
+            names.append("tables.xlsx")
+            sheets = {
+                "molecules": (MOLECULE_HEADER, _molecule_rows(project, scans, cancel)),
+                "scans": (SCAN_HEADER, _scan_rows(project, scans, cancel)),
+                "particles": (PARTICLE_HEADER, _particle_rows(project, scans, cancel)),
+            }
+            write_xlsx(stage / "tables.xlsx", sheets)
+    return [Path(folder, name) for name in names]
 
 
 def scan_notes(scans: Sequence[ScanRecord]) -> dict[int, list[str]]:
     """For each scan's id, all that a user should know before trusting its molecules."""
-    notes, first_with = {}, dict[tuple[str, str], ScanRecord]()
+    notes = {}
     for scan in scans:
-        found = notes[scan.id] = list(scan.warnings)
+        found = notes[scan.id] = list(filter(None, (scan.same_area_note, *scan.warnings)))
         if scan.status is not ScanStatus.OK:
             continue
         if scan.missing:
             found.append("The file is missing; its measurements are kept.")
         if scan.outdated:
             found.append("Its settings have changed since it was traced.")
-        original = first_with.setdefault((scan.content_hash, scan.channel), scan)
-        if original is not scan and scan.molecules:
-            found.append(f"The file is a copy of {original.image}, so its molecules are counted twice.")
     return notes
 
 
@@ -71,12 +158,21 @@ def _scan_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | No
         molecules, condition = project.molecules(scan_id=scan.id), project.condition(scan.condition_id)
         counts = Counter(molecule.status for molecule in molecules)
         yield [
-            scan.image, str(scan.status), " ".join([scan.message, *notes[scan.id]]).strip(), len(molecules),
-            *(counts[status] for status in Status), sum(bool(one.edited) for one in molecules),
-            scan.deleted_molecules, condition.name, condition.length_bp, condition.agent,
-            condition.concentration, *(getattr(scan, name) for name in _FOUND), scan.content_hash,
+            scan.image,
+            str(scan.status),
+            " ".join([scan.message, *notes[scan.id]]).strip(),
+            len(molecules),
+            *(counts[status] for status in Status),
+            sum(bool(molecule.edited) for molecule in molecules),
+            scan.deleted_molecules,
+            condition.name,
+            condition.length_bp,
+            condition.agent,
+            condition.concentration,
+            *(getattr(scan, name) for name in _FOUND),
+            scan.content_hash,
             scan.version,
-        ]  # fmt: skip
+        ]
 
 
 def _molecule_rows(
@@ -85,12 +181,56 @@ def _molecule_rows(
     for scan in scans:
         raise_if_cancelled(cancel)
         condition = project.condition(scan.condition_id)
-        for one in project.molecules(scan_id=scan.id):
-            shared = columns.row_of(
-                one.measures, one.rule, molecule=one.number, status=one.status, reason=one.reason
+        for molecule in project.molecules(scan_id=scan.id):
+            shared = csv_columns.row_of(
+                molecule.measures,
+                molecule.rule,
+                molecule=molecule.number,
+                status=molecule.status,
+                reason=molecule.reason,
             )
-            proposed = str(one.proposal.status) if one.proposal else ""
-            yield [scan.image, *shared, condition.name, condition.length_bp, " ".join(one.edited), proposed]
+            proposed = str(molecule.proposal.status) if molecule.proposal else ""
+            yield [
+                scan.image,
+                *shared,
+                condition.name,
+                condition.length_bp,
+                " ".join(molecule.edited),
+                proposed,
+                particle_count(molecule, scan),
+                int(molecule.is_unresolved),
+                *_footprint_cells(molecule, scan),
+                *molecule.measures.petal_cells,
+                condition.agent,
+                condition.concentration,
+                micromolar(condition.concentration),
+            ]
+
+
+def _particle_rows(
+    project: Project, scans: Sequence[ScanRecord], cancel: Event | None
+) -> Iterator[list[Any]]:
+    for scan in scans:
+        raise_if_cancelled(cancel)
+        condition = project.condition(scan.condition_id)
+        for molecule in project.molecules(scan_id=scan.id):
+            for number, bound in enumerate(particles_on(molecule, scan), 1):
+                yield [
+                    scan.image,
+                    molecule.number,
+                    number,
+                    str(molecule.status),
+                    *(getattr(bound, name) for name in _OF_BOUND),
+                    *(getattr(bound.particle, name) for name in _OF_PARTICLE),
+                    "added" if bound.is_added else "found",
+                    condition.name,
+                ]
+
+
+def _footprint_cells(molecule: Molecule, scan: ScanRecord) -> list[Any]:
+    footprint = footprint_of(molecule, scan)
+    source = "scan" if footprint is molecule.footprint else "trace"
+    return [*(getattr(footprint, name, None) for name in FOOTPRINT_COLUMNS.values()), footprint and source]
 
 
 def _csv_line(*cells: Any) -> str:
@@ -105,7 +245,13 @@ def _write_contours(path: Path, project: Project, scans: Sequence[ScanRecord], c
         file.write(_csv_line(*CONTOUR_HEADER))
         for scan in scans:
             raise_if_cancelled(cancel)
-            for molecule in project.molecules(scan_id=scan.id):
-                row = _csv_line(guarded(scan.image).replace("%", "%%"), molecule.number, "%.4f", "%.4f")
-                points_nm = molecule.contour.path_nm
-                file.write((row * len(points_nm)) % tuple(points_nm.ravel().tolist()))
+            molecules, image = project.molecules(scan_id=scan.id), guarded(scan.image).replace("%", "%%")
+            for molecule, heights_nm in zip(molecules, contour_heights_nm(molecules, scan), strict=True):
+                # "%.0s" takes an unknown height, and writes nothing.
+                known, unknown = (
+                    _csv_line(image, molecule.number, "%.4f", "%.4f", height) for height in ("%.4f", "%.0s")
+                )
+                rows = "".join([unknown if is_nan else known for is_nan in np.isnan(heights_nm).tolist()])
+                file.write(
+                    rows % tuple(np.column_stack([molecule.contour.path_nm, heights_nm]).ravel().tolist())
+                )

@@ -8,19 +8,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from contours.rule import LoopRule
+from common.errors import InputError
+from common.settings import as_dict, from_dict
+from contours.loop_rule import LoopRule
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
-from project import linking, recording, scales
-from project.finding import find_scans
-from project.measuring import remeasured
-from project.outcome import Outcome
+from project.batch import store_result
+from project.batch.messages import Outcome
+from project.edits.remeasure import remeasured
 from project.records import Change, Condition, Molecule, ScanRecord
-from project.refiling import refile
-from project.storage import conditions, molecules, scans, settings
+from project.scan_files import count_once, frames, load_and_rescale, relink
+from project.scan_files.discover import find_scans
+from project.scan_files.relink import refile
+from project.storage import closing_gap, conditions, learned, molecules, own_tracing, scans, settings_table
 from project.storage.database import Database
-from project.storage.molecule_rows import json_text
-from resources.settings import as_dict, from_dict
+from project.storage.molecules import json_text
 
 if TYPE_CHECKING:
     from simulation.parameters import Parameters
@@ -38,7 +40,8 @@ class Project:
 
     @classmethod
     def create(cls, path: Path | str) -> "Project":
-        return cls(Database.create(Path(path).resolve(), settings.put_defaults))
+        """A new, empty project, open for editing."""
+        return cls(Database.create(Path(path).resolve(), settings_table.put_defaults))
 
     @classmethod
     def open(cls, path: Path | str, read_only: bool = False) -> "Project":
@@ -62,6 +65,7 @@ class Project:
         self._database.move_to_copy(path, rebase)
 
     def close(self) -> None:
+        """Lets others edit it. Every change has already been saved."""
         self._database.close()
 
     def __enter__(self) -> "Project":
@@ -82,7 +86,7 @@ class Project:
     def is_empty(self) -> bool:
         """No scans, conditions or remembered values: nothing that would be missed."""
         with self._database.reading() as db:
-            return not (conditions.read(db) or settings.has_memos(db))
+            return not (conditions.read(db) or settings_table.has_memos(db))
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -92,39 +96,72 @@ class Project:
 
     @property
     def trace_settings(self) -> TraceSettings:
-        """Changing them makes every traced scan outdated."""
+        """Its `TraceSettings`. A change outdates every scan that follows the project in that setting."""
         with self._database.reading() as db:
-            return settings.tracing(db)
+            return settings_table.tracing(db)
 
     @trace_settings.setter
     def trace_settings(self, value: TraceSettings) -> None:
         with self._database.writing() as db:
-            settings.put(db, settings.TRACING, as_dict(value))
+            settings_table.put(db, settings_table.TRACING, as_dict(value))
+
+    def spread_tracing(self, scan_id: int, settings: TraceSettings, *, to_all: bool) -> None:
+        """Gives the settings tuned on one scan to its condition, or to the project.
+
+        Other scans and conditions keep the values that are their own.
+        """
+        with self.transaction():
+            if to_all:
+                self.trace_settings = settings
+            self.set_condition_tracing(self.scan(scan_id).condition_id, settings)
+            self.set_scan_tracing(scan_id, None)
+
+    def set_condition_tracing(self, condition_id: int, settings: TraceSettings | None) -> None:
+        """Tracing settings for one condition. None goes back to the project's."""
+        with self._database.writing() as db:
+            own_tracing.set_for_condition(db, condition_id, settings)
+
+    def set_scan_tracing(self, scan_id: int, settings: TraceSettings | None) -> None:
+        """Tracing settings for one scan. None goes back to its condition's."""
+        with self._database.writing() as db:
+            own_tracing.set_for_scan(db, scan_id, settings)
 
     @property
     def loop_rule(self) -> LoopRule:
-        """Changing it measures every molecule again, and retraces none."""
+        """Its `LoopRule`. Changing it measures every molecule again, and retraces none."""
         with self._database.reading() as db:
-            return settings.loop_rule(db)
+            return settings_table.loop_rule(db)
 
     @loop_rule.setter
     def loop_rule(self, rule: LoopRule) -> None:
         with self._database.writing() as db:
-            if rule != settings.loop_rule(db):
-                settings.put(db, settings.LOOP_RULE, as_dict(rule))
-                for scan_id in scans.ids(db):
-                    molecules.rewrite(db, scan_id, rule, remeasured)
+            present = as_dict(settings_table.loop_rule(db))
+            closing_gap.stop_following(
+                db, [name for name, value in as_dict(rule).items() if value != present[name]]
+            )
+            _set_loop_rule(db, rule)
+
+    def keep_loop_rule(self, names: Collection[str]) -> None:
+        """These settings of the rule stay as they are, whatever the width of the strands."""
+        with self._database.writing() as db:
+            closing_gap.stop_following(db, names)
+
+    def follow_strand_width(self) -> bool:
+        """Suits a new project's closing gap to its scans, unless the user has set it. True if it changed."""
+        with self._database.writing() as db:
+            return _set_loop_rule(db, closing_gap.rule_for_strands(db))
 
     def remember(self, key: str, value: Any) -> None:
         """Keeps any JSON value with the project."""
         with self._database.writing() as db:
-            settings.put(db, settings.MEMO + key, value)
+            settings_table.put(db, settings_table.MEMO + key, value)
 
     def recall(self, key: str, default: Any = None) -> Any:
         with self._database.reading() as db:
-            return settings.get(db, settings.MEMO + key, default)
+            return settings_table.get(db, settings_table.MEMO + key, default)
 
     def conditions(self) -> list[Condition]:
+        """Each has `id`, `name`, `length_bp`, `topology`, `agent` and `concentration`."""
         with self._database.reading() as db:
             return conditions.read(db)
 
@@ -138,7 +175,10 @@ class Project:
             return conditions.read(db, conditions.id_for(db, name))[0]
 
     def update_condition(self, condition_id: int, **changes: Any) -> Condition:
-        """Sets `name`, `length_bp`, `agent` or `concentration`. A new length makes its scans outdated."""
+        """Sets `name`, `length_bp`, `topology`, `agent` or `concentration`.
+
+        A topology is "linear", "circular", or None to infer it. A new length or topology outdates its scans.
+        """
         with self._database.writing() as db:
             conditions.update(db, replace(conditions.read(db, condition_id)[0], **changes))
             return conditions.read(db, condition_id)[0]
@@ -159,9 +199,9 @@ class Project:
             db.execute("UPDATE conditions SET parameters = ? WHERE id = ?", (text, condition_id))
 
     def scans(self) -> list[ScanRecord]:
-        """In order of name. Each file is looked for, to fill in `missing`."""
+        """Its scans, in order of name. Each file is looked for, to fill in `missing`."""
         with self._database.reading() as db:
-            rows, folder, tracing = scans.rows(db), self.path.parent, settings.tracing(db)
+            rows, folder, tracing = scans.rows(db), self.path.parent, settings_table.tracing(db)
         return [scans.record(row, folder, tracing) for row in rows]
 
     def scan(self, scan_id: int) -> ScanRecord:
@@ -177,10 +217,47 @@ class Project:
         """
         found, known = find_scans(paths, skip=skip), self.scans()
         by_path = {scan.path: scan for scan in found}
-        moved = linking.relink(self._database, known, by_path)
-        refile(self._database, known, [(one, by_path[moved[one.id]]) for one in known if one.id in moved])
-        ids = set(linking.add(self._database, self.scans(), found, condition_id))
+        moved = relink.relink(self._database, known, by_path)
+        refile(
+            self._database,
+            known,
+            [(record, by_path[moved[record.id]]) for record in known if record.id in moved],
+        )
+        ids = set(relink.add(self._database, self.scans(), found, condition_id))
         return [scan for scan in self.scans() if scan.id in ids]
+
+    def frames_of(self, scan_id: int) -> list[ScanRecord]:
+        """The scans of this one's file, itself included: its separate images, or a movie's chosen frames."""
+        with self._database.reading() as db:
+            return frames.of_file(db, self.path.parent, scan_id)
+
+    def choose_frames(self, scan_id: int, choice: str) -> list[str]:
+        """Makes a scan of each chosen frame of this one's file, such as "1,5-8" or "all". Gives warnings.
+
+        Its other frames are removed from the project, unless they hold edits. Trace the project afterwards.
+        """
+        from imaging.io import describe_scan
+
+        scan = self.scan(scan_id)
+        try:
+            numbers = frames.parsed(choice, describe_scan(scan.path).frames)
+        except InputError as error:
+            raise error.about(scan.image) from error
+        with self._database.writing() as db:
+            return frames.choose(db, self.path.parent, scan_id, numbers)
+
+    def settle_repeats(self) -> list[int]:
+        """Counts each molecule once where scans show the same area, and gives the ids of the scans changed.
+
+        Tracing and removing scans do this themselves.
+        """
+        return count_once.settle(self._database, self.scans())
+
+    def count_repeats(self, scan_ids: Iterable[int], wanted: bool = True) -> list[int]:
+        """Counts these scans' molecules even where another scan shows them. Gives the scans changed."""
+        with self._database.writing() as db:
+            count_once.count_anyway(db, scan_ids, wanted)
+        return self.settle_repeats()
 
     def update_scan(self, scan_id: int, *, condition_id: int | None = None, **options: Any) -> ScanRecord:
         """Sets the condition, or fields of `ReadOptions`. A corrected scale rescales molecules and marks."""
@@ -195,7 +272,7 @@ class Project:
             for scan_id in scan_ids:
                 if condition_id is not None:
                     scans.update(db, scan_id, condition_id=conditions.read(db, condition_id)[0].id)
-                scales.set_options(db, self.scan(scan_id), options)
+                load_and_rescale.set_options(db, self.scan(scan_id), options)
                 updated.append(self.scan(scan_id))
         return updated
 
@@ -207,25 +284,40 @@ class Project:
             for condition_id in {scan.condition_id for scan in removed}:
                 if not scans.ids(db, condition_id):
                     conditions.remove(db, condition_id)
+            if removed:
+                learned.refresh(db)
+        if any(scan.same_area for scan in removed):
+            self.settle_repeats()
+
+    def learn(self) -> None:
+        """Pools each condition's scans. Those that were traced with another guess become outdated."""
+        with self._database.writing() as db:
+            learned.refresh(db)
 
     def relink(self, paths: Iterable[Path | str] | Path | str) -> list[ScanRecord]:
         """Looks in these files and folders for the missing scans, by content, and gives those found."""
         places = [paths] if isinstance(paths, Path | str) else paths
-        ids = linking.relink(self._database, self.scans(), [scan.path for scan in find_scans(places)])
+        ids = relink.relink(self._database, self.scans(), [scan.path for scan in find_scans(places)])
         return [self.scan(scan_id) for scan_id in ids]
 
     def load_scan(self, scan_id: int) -> Scan:
         """The raw image, with the channel and scale chosen for it."""
-        return scales.load(self._database, self.scan(scan_id))
+        return load_and_rescale.load(self._database, self.scan(scan_id))
+
+    def levelled_scan(self, scan_id: int) -> Scan:
+        """The image as it is traced: levelled, by the settings that hold for it."""
+        from imaging.levelling.flatten import level  # A project opens without SciPy.
+
+        return level(self.load_scan(scan_id), settings=self.scan(scan_id).trace_settings)
 
     def molecules(self, *, scan_id: int | None = None, condition_id: int | None = None) -> list[Molecule]:
-        """In order of scan and number. Other threads get their turn between scans."""
+        """Its molecules, in order of scan and number. Other threads get their turn between scans."""
         with self._database.reading() as db:
             scan_ids = scans.ids(db, condition_id) if scan_id is None else [scan_id]
         found: list[Molecule] = []
-        for one in scan_ids:
+        for each_id in scan_ids:
             with self._database.reading() as db:
-                found += molecules.of_scan(db, one, settings.loop_rule(db))
+                found += molecules.of_scan(db, each_id, settings_table.loop_rule(db))
         return found
 
     def apply(self, change: Change) -> Change:
@@ -234,9 +326,18 @@ class Project:
         Undo and redo with the change given back. Raises OutdatedChangeError if its molecules have moved on.
         """
         with self._database.writing() as db:
-            return molecules.apply(db, change, settings.loop_rule(db))
+            return molecules.apply(db, change, settings_table.loop_rule(db))
 
     def store(self, outcome: Outcome) -> bool:
         """Saves the tracing of one scan, keeping users' edits. False if the scan has changed meanwhile."""
         with self._database.writing() as db:
-            return recording.store(db, self.path.parent, outcome)
+            return store_result.store(db, self.path.parent, outcome)
+
+
+def _set_loop_rule(db: sqlite3.Connection, rule: LoopRule) -> bool:
+    if rule == settings_table.loop_rule(db):
+        return False
+    settings_table.put(db, settings_table.LOOP_RULE, as_dict(rule))
+    for scan_id in scans.ids(db):
+        molecules.rewrite(db, scan_id, rule, remeasured)
+    return True

@@ -1,16 +1,29 @@
 """What a project holds, as frozen records."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
-from contours.contour import NM_PER_BP, Contour
-from contours.marks import Marks
+from common.text import counted
+from contours.contour import NM_PER_BP, Contour, Floats, Point
+from contours.loop_rule import LoopRule
+from contours.marks.mark_types import Marks
 from contours.measures import Measures, Status
-from contours.rule import LoopRule
+from contours.particles import ParticleMarks, ScanParticles
+from imaging.footprints.measures import Footprint
+from imaging.settings import TraceSettings
+from imaging.tracing.survey import Consensus
+from project.learning import Learning
 
 UNSAVED = 0
 """The id and number of a new molecule, until `Project.apply` gives it its own."""
+
+
+class Topology(StrEnum):
+    LINEAR = "linear"
+    CIRCULAR = "circular"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,10 +36,21 @@ class Condition:
     agent: str = ""
     concentration: str = ""
     """Free text, with its unit."""
+    topology: Topology | None = None
+    """As the user stated it. None leaves it to be inferred: see `is_circular`."""
+    own_tracing: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The fields of `TraceSettings` in which it differs from the project."""
+    learned: Consensus = field(default_factory=Consensus)
+    """What the molecules of all its scans agree on."""
 
     @property
     def length_nm(self) -> float | None:
         return None if self.length_bp is None else self.length_bp * NM_PER_BP
+
+    @property
+    def is_circular(self) -> bool | None:
+        """Stated, or else inferred from all its scans. None where neither tells."""
+        return self.learned.circular if self.topology is None else self.topology is Topology.CIRCULAR
 
 
 class ScanStatus(StrEnum):
@@ -44,6 +68,7 @@ class ReadOptions:
     """One number, or a pixel's width and height."""
     scan_width_nm: float | None = None
     override_scale: bool = False
+    frame: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +79,10 @@ class ScanRecord:
     path: Path
     condition_id: int
     options: ReadOptions = field(default_factory=ReadOptions)
+    trace_settings: TraceSettings = field(default_factory=TraceSettings)
+    """Those that hold for it: the project's, under its condition's, under its own."""
+    own_tracing: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The fields of `TraceSettings` in which it differs from its condition."""
     status: ScanStatus = ScanStatus.PENDING
     message: str = ""
     """Why it failed."""
@@ -61,7 +90,9 @@ class ScanRecord:
     needs_scale: bool = False
     missing: bool = False
     outdated: bool = False
-    """Traced, but with settings, a scale, a channel or an expected length that have changed since."""
+    """Traced, but with settings, a scale, a channel, a length or a topology that have changed since."""
+    due_guidance: Consensus | None = None
+    """Set if it is outdated only by what its condition has learned: what to trace it with now."""
     molecules: int = 0
     deleted_molecules: int = 0
     content_hash: str = ""
@@ -77,12 +108,54 @@ class ScanRecord:
     pixel_height_nm: float | None = None
     scale_was_given: bool = False
     """The file has no scale of its own."""
+    doubtful_aspect: bool = False
+    frames: int = 1
+    """How many separate images, or frames of a movie, its file holds."""
+    is_movie: bool = False
     height_unit: str = ""
     strand_width_nm: float | None = None
     strand_height: float | None = None
     noise: float | None = None
+    particles: ScanParticles | None = None
+    """None if they were not looked for."""
+    learning: Learning | None = None
+    usual_length_nm: float | None = None
+    """Of a whole molecule with no particle: in this scan, else in its condition, else the nominal length."""
     version: str = ""
     """The release that traced it."""
+
+    # What comparing it with the other scans found.
+    same_area: tuple[str, ...] = ()
+    """The names of other scans that show some of its molecules."""
+    repeats: int = 0
+    """How many of its molecules were set aside, as another scan counts them."""
+    counts_repeats: bool = False
+    """The user wants all its molecules counted, wherever else they are."""
+
+    @property
+    def frame(self) -> int:
+        return self.options.frame or 1
+
+    @property
+    def frame_suffix(self) -> str:
+        """What follows the file's name in the scan's."""
+        return f" #{self.frame}" if self.frame > 1 else ""
+
+    @property
+    def short_name(self) -> str:
+        return self.path.name + self.frame_suffix
+
+    @property
+    def same_area_note(self) -> str:
+        if not self.same_area:
+            return ""
+        others = self.same_area[0] + (f" and {len(self.same_area) - 1} more" if self.same_area[1:] else "")
+        if self.counts_repeats:
+            return f"It shows the same area as {others}. As you chose, its molecules count again."
+        left_out = (
+            f" Left out here, and counted there: {counted(self.repeats, 'molecule')}." if self.repeats else ""
+        )
+        return f"It shows the same area as {others}.{left_out}"
 
     @property
     def size_nm(self) -> tuple[float, float] | None:
@@ -103,6 +176,18 @@ class Proposal:
     contour: Contour
     status: Status
     reason: str = ""
+    heights_nm: Floats | None = None
+    """Levelled, (n,) along the contour's `path_nm`. None where heights have no unit, or were not kept."""
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """Why a molecule is rejected as one that another scan counts, and what it would be otherwise."""
+
+    reason: str
+    own_status: Status
+    own_reason: str
+    by_user: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,24 +200,44 @@ class Molecule:
     status: Status
     reason: str = ""
     marks: Marks = field(default_factory=Marks)
+    particle_marks: ParticleMarks = field(default_factory=ParticleMarks)
     measures: Measures
     rule: LoopRule = field(default_factory=LoopRule)
     """The rule behind `measures`."""
     alternatives: tuple[Contour, ...] = ()
     """Other routes through its crossings, the next to try first."""
     route_margin: float | None = None
+    core_nm: Point | None = None
+    """The centre of a protein core in which the tracer saw its petals meet."""
+    unresolvable: bool = False
+    """The tracer found one whole molecule, but a route that no eye could follow either."""
+    footprint: Footprint | None = None
+    """As measured on the scan under the tracer's line. `project.footprints` allows for a user's edits."""
     proposal: Proposal | None = None
     """None where the tracer found nothing."""
     status_by_user: bool = False
     trace_by_user: bool = False
+    repeat: Repeat | None = None
+    """Set if another scan counts it. It is then rejected, unless the user gives it a status all the same."""
+
+    @property
+    def is_unresolved(self) -> bool:
+        """It counts as a molecule without being reviewed, unless the user has said otherwise."""
+        by_user = self.status_by_user or self.trace_by_user
+        return self.unresolvable and self.status is Status.REVIEW and not by_user
+
+    @property
+    def is_to_review(self) -> bool:
+        return self.status is Status.REVIEW and not self.is_unresolved
 
     @property
     def edited(self) -> tuple[str, ...]:
-        """What the user changed, of "added" or "trace", "marks" and "status"."""
+        """What the user changed, of "added" or "trace", "marks", "status" and "particles"."""
         changed = {
             "trace" if self.proposal else "added": self.trace_by_user,
             "marks": self.marks != Marks(),
-            "status": self.status_by_user,
+            "status": self.status_by_user or bool(self.repeat and self.repeat.by_user),
+            "particles": bool(self.particle_marks),
         }
         return tuple(name for name, is_changed in changed.items() if is_changed)
 

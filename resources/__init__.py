@@ -1,6 +1,6 @@
-"""What every package draws on: icons, presets, colours, setting declarations, errors and safe file access."""
+"""The icon, presets, plot style and report template. The names below were released from here."""
 
-from resources.errors import Cancelled, InputError
-from resources.version import __version__
+from common.errors import Cancelled, InputError
+from common.version import __version__
 
 __all__ = ["Cancelled", "InputError", "__version__"]

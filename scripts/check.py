@@ -14,6 +14,8 @@ def check(pytest_arguments: list[str]) -> int:
         ["ruff", "format", "--check", "."],
         ["mypy"],
         ["lint-imports"],
+        ["mkdocs", "build", "--strict"],
+        ["bindbend", "prepare"],  # On both cores, before any test has to wait for it.
         ["pytest", "-q", "--numprocesses=2", "--dist=loadfile", *pytest_arguments],
     ]
     variables = os.environ | {"QT_QPA_PLATFORM": "offscreen", "OPENBLAS_NUM_THREADS": "1"}

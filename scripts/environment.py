@@ -9,8 +9,10 @@ import subprocess
 import sys
 import venv
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+_TOOLS = ["distlib>=0.3.9", "pillow>=10.3", "resvg-py>=0.2", "uv>=0.13"]
 
 # What Qt's wheels load from the system, and the Debian package of each.
 _QT_LIBRARIES = {
@@ -42,18 +44,43 @@ def prepare(name: str, *, extras: str = "") -> Path:
     if sys.platform == "linux":
         _install_system_packages(_missing_system_packages())
 
+    project = (ROOT / "pyproject.toml").read_bytes()
+    return _environment(name, "bindbend and its libraries", ["--editable", f".{extras}"], project)
+
+
+def prepare_tools() -> Path:
+    """Gives the programs of a small environment for resolving and packaging, which has no bindbend."""
+    return _environment(".venv-tools", "the packaging tools", _TOOLS)
+
+
+def _environment(name: str, contents: str, requirements: list[str], depends_on: bytes = b"") -> Path:
     folder = ROOT / name
     programs, stamp = folder / ("Scripts" if os.name == "nt" else "bin"), folder / "installed.txt"
-    recipe = (ROOT / "pyproject.toml").read_bytes() + f"{extras}{ROOT}{sys.version}".encode()
-    wanted = hashlib.sha256(recipe).hexdigest()
+    wanted = hashlib.sha256(depends_on + os.fsencode(f"{requirements}{ROOT}{sys.version}")).hexdigest()
     if not stamp.is_file() or stamp.read_text(encoding="ascii") != wanted:
-        print(f"Installing bindbend and its libraries into {folder}. This happens once.", file=sys.stderr)
+        print(f"Installing {contents} into {folder}. This happens once.", file=sys.stderr)
         venv.create(folder, clear=True, with_pip=True, symlinks=os.name != "nt")
         pip = [str(programs / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-        if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT):
+        if subprocess.call([*pip, *requirements], cwd=ROOT):
             sys.exit("The installation failed; pip gives the cause above.")
+        link_in_ascii(folder, ROOT)
         stamp.write_text(wanted, encoding="ascii")
     return programs
+
+
+def link_in_ascii(environment: Path, checkout: Path) -> None:
+    """Makes an editable install's link to the checkout relative, and so the same in every encoding.
+
+    The link is written in UTF-8, but Python before 3.12.4 reads it in the system's code page.
+    """
+    for link in environment.glob("[Ll]ib/**/site-packages/*bindbend*.pth"):
+        link.write_text(os.path.relpath(checkout, link.parent) + "\n", encoding="ascii")
+
+
+def run(*command: object, **options: Any) -> None:
+    """Stops the script, with no traceback, if the command fails."""
+    if status := subprocess.call(list(map(str, command)), **options):
+        sys.exit(f"{Path(str(command[0])).name} failed with exit status {status}; the cause is above.")
 
 
 def _missing_system_packages() -> list[str]:

@@ -10,8 +10,8 @@ from PyQt6.QtWidgets import QApplication, QWidget
 
 from contours.measures import Kind, Status
 from gui.app import prepare_application
-from gui.steps import Step
-from gui.window import MainWindow
+from gui.shell.window import MainWindow
+from gui.state.steps import Step
 
 _PICTURES = Path(__file__).resolve().parents[1] / "docs" / "pictures"
 
@@ -35,8 +35,8 @@ def _tour(window: MainWindow) -> None:
     workbench = window.workbench
     assert workbench is not None
     session, scans = workbench.session, workbench.page(Step.SCANS)
-    workbench.documents.open_demo()
-    _wait(lambda: not workbench.documents.busy)
+    workbench.file_actions.open_demo()
+    _wait(lambda: not workbench.file_actions.busy)
     scans.scans.select_scan(max(session.scans))
     _wait(lambda: not scans.busy)
     _save(window, "scans.png")
@@ -44,9 +44,11 @@ def _tour(window: MainWindow) -> None:
     session.go_to(Step.MOLECULES)
     _wait(lambda: True)
     page = workbench.page(Step.MOLECULES)
-    listed = [session.molecules[one] for one in page.browser.listing.ids]
+    listed = [session.molecules[molecule_id] for molecule_id in page.browser.listing.ids]
     looped = next(
-        one for one in listed if one.measures.kind is Kind.SINGLE and one.status is not Status.REJECTED
+        molecule
+        for molecule in listed
+        if molecule.measures.kind is Kind.SINGLE and molecule.status is not Status.REJECTED
     )
     page.browser.view.setCurrentIndex(page.browser.view.model().index(listed.index(looped), 0))
     _wait(lambda: True, then_s=6)

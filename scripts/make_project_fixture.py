@@ -10,12 +10,17 @@ from contextlib import closing
 from pathlib import Path
 
 from contours import Contour, LoopRule
-from contours.marking import loop_at
+from contours.contour import as_point
+from contours.marks.from_gestures import loop_at
+from imaging import level
+from imaging.render import write_gsf
 from imaging.settings import TraceSettings
-from project import Project, edits
+from project import Project, edits, particles_on, trace_project
+from project.edits.particles import add_particle, remove_particle
 from project.storage.schema import MIGRATIONS
 from simulation.parameters import Parameters
-from tests.project.making import looped, store_traces, straight, write_file
+from tests.project.factories import looped, store_traces, straight, write_file
+from tests.support.protein_scenes import protein_scene
 
 FIXTURE = Path(__file__).parents[1] / "tests" / "project" / f"synthetic-format-{len(MIGRATIONS)}.bindbend"
 
@@ -29,6 +34,9 @@ def fill(project: Project, folder: Path) -> None:
     project.loop_rule = LoopRule(closing_gap_nm=8)
     project.remember("note", "synthetic")
     project.update_scan(traced.id, pixel_size_nm=2.0)
+    project.update_condition(traced.condition_id, topology="linear")
+    project.set_condition_tracing(traced.condition_id, TraceSettings(threshold=0.4, min_length_nm=20))
+    project.set_scan_tracing(traced.id, TraceSettings(threshold=0.5, min_length_nm=20))
     store_traces(project, failed.id, [], failure="The file is empty.")
     line, loop, debris = store_traces(
         project,
@@ -44,6 +52,23 @@ def fill(project: Project, folder: Path) -> None:
     project.apply(edits.set_status(loop, "accepted"))
     square = Contour([(220, 100), (280, 100), (280, 160), (220, 160)], closed=True)
     project.apply(edits.add_molecule(traced.id, square))
+    add_protein(project, folder)
+
+
+def add_protein(project: Project, folder: Path) -> None:
+    """A second condition, really traced, so that it has heights, particles and what it learned."""
+    scan, _, _ = protein_scene([60, 90], pixel_nm=3.9, width_nm=12, wrapped_nm=40, bare=4)
+    write_gsf(scan, write_file(folder / "protein" / "protein.gsf"), comment="synthetic")
+    (record,) = project.add_scans([folder / "protein"])
+    (record,) = trace_project(project, scan_ids=[record.id], jobs=1).traced
+    bound = [
+        (each, particle)
+        for each in project.molecules(scan_id=record.id)
+        for particle in particles_on(each, record)
+    ]
+    molecule, removed = max(bound, key=lambda pair: pair[1].bend_deg or 0)
+    (molecule,) = project.apply(remove_particle(molecule, record, removed.particle)).after
+    project.apply(add_particle(molecule, record, level(scan), as_point(molecule.contour.at(20))))
 
 
 def main() -> None:

@@ -1,8 +1,6 @@
 """The bind-and-bend model of DNA looping: its parameters, the paper's presets, and a fast simulator."""
 
-from simulation.parameters import Parameters
-from simulation.presets import preset
-from simulation.runs import simulate
-from simulation.steps import history
+import lazy_loader
 
-__all__ = ["Parameters", "history", "preset", "simulate"]
+# The public names are listed in __init__.pyi, and load on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -54,6 +54,14 @@ def site_energies(
     return other_sites + elastic + own_site + localisation
 
 
+def contact_energy(parameters: Parameters, sites_nm: Floats) -> float:
+    """Beyond the paper, and not validated: the attraction between the strands of a shape (n, 2)."""
+    p = parameters
+    first, second = np.triu_indices(len(sites_nm), p.contact_sites_apart)
+    squared_nm2 = ((sites_nm[first] - sites_nm[second]) ** 2).sum(axis=1)
+    return -p.contact_energy_kt * float(np.maximum(0, 1 - squared_nm2 / p.contact_range_nm**2).sum())
+
+
 def binding_probabilities(energies: Floats, bound: ArrayLike) -> Floats:
     """Boltzmann's distribution (n,) over the free sites."""
     energies = np.where(bound, np.inf, energies)

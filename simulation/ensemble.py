@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from common.errors import InputError
 from contours.contour import Contour, Floats
+from contours.loop_rule import LoopRule
 from contours.measures import MeasureTable
-from contours.rule import LoopRule
-from resources.errors import InputError
 from simulation.parameters import Parameters, site_count
-from simulation.workers import StopFlag
+from simulation.thread_pool import StopFlag
 
 Indices = NDArray[np.int64]
 
@@ -34,7 +34,8 @@ def seconds_per_molecule(parameters: Parameters, length_nm: float | None = None)
     """A rough cost on one core of a current desktop, for choosing sample and chunk sizes."""
     sites = site_count(length_nm or parameters.length_nm, parameters.site_spacing_nm)
     agents = min(parameters.agents, sites)
-    return 1e-6 + 6e-8 * sites + 1.5e-7 * agents + 5e-11 * sites**2 * (2.5 + agents)
+    contacts_s = 1e-11 * sites**2 * (sites + 250) * agents if parameters.contact_energy_kt else 0.0
+    return 1e-6 + 6e-8 * sites + 1.5e-7 * agents + 5e-11 * sites**2 * (2.5 + agents) + contacts_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,9 @@ class Ensemble:
 
     @cached_property
     def sites(self) -> Indices:
-        return np.array([site_count(one, self.parameters.site_spacing_nm) for one in self.lengths_nm])
+        return np.array(
+            [site_count(length_nm, self.parameters.site_spacing_nm) for length_nm in self.lengths_nm]
+        )
 
     @cached_property
     def load_thresholds(self) -> Floats:
@@ -78,16 +81,17 @@ class Ensemble:
 
     def shapes(self, indices: Indices, stop: StopFlag) -> Iterator[tuple[Indices, Floats]]:
         """For each number of sites: places in `indices` (m,), and those molecules' vertices (m, n + 2, 2)."""
-        from simulation.kernel.chain import Chain, Model
-        from simulation.kernel.growth import grow_many
+        from simulation.kernel.molecule import grow_many
+        from simulation.kernel.state import Chain, Contacts, Model
 
-        model, which = Model.of(self.parameters), indices % len(self.lengths_nm)
+        model, contacts = Model.of(self.parameters), Contacts.of(self.parameters)
+        which = indices % len(self.lengths_nm)
         sites = self.sites[which]
         for count in np.unique(sites):
             places = np.flatnonzero(sites == count)
-            xy_nm = np.empty((len(places), count + 2, 2))
+            chain, xy_nm = Chain.empty(int(count)), np.empty((len(places), count + 2, 2))
             chosen = indices[places], self.lengths_nm[which[places]]
-            grow_many(Chain.empty(int(count)), model, self.load_thresholds, self.seed, *chosen, xy_nm, stop)
+            grow_many(chain, model, contacts, self.load_thresholds, self.seed, *chosen, xy_nm, stop)
             if stop[0]:
                 return
             yield places, xy_nm

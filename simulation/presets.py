@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
 
-from resources.errors import InputError
+from common.errors import InputError
 from simulation.parameters import Parameters
 
 
@@ -34,7 +34,35 @@ PRESETS = _read_presets()
 
 
 def preset(name: str) -> Parameters:
-    """The parameters of `paper-1` to `paper-10`, `spermine`, `spermidine` or `cobalt-hexaammine`."""
+    """Gives a named set of parameters.
+
+    Parameters
+    ----------
+    name
+        "paper-1" to "paper-10", "spermine", "spermidine" or "cobalt-hexaammine".
+
+    Returns
+    -------
+    Parameters
+        Change them with `dataclasses.replace`.
+
+    Raises
+    ------
+    InputError
+        If there is no such preset.
+    """
     if name not in PRESETS:
         raise InputError(f"There is no preset named {name!r}. Choose from {', '.join(PRESETS)}.")
     return PRESETS[name].parameters
+
+
+def preset_of(parameters: Parameters, *, rather: str | None = None) -> Preset | None:
+    """The preset that these values are, or for another agent, that they come from."""
+    for preset in sorted(PRESETS.values(), key=lambda candidate: candidate.name != rather):
+        own = {"length_nm", "agents", "model_lp_nm"} if not preset.validated else set()
+        if all(
+            value == getattr(preset.parameters, name) or name in own
+            for name, value in vars(parameters).items()
+        ):
+            return preset
+    return None

@@ -2,20 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from threading import Event
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from common.errors import InputError, Progress
 from contours.contour import Contour, Floats
+from contours.loop_rule import LoopRule
 from contours.measures import MeasureTable
-from contours.rule import LoopRule
-from resources.errors import InputError
-from resources.progress import Progress
 from simulation.ensemble import MAX_SEED, Ensemble, Indices, checked_whole, seconds_per_molecule
 from simulation.parameters import Parameters
-from simulation.workers import StopFlag, in_order, thread_count
+from simulation.thread_pool import StopFlag, in_order, thread_count
 
 MAX_MOLECULES = 1_000_000_000
 MAX_MOLECULES_HELD = 20_000_000
@@ -62,10 +61,34 @@ def simulate(
     progress: Progress | None = None,
     cancel: Event | None = None,
 ) -> Run:
-    """Simulates molecules and measures them by `rule`, which defaults to `parameters.loop_rule`.
+    """Simulates molecules and measures them.
 
-    `lengths_nm` replaces `parameters.length_nm` molecule by molecule, and is cycled; one with fewer sites
-    than agents is filled. The run holds the first `keep_contours` contours. `jobs` defaults to every core.
+    Parameters
+    ----------
+    parameters
+        The model.
+    molecules
+        How many. More take longer, and make the distributions smoother.
+    seed
+        The same seed gives the same numbers, on any number of cores.
+    rule
+        What counts as a loop; by default, `parameters.loop_rule`.
+    lengths_nm
+        Replaces `parameters.length_nm` molecule by molecule, and is cycled. A molecule with fewer sites
+        than agents is filled.
+    keep_contours
+        How many of the first contours the run holds in memory. Others are simulated again on request.
+    jobs
+        Cores to use; by default, all.
+    progress
+        Called with (done, total) as the work goes on.
+    cancel
+        Setting this event makes the call raise `Cancelled`.
+
+    Returns
+    -------
+    Run
+        Its `measures` as columns (molecules,), and `contour(index)`.
     """
     molecules = checked_whole(molecules, "number of molecules held in memory", 1, MAX_MOLECULES_HELD)
     keep = min(molecules, checked_whole(keep_contours, "number of contours to keep", 0, MAX_MOLECULES))
@@ -73,9 +96,15 @@ def simulate(
     kept = molecule_contours(parameters, range(keep), seed=seed, lengths_nm=lengths, jobs=jobs, cancel=cancel)
     rule = rule or parameters.loop_rule
     chunks = simulate_chunks(
-        parameters, molecules=molecules, seed=seed, rule=rule, lengths_nm=lengths,
-        jobs=jobs, progress=progress, cancel=cancel,
-    )  # fmt: skip
+        parameters,
+        molecules=molecules,
+        seed=seed,
+        rule=rule,
+        lengths_nm=lengths,
+        jobs=jobs,
+        progress=progress,
+        cancel=cancel,
+    )
     measures = _gathered(chunks, molecules)
     return Run(
         parameters=parameters,
@@ -90,7 +119,9 @@ def simulate(
 def _gathered(chunks: Iterator[MeasureTable], molecules: int) -> MeasureTable:
     """`MeasureTable.joined`, without holding everything twice."""
     empty = MeasureTable.of([])
-    columns = {one.name: np.empty(molecules, getattr(empty, one.name).dtype) for one in fields(empty)}
+    columns = {
+        name: np.empty((molecules, *column.shape[1:]), column.dtype) for name, column in vars(empty).items()
+    }
     start = 0
     for chunk in chunks:
         for name, column in columns.items():

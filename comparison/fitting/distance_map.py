@@ -5,22 +5,30 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from comparison.exporting.figures import save_figure
-from comparison.exporting.style import GREY, MM_PER_INCH, SMALL_PT, styled, wrapped
-from comparison.fitting.axes import label_of
+from common.colours import MEASURED
+from common.write import write_csv
+from comparison.fitting.ranges import label_of
 from comparison.fitting.results import DISTANCE_LABEL, SHOWN_THRESHOLDS, Fit
+from comparison.output.figures import save_figure
+from comparison.output.style import GREY, MM_PER_INCH, SMALL_PT, styled, wrapped
 from comparison.settings import ExportSettings
 from contours.contour import Floats
-from resources.colours import MEASURED
-from resources.writing import write_csv
 
 
-def save_distance_map(fit: Fit, first: str, second: str, stem: Path, settings: ExportSettings) -> list[Path]:
+def save_distance_map(
+    fit: Fit, first: str, second: str, stem: Path, settings: ExportSettings, *, footer: bool
+) -> list[Path]:
     """`first` comes before `second` in the fit's grid. A third parameter is at its best everywhere."""
     hidden = tuple(place for place, name in enumerate(fit.grid) if name not in (first, second))
     distances = fit.distances.min(axis=hidden)
     with styled():
-        paths = save_figure(_figure(fit, first, second, distances, settings.panel_width_mm), stem, settings)
+        figure = _figure(fit, first, second, distances, settings.panel_width_mm)
+        if footer:
+            lines = wrapped(
+                f"{fit.caption} Red: the best values and their 95% intervals.", settings.panel_width_mm - 4
+            )
+            figure.supxlabel("\n".join(lines), x=0.02, ha="left", size=SMALL_PT, color=GREY)
+        paths = save_figure(figure, stem, settings)
     numbers = stem.with_name(f"{stem.name}.csv")
     rows = (
         (x, y, distances[i, j]) for i, x in enumerate(fit.grid[first]) for j, y in enumerate(fit.grid[second])
@@ -47,6 +55,4 @@ def _figure(fit: Fit, first: str, second: str, distances: Floats, width_mm: floa
         xlim=fit.shown_range(first),
         ylim=fit.shown_range(second),
     )
-    caption = wrapped(f"{fit.caption} Red: the best values and their 95% intervals.", width_mm - 4)
-    figure.supxlabel("\n".join(caption), x=0.02, ha="left", size=SMALL_PT, color=GREY)
     return figure

@@ -1,14 +1,14 @@
 """Intervals: the values whose distance is within a threshold that the bootstrap sets."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Event
 
 import numpy as np
 
-from comparison.fitting.landscape import Landscape
+from common.errors import raise_if_cancelled
+from comparison.fitting.deviance import DevianceMap
 from contours.contour import Floats
-from resources.progress import raise_if_cancelled
 
 LEVEL = 0.95
 RESAMPLES = 1000
@@ -29,9 +29,20 @@ class Profile:
 
     @property
     def interval(self) -> tuple[float, float]:
-        inside = np.flatnonzero(self.distances <= self.threshold)
-        low, high = self._crossing(inside[0], inside[0] - 1), self._crossing(inside[-1], inside[-1] + 1)
+        low, high = self._ends
         return (math.ceil(low), math.floor(high)) if self.whole else (round(low, 4), round(high, 4))
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        inside = np.flatnonzero(self.distances <= self.threshold)
+        return self._crossing(inside[0], inside[0] - 1), self._crossing(inside[-1], inside[-1] + 1)
+
+    def widened(self, margin: float) -> "Profile":
+        """By raising the threshold, since near its best the distance grows as the square."""
+        (low, high), best = self._ends, self.values[self.distances.argmin()]
+        is_one_sided = best in (self.values[0], self.values[-1])
+        half_width = (high - low) / (1 if is_one_sided else 2)
+        return replace(self, threshold=self.threshold * (1 + float(margin / half_width) ** 2))
 
     @property
     def has_ridge(self) -> bool:
@@ -48,30 +59,35 @@ class Profile:
 
 
 def profiles(
-    landscape: Landscape, dependence: float, random: np.random.Generator, cancel: Event | None
+    deviance_map: DevianceMap,
+    dependence: float,
+    margins: Floats,
+    random: np.random.Generator,
+    cancel: Event | None,
 ) -> dict[str, Profile]:
-    distances, found = landscape.distances, {}
-    thresholds = dependence * _thresholds(landscape, random, cancel)
-    for place, (axis, nodes) in enumerate(zip(landscape.axes, landscape.grid, strict=True)):
+    """`margins` (d,) are half-widths from other sources than sampling, which add in quadrature."""
+    distances, found = deviance_map.distances, {}
+    thresholds = dependence * _thresholds(deviance_map, random, cancel)
+    for place, (axis, nodes) in enumerate(zip(deviance_map.axes, deviance_map.grid, strict=True)):
         least = np.moveaxis(distances, place, 0).reshape(len(nodes), -1).min(axis=1)
-        found[axis.name] = Profile(nodes, least, float(thresholds[place]), axis.whole)
+        found[axis.name] = Profile(nodes, least, float(thresholds[place]), axis.whole).widened(margins[place])
     return found
 
 
-def _thresholds(landscape: Landscape, random: np.random.Generator, cancel: Event | None) -> Floats:
+def _thresholds(deviance_map: DevianceMap, random: np.random.Generator, cancel: Event | None) -> Floats:
     """(d,): in 95% of resampled samples, the fitted value is within this distance of that sample's own best.
 
     Where a whole number is pinned down, that is 0, so it is never taken below what theory gives.
     """
-    near = np.argsort(landscape.deviances, kind="stable")[:_MOST_NODES]
-    at_best = landscape.values[near] == landscape.values[landscape.best]
-    log_ratios, excesses = landscape.log_ratios[near], []
+    near = np.argsort(deviance_map.deviances, kind="stable")[:_MOST_NODES]
+    at_best = deviance_map.values[near] == deviance_map.values[deviance_map.best]
+    log_ratios, excesses = deviance_map.log_ratios[near], []
     for _ in range(RESAMPLES // _RESAMPLES_AT_ONCE):
         raise_if_cancelled(cancel)
         resampled = [
-            random.multinomial(round(one.sum()), one / one.sum(), _RESAMPLES_AT_ONCE)
-            for one in landscape.counts
+            random.multinomial(round(counts.sum()), counts / counts.sum(), _RESAMPLES_AT_ONCE)
+            for counts in deviance_map.counts
         ]
-        deviances = landscape.penalties[near, None] - 2 * log_ratios @ np.hstack(resampled).T
+        deviances = deviance_map.penalties[near, None] - 2 * log_ratios @ np.hstack(resampled).T
         excesses.append([deviances[held].min(axis=0) - deviances.min(axis=0) for held in at_best.T])
     return np.maximum(_CHI_SQUARED_95, np.quantile(np.hstack(excesses), LEVEL, axis=1))

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from comparison.fitting.axes import SETTINGS, label_of
+from common.colours import MEASURED, SIMULATED
 from comparison.fitting.intervals import LEVEL, Profile
-from comparison.matching import Match
-from comparison.plots import Line, Plot, Rug
+from comparison.fitting.ranges import SETTINGS, label_of
+from comparison.matching.match import Match
+from comparison.plots.plot_types import Line, Plot, Rug
 from comparison.settings import CompareSettings
 from contours.contour import Floats
-from resources.colours import MEASURED, SIMULATED
 from simulation.parameters import Parameters
 
-DISTANCE_LABEL = "Distance above the best (ΔG)"
+DISTANCE_LABEL = "Distance above the best fit (deviance)"
 SHOWN_THRESHOLDS = 10
 """The pictures end at this many times an interval's threshold."""
 
@@ -44,6 +44,8 @@ class Fit:
     goodness_p: float | None
     """The chance of so large a deviance if the best model were true. None with too few cells to tell."""
     observables: tuple[str, ...]
+    sensitivity: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """The best values again, by what else is supposed of DNA that no control has measured."""
     simulated_molecules: int
     settings: CompareSettings
     seed: int
@@ -64,12 +66,12 @@ class Fit:
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:
         """At 95%, ends included."""
-        return {name: one.interval for name, one in self.profiles.items()}
+        return {name: profile.interval for name, profile in self.profiles.items()}
 
     @property
     def grid(self) -> dict[str, Floats]:
         """The values along each axis of `distances`. They are closer together near the best."""
-        return {name: one.values for name, one in self.profiles.items()}
+        return {name: profile.values for name, profile in self.profiles.items()}
 
     def summary(self) -> list[str]:
         """A line for each parameter."""
@@ -91,8 +93,8 @@ class Fit:
 
     @property
     def caption(self) -> str:
-        seen = ", as the microscope sees it" if self.settings.microscope else ""
-        return f"{self.name}. N = {self.match.sample.size:,}. Simulated at {self.match.length.text}{seen}."
+        model = f"{self.match.text}{self.parameters.contacts_clause}"
+        return f"{self.name}. N = {self.match.sample.size:,}. Simulated at {model}."
 
     def shown_range(self, name: str) -> tuple[float, float]:
         profile = self.profiles[name]
@@ -114,13 +116,23 @@ class Fit:
             Rug(name="values simulated", colour=SIMULATED, x=tried[(tried >= low) & (tried <= high)]),
             Line(name="distance", colour=SIMULATED, x=profile.values, y=profile.distances),
             Line(
-                name="threshold", label=f"{LEVEL:.0%} interval: below this line", colour=MEASURED,
-                x=np.array([low, high]), y=level, style="dashed",
+                name="threshold",
+                label=f"{LEVEL:.0%} interval: below this line",
+                colour=MEASURED,
+                x=np.array([low, high]),
+                y=level,
+                style="dashed",
             ),
-        )  # fmt: skip
+        )
         top = SHOWN_THRESHOLDS * profile.threshold
         return Plot(
-            key=name, title=f"Fit: {SETTINGS[name].label}", x_label=label_of(name), y_label=DISTANCE_LABEL,
-            layers=layers, x_range=(low, high), y_range=(-0.05 * top, top), statistics=self._estimate(name),
+            key=name,
+            title=f"Fit: {SETTINGS[name].label}",
+            x_label=label_of(name),
+            y_label=DISTANCE_LABEL,
+            layers=layers,
+            x_range=(low, high),
+            y_range=(-0.05 * top, top),
+            statistics=self._estimate(name),
             caption=self.caption,
-        )  # fmt: skip
+        )

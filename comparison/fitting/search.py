@@ -1,4 +1,4 @@
-"""Where to simulate: first all over the ranges, then again and again where the best could still be."""
+"""Where a fit simulates: first all over the ranges, then again and again where the best could still be."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ from threading import Event
 
 import numpy as np
 
-from comparison.fitting.axes import Axis
-from comparison.fitting.cells import Tally
-from comparison.fitting.landscape import Landscape, positions_of
-from comparison.fitting.surface import CutModel
+from comparison.fitting.binning import Tally
+from comparison.fitting.deviance import DevianceMap, positions_of
+from comparison.fitting.gaussian_process import CutModel
+from comparison.fitting.ranges import Axis
 from contours.contour import Floats
 
 Simulator = Callable[[Floats, int, float], list[Tally]]
@@ -39,7 +39,7 @@ PLANS = {
 
 def search(
     axes: Sequence[Axis], counts: Sequence[Floats], simulator: Simulator, cancel: Event | None
-) -> tuple[Landscape, Floats]:
+) -> tuple[DevianceMap, Floats]:
     """The final landscape, and the values (t, d) that were simulated."""
     plan = PLANS[len(axes)]
     grid = [axis.nodes(plan.coarse_nodes) for axis in axes]
@@ -51,21 +51,21 @@ def search(
         results += simulator(values, len(tried), size)
         tried = np.vstack([tried, values])
         models = _models(positions_of(axes, tried), results)
-        landscape_on = partial(Landscape.of, axes, counts=counts, models=models, cancel=cancel)
-        ranges = landscape_on(grid).plausible_ranges()
+        deviance_map_on = partial(DevianceMap.of, axes, counts=counts, models=models, cancel=cancel)
+        ranges = deviance_map_on(grid).plausible_ranges()
         grid = [
-            axis.nodes(plan.coarse_nodes, plan.fine_nodes, one)
-            for axis, one in zip(axes, ranges, strict=True)
+            axis.nodes(plan.coarse_nodes, plan.fine_nodes, limits)
+            for axis, limits in zip(axes, ranges, strict=True)
         ]
-        landscape = landscape_on(grid)
-        candidates = landscape.plausible()
-        first = int((candidates == landscape.values[landscape.best]).all(axis=1).argmax())
-    return landscape, tried
+        deviance_map = deviance_map_on(grid)
+        candidates = deviance_map.plausible()
+        first = int((candidates == deviance_map.values[deviance_map.best]).all(axis=1).argmax())
+    return deviance_map, tried
 
 
 def _models(positions: Floats, tallies: Sequence[Tally]) -> list[CutModel]:
-    molecules = np.array([one.molecules for one in tallies], np.float64)
-    by_cut = zip(*(one.counts for one in tallies), strict=True)
+    molecules = np.array([tally.molecules for tally in tallies], np.float64)
+    by_cut = zip(*(tally.counts for tally in tallies), strict=True)
     return [CutModel.through(positions, np.array(counts), molecules) for counts in by_cut]
 
 

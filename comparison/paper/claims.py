@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import find_peaks
 
-from comparison.densities import density
+from common.text import p_text
 from comparison.observables import DISTRIBUTIONS
-from comparison.paper import judging as judge
-from comparison.paper.authors import AuthorsData
-from comparison.paper.judging import Finding, near
+from comparison.paper.authors_data import AuthorsData
 from comparison.paper.runs import (
     CIRCUMFERENCE,
     CORRELATION,
@@ -21,10 +20,104 @@ from comparison.paper.runs import (
     START,
     Runs,
 )
-from comparison.results import Comparison, Side
+from comparison.results import LEVEL, Comparison, Result, Side
 from comparison.sample import Sample
-from contours.curvature import curvature_at_vertices
+from comparison.stats.densities import density
+from contours.chain_statistics import curvature_at_vertices
+from contours.contour import Floats
 from contours.measures import Kind, MeasureTable
+
+TOLERANCE = 0.2
+"""The paper reads its values off plots and gives one or two digits."""
+
+_LEAST_PROMINENCE = 0.05
+_END_PEAK_RATIO = 1.25
+_PAST_THE_END_PEAK = 0.08
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The paper's value and ours, as text. `agrees` is None where our run cannot tell."""
+
+    paper: str
+    ours: str
+    agrees: bool | None
+
+    @property
+    def verdict(self) -> str:
+        return {True: "agrees", False: "differs", None: "not tested"}[self.agrees]
+
+
+def near(paper: float, ours: float, form: str = "{:.0f} nm") -> Finding:
+    if not math.isfinite(ours):
+        return Finding(form.format(paper), "none", None)
+    return Finding(form.format(paper), form.format(ours), bool(abs(ours - paper) <= TOLERANCE * paper))
+
+
+def values(side: Side) -> Floats:
+    return np.empty(0) if side.values is None else side.values.values
+
+
+def quantile(numbers: Floats, share: float) -> float:
+    return float(np.quantile(numbers, share)) if len(numbers) else math.nan
+
+
+def share(chosen: np.ndarray) -> float:
+    return float(chosen.mean()) if len(chosen) else math.nan
+
+
+def height(side: Side, x: float) -> float:
+    return float(np.interp(x, side.curves["density"].x, side.curves["density"].y)) if side.n else math.nan
+
+
+def highest(side: Side) -> float:
+    """Where the curve is highest."""
+    return float(side.curves["density"].x[side.curves["density"].y.argmax()]) if side.n else math.nan
+
+
+def inner_peaks(side: Side) -> Floats:
+    """Places of the density's peaks away from its bounds, highest first, without mere ripples."""
+    if not side.n:
+        return np.empty(0)
+    curve = side.curves["density"]
+    found, _ = find_peaks(curve.y, prominence=_LEAST_PROMINENCE * curve.y.max())
+    return curve.x[found[np.argsort(-curve.y[found])]]
+
+
+def second_peak(paper: float, side: Side) -> Finding:
+    peaks = inner_peaks(side)
+    if side.n and not len(peaks):
+        return Finding(f"{paper:.2f}", "no peak", False)
+    return near(paper, peaks[0] if len(peaks) else math.nan, "{:.2f}")
+
+
+def end_peak(side: Side, *, expected: bool) -> Finding:
+    """A peak at start site 0 stands a quarter above the density just beyond the kernel's reach."""
+    paper = "peak" if expected else "no peak"
+    if not side.n:
+        return Finding(paper, "none", None)
+    found = height(side, 0) > _END_PEAK_RATIO * height(side, _PAST_THE_END_PEAK)
+    return Finding(
+        paper, f"{'peak' if found else 'no peak'}; {share(values(side) == 0):.0%} at 0", found == expected
+    )
+
+
+def flat(side: Side, low: float, high: float) -> Finding:
+    if not side.n:
+        return Finding("flat", "none", None)
+    heights = np.array([height(side, x) for x in np.linspace(low, high, 21)])
+    spread = float(np.abs(heights / heights.mean() - 1).max())
+    return Finding("flat", f"within {spread:.0%}", spread <= TOLERANCE)
+
+
+def matches(result: Result) -> Finding:
+    """The paper judges overlays by eye; here a Kolmogorov-Smirnov test does."""
+    if result.p is None:
+        return Finding("match", "no measurements", None)
+    return Finding(
+        "match", f"{p_text(result.p, result.permutations)}, N = {result.measured.n}", result.p >= LEVEL
+    )
+
 
 Findings = Iterator[tuple[str, Finding]]
 
@@ -55,27 +148,27 @@ def _single_loops(run: Comparison, paper_share: float) -> Findings:
     table = _table(run)
     yield (
         "Single loops, of all molecules",
-        near(paper_share, judge.share(table.is_kind(Kind.SINGLE)), _PERCENT),
+        near(paper_share, share(table.is_kind(Kind.SINGLE)), _PERCENT),
     )
     yield (
         "The same, counting crossed loops only",
-        near(paper_share, judge.share(table.crossings == 1), _PERCENT),
+        near(paper_share, share(table.crossings == 1), _PERCENT),
     )
 
 
 def _overlays(run: Comparison) -> Findings:
-    yield "Start sites against the measured", judge.matches(run.results[START])
-    yield "Circumferences against the measured", judge.matches(run.results[CIRCUMFERENCE])
+    yield "Start sites against the measured", matches(run.results[START])
+    yield "Circumferences against the measured", matches(run.results[CIRCUMFERENCE])
 
 
 def _spontaneous_loops(run: Comparison) -> Findings:
     starts, loops = run.results[START].simulated, run.results[CIRCUMFERENCE].simulated
     yield from _single_loops(run, 0.2392)
-    yield "Start sites peak at 0", judge.end_peak(starts, expected=True)
-    yield "They are flat from 0.1 to 0.3", judge.flat(starts, 0.1, 0.3)
-    yield "They drop off (99th percentile)", near(0.45, judge.quantile(judge.values(starts), 0.99), _FRACTION)
-    yield "Circumference peak", near(120, judge.highest(loops))
-    inside = judge.share((judge.values(loops) >= 50) & (judge.values(loops) <= 500))
+    yield "Start sites peak at 0", end_peak(starts, expected=True)
+    yield "They are flat from 0.1 to 0.3", flat(starts, 0.1, 0.3)
+    yield "They drop off (99th percentile)", near(0.45, quantile(values(starts), 0.99), _FRACTION)
+    yield "Circumference peak", near(120, highest(loops))
+    inside = share((values(loops) >= 50) & (values(loops) <= 500))
     yield "Circumferences lie from 50 to 500 nm", Finding("nearly all", f"{inside:.0%}", inside >= 0.9)
     yield from _overlays(run)
 
@@ -97,24 +190,24 @@ def _radius_sides(run: Comparison) -> Iterator[tuple[str, Side]]:
 
 def _curvature(bare: Comparison, bent: Comparison) -> Findings:
     for name, side in _radius_sides(bare):
-        yield f"Radius peak, no protamine: {name}", near(20, judge.highest(side))
+        yield f"Radius peak, no protamine: {name}", near(20, highest(side))
     for name, side in _radius_sides(bent):
-        yield f"Radius peak, protamine: {name}", near(10, judge.highest(side))
-    peaks = np.sort(judge.inner_peaks(bent.results[RADIUS].simulated))
+        yield f"Radius peak, protamine: {name}", near(10, highest(side))
+    peaks = np.sort(inner_peaks(bent.results[RADIUS].simulated))
     text = f"{'peaks' if len(peaks) > 1 else 'one peak'}, {', '.join(f'{peak:.0f}' for peak in peaks)} nm"
     stays = len(peaks) > 1 and any(near(20, peak).agrees for peak in peaks)
     yield "The thermal peak stays with protamine: simulated", Finding("20 nm", text, stays)
-    yield "Radii against the measured, no protamine", judge.matches(bare.results[RADIUS])
-    yield "Radii against the measured, protamine", judge.matches(bent.results[RADIUS])
+    yield "Radii against the measured, no protamine", matches(bare.results[RADIUS])
+    yield "Radii against the measured, protamine", matches(bent.results[RADIUS])
 
 
 def _protamine_loops(run: Comparison) -> Findings:
     starts = run.results[START].simulated
     yield from _single_loops(run, 0.22)
-    yield "Start sites peak at 0", judge.end_peak(starts, expected=True)
-    yield "Second start-site peak", judge.second_peak(0.25, starts)
+    yield "Start sites peak at 0", end_peak(starts, expected=True)
+    yield "Second start-site peak", second_peak(0.25, starts)
     for name, side in _sides(run, CIRCUMFERENCE):
-        yield f"Circumference peak: {name}", near(70, judge.highest(side))
+        yield f"Circumference peak: {name}", near(70, highest(side))
     yield from _overlays(run)
 
 
@@ -125,33 +218,35 @@ def _flowers(runs: Runs, data: AuthorsData) -> Findings:
         if (theirs := data.flowers_by_eye.get(row, {}).get(petals)) is not None and len(theirs):
             table = _table(runs[row])
             ours = table.start_site_nm[table.is_kind(Kind.FLOWER) & (table.loops == petals)]
-            medians = judge.quantile(theirs[theirs > 0], 0.5), judge.quantile(ours[ours > 0], 0.5)
+            medians = quantile(theirs[theirs > 0], 0.5), quantile(ours[ours > 0], 0.5)
             yield f"{name}: median start site above 0", near(*medians)
-            yield f"{name}: share at 0", near(judge.share(theirs == 0), judge.share(ours == 0), "{:.0%}")
+            yield f"{name}: share at 0", near(share(theirs == 0), share(ours == 0), "{:.0%}")
     table = _table(runs[9])
     yield (
         "Flowers, of multi-looped molecules",
-        near(1 / 3, judge.share(table.is_kind(Kind.FLOWER)[table.crossings > 1]), "{:.0%}"),
+        near(1 / 3, share(table.is_kind(Kind.FLOWER)[table.crossings > 1]), "{:.0%}"),
     )
     for petals, peak, edge in ((2, 0.15, 0.3), (3, 0.1, 0.2)):
         result = runs[9].results[FLOWER_STARTS[petals]]
-        last = judge.quantile(judge.values(result.simulated), 0.99)
-        yield f"{petals} petals: start sites peak at 0", judge.end_peak(result.simulated, expected=True)
-        yield f"{petals} petals: second peak", judge.second_peak(peak, result.simulated)
+        last = quantile(values(result.simulated), 0.99)
+        yield f"{petals} petals: start sites peak at 0", end_peak(result.simulated, expected=True)
+        yield f"{petals} petals: second peak", second_peak(peak, result.simulated)
         yield f"{petals} petals: they fall off (99th percentile)", near(edge, last, _FRACTION)
-        yield f"{petals} petals: against the measured", judge.matches(result)
+        yield f"{petals} petals: against the measured", matches(result)
 
 
 def _without_closing(runs: Runs) -> Findings:
     for row, name in ((2, "3003 bp"), (6, "639 bp"), (8, "1170 bp")):
         yield (
             f"{name} loses the peak at 0",
-            judge.end_peak(runs[row].results[START].simulated, expected=False),
+            end_peak(runs[row].results[START].simulated, expected=False),
         )
 
 
 def _persistence(side: Side) -> Finding:
-    p_nm, low_nm, high_nm = (side.numbers.get(f"persistence_length_{one}_nm") for one in ("p", "low", "high"))
+    p_nm, low_nm, high_nm = (
+        side.numbers.get(f"persistence_length_{part}_nm") for part in ("p", "low", "high")
+    )
     if p_nm is None or low_nm is None or high_nm is None:
         return near(60, math.nan)
     finding = near(60, p_nm)
@@ -188,15 +283,13 @@ def _first_loops(first: Comparison, final: Comparison) -> Findings:
         (CIRCUMFERENCE, "larger", 1, "{:.0f} nm"),
         (START, "smaller", -1, _FRACTION),
     ):
-        early, late = (
-            judge.quantile(judge.values(run.results[key].simulated), 0.5) for run in (first, final)
-        )
+        early, late = (quantile(values(run.results[key].simulated), 0.5) for run in (first, final))
         text = f"New loops' median {'start site' if key == START else 'circumference'} against Fig. 4's"
         yield (
             text,
             Finding(paper, f"{form.format(early)} against {form.format(late)}", sign * (early - late) > 0),
         )
-    peak = judge.highest(first.results[CIRCUMFERENCE].simulated)
+    peak = highest(first.results[CIRCUMFERENCE].simulated)
     yield "Their circumference peaks near the DNA's length", near(first.parameters.length_nm, peak)
 
 

@@ -4,24 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from comparison import overlays
-from comparison.densities import density
+from common.colours import SERIES, SIMULATED
 from comparison.observables import DISTRIBUTIONS
-from comparison.paper.authors import AuthorsData
+from comparison.paper.authors_data import AuthorsData
 from comparison.paper.runs import (
     CIRCUMFERENCE,
     CORRELATION,
     FIRST_LOOP,
     FLOWER_STARTS,
     MSD,
+    PETALS,
     RADIUS,
     SHAPES,
     START,
     Runs,
 )
-from comparison.plots import Line, Plot
+from comparison.plots import overlays
+from comparison.plots.plot_types import Line, Plot
+from comparison.stats.densities import density
 from contours.chain_fits import SMOOTHED_BELOW_NM, fit_circle, fit_worm_like
-from resources.colours import SERIES, SIMULATED
 
 _BASE_PAIRS = {105: 309, 217: 639, 398: 1170, 1023: 3003}
 _TITLES = {
@@ -29,9 +30,15 @@ _TITLES = {
     CIRCUMFERENCE: "Loop circumference",
     FLOWER_STARTS[2]: "Two-petal flowers",
     FLOWER_STARTS[3]: "Three-petal flowers",
+    PETALS[2]: "Two petals",
+    PETALS[3]: "Three petals",
     MSD: "Displacement",
 }
 _CAPTION = "After Fig. {} of Liu, Oo, McMillan and Carter. Simulated by bindbend from Table S1, {}."
+_PETALS_CAPTION = (
+    "Not in the paper: the authors' measured petals (π × diameter), against bindbend's arcs from Table S1, "
+    "rows 9 and 10."
+)
 _SOURCES = {
     "2": "row 1",
     "3": "rows 3 and 4",
@@ -81,15 +88,20 @@ def _chain_panel(runs: Runs, row: int, key: str) -> Plot:
         return plot
     curve, is_circle = side.curves["density"], side.fit.model == "circle"
     fitted = curve.x <= side.fitted_to_nm
-    other = (fit_worm_like if is_circle else fit_circle)(curve.x[fitted], curve.y[fitted], side.fit.quantity)
+    points = curve.x[fitted], curve.y[fitted], side.fit.quantity
+    other = fit_worm_like(*points, side.numbers["worm_like_fit_p_nm"]) if is_circle else fit_circle(*points)
     if other is None:
         return plot
     x = np.linspace(SMOOTHED_BELOW_NM, side.fitted_to_nm, 101)
     line = Line(
-        name=f"simulated {other.model} fit", colour=SIMULATED, x=x, y=other.curve(x), style="dotted",
+        name=f"simulated {other.model} fit",
+        colour=SIMULATED,
+        x=x,
+        y=other.curve(x),
+        style="dotted",
         thin=True,
         label=f"{'Worm-like, P' if is_circle else 'Circle, R'} = {other.length_nm:.0f} nm",
-    )  # fmt: skip
+    )
     after = 1 + max(place for place, layer in enumerate(plot.layers) if layer.colour == SIMULATED)
     return replace(plot, layers=(*plot.layers[:after], line, *plot.layers[after:]))
 
@@ -110,7 +122,8 @@ def figures(runs: Runs, data: AuthorsData) -> dict[str, list[Plot]]:
         "S6": loops(7),
         "S8": loops(FIRST_LOOP),
     }
+    petals = [_panel(runs, row, key) for row in (9, 10) for key in PETALS.values()]
     return {
         f"fig{name}": [replace(plot, caption=_CAPTION.format(name, _SOURCES[name])) for plot in plots]
         for name, plots in panels.items()
-    }
+    } | {"petals": [replace(plot, caption=_PETALS_CAPTION) for plot in petals]}

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
 
-from comparison.exporting.figures import DEFAULT_SETTINGS, save_plots
-from comparison.paper.authors import AuthorsData
+from common.errors import Progress, raise_if_cancelled
+from common.settings import as_dict
+from common.version import __version__
+from common.write import make_folder, whole_set, write_csv, write_json
+from comparison.output.figures import DEFAULT_SETTINGS, save_plots
+from comparison.paper.authors_data import AuthorsData
 from comparison.paper.claims import Claim, claims
 from comparison.paper.panels import figures
 from comparison.paper.runs import FIRST_LOOP, run_all
 from comparison.settings import ExportSettings
-from resources.progress import Progress, raise_if_cancelled
-from resources.settings import as_dict
-from resources.version import __version__
-from resources.writing import make_folder, whole_file, write_csv, write_json
 
 _HEADER = ("figure", "claim", "paper", "bindbend", "verdict")
 
@@ -27,8 +27,8 @@ class Reproduction:
     @property
     def rows(self) -> list[tuple[str, ...]]:
         return [
-            (one.figure, one.text, one.finding.paper, one.finding.ours, one.finding.verdict)
-            for one in self.claims
+            (claim.figure, claim.text, claim.finding.paper, claim.finding.ours, claim.finding.verdict)
+            for claim in self.claims
         ]
 
     @property
@@ -41,7 +41,7 @@ class Reproduction:
 
     @property
     def summary(self) -> str:
-        counts = Counter(one.finding.agrees for one in self.claims)
+        counts = Counter(claim.finding.agrees for claim in self.claims)
         untested = f", {counts[None]} not tested" if counts[None] else ""
         return f"Of {len(self.claims)} claims, {counts[True]} agree and {counts[False]} differ{untested}."
 
@@ -62,13 +62,7 @@ def reproduce(
     runs = run_all(
         data, seed=seed, most_molecules=most_molecules, jobs=jobs, progress=progress, cancel=cancel
     )
-    for stem, plots in figures(runs, data).items():
-        raise_if_cancelled(cancel)
-        save_plots(plots, out / stem, settings=settings, columns=2)
     found = Reproduction(claims(runs, data))
-    write_csv(out / "claims.csv", _HEADER, found.rows)
-    with whole_file(out / "claims.md") as scratch:
-        scratch.write_text(found.table + "\n", encoding="utf-8")
     described = {
         "first loop" if row == FIRST_LOOP else f"row {row}": {
             "molecules": run.simulated.size,
@@ -79,7 +73,13 @@ def reproduce(
         for row, run in sorted(runs.items())
     }
     listed = [dict(zip(_HEADER, row, strict=True)) for row in found.rows]
-    write_json(
-        out / "paper.json", {"version": __version__, "seed": seed, "runs": described, "claims": listed}
-    )
+    with whole_set(out) as stage:
+        for stem, plots in figures(runs, data).items():
+            raise_if_cancelled(cancel)
+            save_plots(plots, stage / stem, settings=settings, columns=2)
+        write_csv(stage / "claims.csv", _HEADER, found.rows)
+        (stage / "claims.md").write_text(found.table + "\n", encoding="utf-8")
+        write_json(
+            stage / "paper.json", {"version": __version__, "seed": seed, "runs": described, "claims": listed}
+        )
     return found

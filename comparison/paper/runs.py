@@ -4,18 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from threading import Event
 
-from comparison.comparing import overlay
-from comparison.lengths import LengthMatch
-from comparison.matching import Match
-from comparison.paper.authors import AuthorsData
+from common.errors import Progress
+from comparison.matching.length import LengthMatch
+from comparison.matching.match import Match
+from comparison.paper.authors_data import AuthorsData
+from comparison.pipeline import overlay
 from comparison.results import Comparison
 from comparison.sample import Sample
-from resources.progress import Progress
 from simulation.presets import PRESETS
 from simulation.runs import simulate
 
 START, CIRCUMFERENCE = "start_site_fraction", "circumference_nm"
 FLOWER_STARTS = {2: "two_petal_start_site_fraction", 3: "three_petal_start_site_fraction"}
+PETALS = {2: "two_petal_circumference_nm", 3: "three_petal_circumference_nm"}
 RADIUS, SHAPES = "curvature_radius_nm", "aligned_contours"
 CORRELATION, MSD = "tangent_correlation", "mean_squared_displacement_nm2"
 FIRST_LOOP = 11
@@ -37,7 +38,7 @@ class _Plan:
 _PLANS = {
     **{row: _Plan(row, (START, CIRCUMFERENCE)) for row in (1, 2, 5, 6, 7, 8)},
     **{row: _Plan(row, _BENDING) for row in (3, 4)},
-    **{row: _Plan(row, tuple(FLOWER_STARTS.values())) for row in (9, 10)},
+    **{row: _Plan(row, (*FLOWER_STARTS.values(), *PETALS.values())) for row in (9, 10)},
     FIRST_LOOP: _Plan(5, (START, CIRCUMFERENCE), stop_at_first_crossing=True),
 }
 
@@ -53,7 +54,10 @@ def run_all(
 ) -> Runs:
     """Each row gives the very molecules of `bindbend simulate --preset paper-ROW` with the same seed."""
     presets = {name: PRESETS[f"paper-{plan.row}"] for name, plan in _PLANS.items()}
-    sizes = {name: min(one.molecules, most_molecules or one.molecules) for name, one in presets.items()}
+    sizes = {
+        name: min(parameters.molecules, most_molecules or parameters.molecules)
+        for name, parameters in presets.items()
+    }
     runs: dict[int, Comparison] = {}
 
     def report(done: int, _: int) -> None:
@@ -63,9 +67,14 @@ def run_all(
     for name, plan in _PLANS.items():
         parameters = replace(presets[name].parameters, stop_at_first_crossing=plan.stop_at_first_crossing)
         run = simulate(
-            parameters, molecules=sizes[name], seed=seed, keep_contours=sizes[name] * (RADIUS in plan.keys),
-            jobs=jobs, progress=report, cancel=cancel,
-        )  # fmt: skip
+            parameters,
+            molecules=sizes[name],
+            seed=seed,
+            keep_contours=sizes[name] * (RADIUS in plan.keys),
+            jobs=jobs,
+            progress=report,
+            cancel=cancel,
+        )
         matched = Match(
             sample=data.samples.get(plan.row, Sample(name="")),
             parameters=parameters,

@@ -4,19 +4,20 @@ import math
 
 import numpy as np
 
+from common.jit import compiled
 from contours.contour import Floats
-from contours.kernel.crossing import run_buffer
-from contours.kernel.flower import find_flower
+from contours.kernel.find_crossings import run_buffer, true_crossings
+from contours.kernel.flower import find_flower, find_visits
 from contours.kernel.loop import closest_pair, mean_diameter
-from contours.kernel.overlap import true_crossings
+from contours.kernel.petals import petal_sizes
 from contours.kernel.strand import ARC, load, second_moments
-from contours.measures import KINDS, Kind
-from resources.compiling import compiled
+from contours.measures import KINDS, PETALS_IN_TABLES, Kind
 
 LENGTH, KIND, CROSSINGS, LOOPS, END_TO_END, GYRATION, START_SITE, CIRCUMFERENCE = range(8)
 FIRST_ARC, SECOND_ARC, CENTRE_X, CENTRE_Y = range(8, 12)
 """Where the two tails end, and a flower's centre."""
-VALUES = 12
+PETALS = 12
+VALUES = PETALS + PETALS_IN_TABLES
 
 _UNLOOPED, _SINGLE, _FLOWER, _MULTI = map(KINDS.index, (Kind.UNLOOPED, Kind.SINGLE, Kind.FLOWER, Kind.MULTI))
 
@@ -47,6 +48,9 @@ def classify(
             loops, x, y, first, tail = find_flower(strand, found, crossings, radius_nm, min_petal_nm, visits)
             kind, second = (_FLOWER if loops else _MULTI), length - tail
             out[m, CENTRE_X], out[m, CENTRE_Y] = x, y
+            if loops:
+                count = find_visits(strand, x, y, radius_nm, min_petal_nm, visits)
+                petal_sizes(strand, x, y, visits[:count], by_diameters, out[m, PETALS:])
         else:
             first, second = found[0, 0], found[0, 1]
             if crossings == 0:

@@ -2,9 +2,9 @@
 
 import math
 
+from common.jit import compiled
 from contours.contour import Floats
 from contours.kernel.strand import ARC, SAME_NM, X, Y, nearest_between, point_at, swept_area
-from resources.compiling import compiled
 
 
 @compiled()

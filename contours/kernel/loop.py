@@ -2,9 +2,9 @@
 
 import math
 
+from common.jit import compiled
 from contours.contour import Floats
 from contours.kernel.strand import ARC, SAME_NM, X, Y, point_at, second_moments, segment_at
-from resources.compiling import compiled
 
 
 @compiled()

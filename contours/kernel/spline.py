@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from common.jit import compiled
 from contours.contour import Floats
-from resources.compiling import compiled
 
 _PER_STEP, _GIVE, _PER_PIVOT, _BELOW_1, _BELOW_2, _BEND_X, _BEND_Y = range(7)
 

@@ -2,8 +2,8 @@
 
 import math
 
+from common.jit import compiled
 from contours.contour import Floats
-from resources.compiling import compiled
 
 X, Y, ARC = 0, 1, 2
 SAME_NM = 1e-6

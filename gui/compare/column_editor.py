@@ -3,15 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from PyQt6.QtCore import QSignalBlocker, pyqtSignal
+from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QTableWidget, QTableWidgetItem
 
-from comparison.tables import ROLES, UNITS, Column, ColumnMapping
-from comparison.tables.mapping import LABEL_ROLES
+from comparison.inputs.tables import ROLES, UNITS, Column, ColumnMapping
+from comparison.inputs.tables.column_mapping import LABEL_ROLES
 from contours.contour import NM_PER_BP
-from gui.deferring import deferred
-from gui.forms import NumberBox, guard_wheel
-from gui.theme import tooltip
+from gui.jobs import deferred
+from gui.qt import pyqtSignal
+from gui.widgets.forms import NumberBox, guard_wheel
+from gui.widgets.theme import tooltip
 from simulation.parameters import MAX_LENGTH_NM
 
 ROLE, UNIT, CONDITION, LENGTH_NM, LENGTH_BP = range(1, 6)

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 from PyQt6.QtCore import Qt, QUrl
@@ -20,31 +19,35 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from common.settings import as_dict, from_dict
+from common.text import counted, unused_name
 from comparison.settings import ExportSettings
-from comparison.wording import counted
-from gui import places
-from gui.compare.work import Outcome, Request, export_all
-from gui.dialogs import ask_folder
-from gui.forms import SettingsForm, form_layout
+from gui.compare.requests import Outcome, Request, export_all
 from gui.jobs import LatestJob
-from gui.subjects.controls import JobRow, name_choices
-from gui.subjects.study import Study, Subject
-from gui.theme import WarningLabel, plain_label, primary_button
-from resources.settings import as_dict, from_dict
+from gui.state import preferences
+from gui.state.analysis import AnalysisState, Dataset
+from gui.widgets.analysis_page import JobRow, name_choices
+from gui.widgets.dialogs import ask_folder
+from gui.widgets.forms import SettingsForm, form_layout
+from gui.widgets.theme import WarningLabel, plain_label, primary_button
 
 _CHOICES = {
-    "both": "Single panels and a multi-panel figure", "panels": "Single panels",
-    "combined": "One multi-panel figure", "main": "One figure of start site and circumference",
-}  # fmt: skip
+    "few": "A few: the overview, start site and circumference",
+    "main": "Those few, and the same for each condition",
+    "combined": "One multi-panel overview, and one for each condition",
+    "panels": "Every panel by itself",
+    "both": "Every panel by itself, and the overviews",
+}
+_FIRST_TIME = {"layout": "few"}
 
 
 class ExportDialog(QDialog):
     def __init__(
         self,
         parent: QWidget,
-        study: Study,
+        study: AnalysisState,
         *,
-        shown: Sequence[Subject],
+        shown: Sequence[Dataset],
         view: str,
         outcomes: Callable[[], Mapping[str, Outcome]],
     ) -> None:
@@ -58,11 +61,14 @@ class ExportDialog(QDialog):
             self.scope.addItem(shown[0].name, shown[0].key)
         if len(study.measured()) > 1:
             self.scope.addItem("Every condition, and all together", None)
-        self.folder, self.browse = QLineEdit(str(_fresh_folder(places.last_folder()))), QPushButton("Browse…")
+        self.folder, self.browse = (
+            QLineEdit(str(_fresh_folder(preferences.last_folder()))),
+            QPushButton("Browse…"),
+        )
         self.form = SettingsForm(ExportSettings)
         name_choices(self.form, _CHOICES)
         self.form.set_value(
-            replace(from_dict(ExportSettings, study.recall("export_settings", {})), view=view)
+            replace(from_dict(ExportSettings, study.recall("export_settings", _FIRST_TIME)), view=view)
         )
         self.job = LatestJob(self)
         self.status, self.problem = JobRow(self.job, compiles=False), WarningLabel()
@@ -107,7 +113,7 @@ class ExportDialog(QDialog):
     @property
     def _target(self) -> Path:
         """A bare name is meant to lie where the dialog's suggestion did."""
-        return places.last_folder() / os.path.expanduser(self.folder.text().strip())  # noqa: PTH111 (never raises)
+        return preferences.last_folder() / os.path.expanduser(self.folder.text().strip())  # noqa: PTH111 (never raises)
 
     def _check_folder(self) -> None:
         self.export_button.setEnabled(bool(self.folder.text().strip()))
@@ -124,7 +130,12 @@ class ExportDialog(QDialog):
     def _start(self) -> None:
         self.export_button.setFocus()  # Takes in a number that is still being typed.
         study, key, folder = self._study, self.scope.currentData(), self._target
-        requests = [Request.of(study, one) for one in study.measured() if key in (None, one.key)]
+        datasets = [
+            dataset
+            for dataset in study.measured()
+            if dataset.key == key or not (key or study.is_empty(dataset))
+        ]
+        requests = [Request.of(study, dataset) for dataset in datasets]
         study.remember("export_settings", as_dict(self.form.value()))
         self.folder.setText(str(folder))
         self.problem.show_warnings(())
@@ -133,7 +144,7 @@ class ExportDialog(QDialog):
 
     def _finish(self, result: tuple[list[Path], list[str]]) -> None:
         self.written, problems = result
-        places.note_folder(self._target.parent)
+        preferences.note_folder(self._target.parent)
         self.status.end(f"Wrote {counted(len(self.written), 'file')}.")
         self.problem.show_warnings([f"Left out. {problem}" for problem in problems])
         self.open_button.show()
@@ -147,5 +158,4 @@ class ExportDialog(QDialog):
 
 def _fresh_folder(parent: Path) -> Path:
     """An empty one, so that no figure of an earlier model lies among the new."""
-    folders = (parent / ("comparison" + (f"-{number}" if number > 1 else "")) for number in count(1))
-    return next(folder for folder in folders if not folder.exists())
+    return parent / unused_name("comparison", lambda name: (parent / name).exists(), suffix="-{}")

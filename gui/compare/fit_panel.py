@@ -7,15 +7,19 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
+from comparison.fit_account import FitAccount
 from comparison.fitting import Fit, export_fit, fit
+from comparison.inputs.stored_fit import StoredFit
+from comparison.plots.choices import PlotChoices
 from gui.compare.findings import Findings, paragraph, warnings_html
-from gui.compare.work import Request
-from gui.dialogs import ask_output_folder
+from gui.compare.requests import Request
 from gui.jobs import LatestJob, Task
 from gui.plots.grid import PlotGrid
-from gui.session import Session
-from gui.subjects.controls import JobRow
-from gui.theme import plain_label, primary_button, tooltip
+from gui.state.analysis import AnalysisState
+from gui.state.session import Session
+from gui.widgets.analysis_page import JobRow
+from gui.widgets.dialogs import ask_output_folder
+from gui.widgets.theme import plain_label, primary_button, tooltip
 
 _NAMES = {"agents": "Number of agents", "bend_rad": "Bend angle", "model_lp_nm": "Model L_P"}
 _INTRODUCTION = (
@@ -27,6 +31,7 @@ _READING = (
     "data fix it well, and a flat one that they cannot tell values apart."
 )
 _OUTDATED = "The molecules, the model or the matching have changed since this fit. Fit again."
+_KEPT = "This is the fit that the project keeps. Fit again to save it as files."
 
 
 @dataclass(frozen=True)
@@ -39,18 +44,16 @@ class _Asked:
         if request is None:
             return False
         asked = self.request
-        if replace(request, parameters=asked.parameters, needless=asked.needless) != asked:
+        saved = replace(request.saved, converted_lp_nm=asked.saved.converted_lp_nm)
+        if replace(request, chosen=asked.chosen, saved=saved, fitted=asked.fitted) != asked:
             return False
         then, now = vars(asked.parameters), vars(request.parameters)
         return all(now[name] == value for name, value in then.items() if name not in self.vary)
 
-    def __call__(self, task: Task) -> tuple["_Asked", Fit]:
-        request = self.request
-        found = fit(
-            request.source.sample, request.parameters, vary=self.vary, settings=request.settings,
-            seed=request.seed, progress=task.progress, cancel=task.cancel,
-        )  # fmt: skip
-        return self, replace(found, warnings=request.needed(found.warnings))
+    def __call__(self, task: Task) -> tuple["_Asked", Fit, StoredFit | None]:
+        sample = self.request.sample
+        found = fit(sample, vary=self.vary, progress=task.progress, cancel=task.cancel)
+        return self, found, sample.fit_slot.latest if sample.fit_slot else None
 
 
 class FitPanel(QWidget):
@@ -103,6 +106,7 @@ class FitPanel(QWidget):
         self._fits: dict[str, tuple[_Asked, Fit]] = {}
         self._request: Request | None = None
         self._shown: object = ()
+        self._account: FitAccount | None = None
         self.job.cancel()
         self._end("")
         self._show()
@@ -116,6 +120,22 @@ class FitPanel(QWidget):
         """The fit of the present condition, if it still holds."""
         asked, found = self._latest
         return found if asked and asked.holds_for(self._request) else None
+
+    @property
+    def stored(self) -> StoredFit | None:
+        """The last fit of the present condition, wherever and whenever it was made."""
+        return AnalysisState.of(self._session).fits.get(self._request.key) if self._request else None
+
+    @property
+    def _is_outdated(self) -> bool:
+        """For a fit from before the project was opened, only the comparison can tell."""
+        if self._latest[1] is not None:
+            return self.fit is None
+        return self._account is not None and bool(self._account.changes)
+
+    def take_account(self, account: FitAccount | None) -> None:
+        self._account = account
+        self._show()
 
     def follow(self, request: Request | None) -> None:
         """None is all conditions together, which cannot be fitted."""
@@ -138,8 +158,10 @@ class FitPanel(QWidget):
         self.status.end(text)
         self._enable()
 
-    def _take(self, done: tuple[_Asked, Fit]) -> None:
-        self._fits[done[0].request.key] = done
+    def _take(self, done: tuple[_Asked, Fit, StoredFit]) -> None:
+        asked, found, stored = done
+        self._fits[asked.request.key] = asked, found
+        AnalysisState.of(self._session).keep_fit(asked.request.key, stored)
         self._end("")
         self._show()
 
@@ -147,13 +169,13 @@ class FitPanel(QWidget):
         self.start_button.setEnabled(
             bool(self._request) and any(box.isChecked() for box in self.vary.values())
         )
-        for button in (self.use_button, self.save_button):
-            button.setEnabled(self.fit is not None and self._running is None)
+        self.save_button.setEnabled(self.fit is not None and self._running is None)
+        self.use_button.setEnabled(self.stored is not None and not self._is_outdated and not self._running)
 
     def _show(self) -> None:
         self._enable()
-        _, found = self._latest
-        state = (found, self.fit is None, self._request is None)
+        found, outdated = self.stored, self._is_outdated
+        state = (found, outdated, self.fit, self._request is None)
         if state == self._shown:
             return
         self._shown = state
@@ -163,15 +185,16 @@ class FitPanel(QWidget):
                 paragraph(_INTRODUCTION if self._request else "Choose one condition to fit.")
             )
             return
-        if self.fit is None:
+        if outdated:
             self.plots.mark_outdated()
         self.findings.show_html(
-            warnings_html([_OUTDATED] * (self.fit is None))
-            + "".join(f"<h3>{escape(line)}</h3>" for line in found.summary())
+            warnings_html([_OUTDATED] * outdated)
+            + "".join(f"<h3>{escape(line)}</h3>" for line in found.summary)
             + paragraph(found.caption)
             + warnings_html(found.warnings)
-            + paragraph(f"Best model: {found.parameters.summary()}; seed {found.seed}.")
+            + paragraph(f"Best model: {found.simulated.summary()}; seed {found.seed}.")
             + paragraph(_READING)
+            + paragraph("" if self.fit or outdated else _KEPT)
         )
 
     def _save(self) -> None:
@@ -180,9 +203,9 @@ class FitPanel(QWidget):
 
     def _save_in(self, found: Fit, folder: Path) -> None:
         self._session.notify("Saving the fit…")
-        self._saving.start(partial(_write, found, folder))
+        self._saving.start(partial(_write, found, folder, AnalysisState.of(self._session).saved.plots))
 
 
-def _write(found: Fit, folder: Path, _task: Task) -> str:
-    export_fit(found, folder)
+def _write(found: Fit, folder: Path, plots: PlotChoices, _task: Task) -> str:
+    export_fit(found, folder, plots=plots)
     return f"Saved the fit in {folder}."

@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 
 import numpy as np
-from PyQt6.QtCore import QSignalBlocker, Qt, pyqtSignal
+from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import (
     QComboBox,
@@ -20,17 +20,18 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from common.text import counted, left_out_text
+from comparison.inputs.matlab_series import is_matlab_table
+from comparison.inputs.stored_tables import Imported
+from comparison.inputs.tables import ColumnMapping, Table, guess_mapping, read_table
 from comparison.observables import DISTRIBUTIONS
 from comparison.sample import Sample
-from comparison.tables import ColumnMapping, Table, guess_mapping, read_table
-from comparison.wording import counted, left_out_text
 from gui.compare.column_editor import ColumnEditor
 from gui.compare.findings import Findings, warnings_html
-from gui.deferring import has_deferred
-from gui.forms import NumberBox
-from gui.jobs import LatestJob, Task
-from gui.subjects.tables import Imported
-from gui.theme import heading, plain_label, primary_button
+from gui.jobs import LatestJob, Task, has_deferred
+from gui.qt import pyqtSignal
+from gui.widgets.forms import NumberBox
+from gui.widgets.theme import heading, plain_label, primary_button
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 30, 100
 
@@ -60,6 +61,10 @@ class ImportDialog(QDialog):
         self.cells.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         if numbers := self.cells.verticalHeader():
             numbers.setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.fixed_columns = plain_label(
+            "The fields of this MATLAB file are known, so there is nothing to choose."
+        )
+        self.fixed_columns.hide()
         self.import_button = primary_button("Import")
         self._reading, self._checking = LatestJob(self), LatestJob(self)
         self._connect()
@@ -92,6 +97,7 @@ class ImportDialog(QDialog):
         layout.addWidget(self.cells, 3)
         layout.addWidget(heading("2. What each column holds"))
         layout.addWidget(self.columns, 5)
+        layout.addWidget(self.fixed_columns)
         layout.addWidget(heading("3. What will be imported"))
         layout.addWidget(self.outcome, 3)
         layout.addWidget(buttons)
@@ -143,13 +149,16 @@ class ImportDialog(QDialog):
                 self.cells.setItem(row, column, QTableWidgetItem(text))
         self.cells.resizeColumnsToContents()
         self.columns.show_mapping(table.headers, reading.guess)
+        self.columns.setHidden(is_fixed := is_matlab_table(table))
+        self.header_row.setDisabled(is_fixed)
+        self.fixed_columns.setVisible(is_fixed)
         self._check()
 
     def _check(self) -> None:
         self._wait()
         if self._table is None:
             return
-        if self.columns.mapping().columns:
+        if self.columns.mapping().columns or is_matlab_table(self._table):
             self._checking.start(partial(_samples, self._table, self.columns.mapping()))
         else:
             self._show_problem("No column is in use yet. Choose above what at least one of them holds.")
@@ -162,7 +171,7 @@ class ImportDialog(QDialog):
 
     def _show_problem(self, message: str) -> None:
         self.outcome.setEnabled(True)
-        self.outcome.show_html(warnings_html([message.partition(" On the command line,")[0]]))
+        self.outcome.show_html(warnings_html([message]))
 
     def _import(self) -> None:
         if self._ready is not None:
@@ -178,7 +187,7 @@ def _read(path: Path, sheet: str | None, header_row: int | None, _task: Task) ->
 def _samples(table: Table, mapping: ColumnMapping, _task: Task) -> tuple[Imported, str]:
     imported = Imported.of(table, mapping)
     warnings = dict.fromkeys(text for sample in imported.samples for text in sample.warnings)
-    lines = [f"<b>{escape(one.name)}</b>: {escape(_contents(one))}" for one in imported.samples]
+    lines = [f"<b>{escape(sample.name)}</b>: {escape(_contents(sample))}" for sample in imported.samples]
     return imported, "<br>".join(lines) + warnings_html(warnings)
 
 

@@ -1,36 +1,43 @@
 """The Compare page's controls: what is compared, with which model, and how the two are matched."""
 
-from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton
 
-from comparison.conditions import known_length_nm
+from comparison.inputs.conditions import known_length_nm
 from comparison.settings import CompareSettings
-from gui.forms import SettingsForm, form_layout
-from gui.sidebar import Sidebar, narrow_combo
+from gui.compare.table_details_dialog import TableDetailsDialog
+from gui.qt import pyqtSignal
 from gui.simulate.sliders import ParameterSliders
-from gui.subjects.controls import list_subjects, name_choices, seed_box
-from gui.subjects.study import Study, Subject
-from gui.theme import heading, plain_label, tooltip
+from gui.state.analysis import AnalysisState, Dataset
+from gui.widgets.analysis_page import list_subjects, name_choices, seed_box
+from gui.widgets.forms import SettingsForm, Sidebar, form_layout, narrow_combo
+from gui.widgets.theme import heading, plain_label, tooltip
 from simulation.parameters import Parameters
 
-ALL = Subject(key="all", name="All conditions together")
+ALL = Dataset(key="all", name="All conditions together")
 
 _CHOICES = {
-    "nominal": "Nominal length", "median": "Measured median", "each": "Each measured length",
-    "sample": "As measured", "arc": "Arc length", "diameters": "π × diameter",
-}  # fmt: skip
+    "nominal": "Nominal length",
+    "median": "Measured median",
+    "each": "Each measured length",
+    "sample": "As measured",
+    "arc": "Arc length",
+    "diameters": "π × diameter",
+}
 
 
 class MatchingPanel(Sidebar):
     scope_changed = pyqtSignal()
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: AnalysisState) -> None:
         super().__init__()
         self._study = study
         self.across = False
-        self.subject = narrow_combo("Condition")
-        self.subject.activated.connect(self._choose)
+        self.dataset = narrow_combo("Condition")
+        self.dataset.activated.connect(self._choose)
         self.import_button, self.remove_button = QPushButton("Import table…"), QPushButton("Remove table")
+        self.edit_button = QPushButton("Name, length and agent…")
+        self.edit_button.setToolTip(tooltip("Renames this imported sample, or says what it is."))
+        self.edit_button.clicked.connect(lambda: TableDetailsDialog(study, self.datasets()[0], self).open())
         self.import_button.setToolTip(tooltip("Compare your own measurements: CSV, TSV or xlsx."))
         self.sliders = ParameterSliders()
         self.sliders.changed.connect(self._set_parameters)
@@ -51,7 +58,8 @@ class MatchingPanel(Sidebar):
         tables.addWidget(self.remove_button)
         seed.addRow("Seed", self.seed)
         self.column.addWidget(heading("Measured"))
-        self.column.addWidget(self.subject)
+        self.column.addWidget(self.dataset)
+        self.column.addWidget(self.edit_button)
         self.column.addLayout(tables)
         self.column.addSpacing(10)
         for widget in (heading("Model"), self.sliders, self.across_note):
@@ -63,7 +71,7 @@ class MatchingPanel(Sidebar):
         self.column.addWidget(self.form)
         self.column.addStretch()
 
-    def subjects(self) -> list[Subject]:
+    def datasets(self) -> list[Dataset]:
         """Those to compare now."""
         measured, current = self._study.measured(), self._study.current
         if self.across and len(measured) > 1:
@@ -73,28 +81,29 @@ class MatchingPanel(Sidebar):
     def show_study(self) -> None:
         study, measured = self._study, self._study.measured()
         self.across = self.across and len(measured) > 1
-        subject = ALL if self.across else self.subjects()[0]
-        list_subjects(self.subject, measured + [ALL] * (len(measured) > 1), subject)
-        self.remove_button.setVisible(subject.table_id is not None)
+        dataset = ALL if self.across else self.datasets()[0]
+        list_subjects(self.dataset, measured + [ALL] * (len(measured) > 1), dataset)
+        for button in (self.edit_button, self.remove_button):
+            button.setVisible(dataset.table_id is not None)
         self.across_note.setVisible(self.across)
         for control in (self.sliders, self.fit_button):
             control.setVisible(not self.across)
         # Otherwise the length to simulate comes from the measurements.
-        sample = subject.sample
+        sample = dataset.sample
         self.sliders.rows["length_nm"].setVisible(sample is not None and known_length_nm(sample) is None)
-        if not self.across and self.sliders.value() != study.parameters(subject):
-            self.sliders.set_value(study.parameters(subject))
+        if not self.across and self.sliders.value() != study.parameters(dataset):
+            self.sliders.set_value(study.parameters(dataset))
         if self.form.value() != study.settings:
             self.form.set_value(study.settings)
         if self.seed.number() != study.seed:
             self.seed.set_number(study.seed)
 
     def _choose(self) -> None:
-        subject = self.subject.currentData()
-        self.across = subject == ALL
+        dataset = self.dataset.currentData()
+        self.across = dataset == ALL
         if not self.across:
-            self._study.choose(subject)
+            self._study.choose(dataset)
         self.scope_changed.emit()
 
     def _set_parameters(self, parameters: Parameters, settled: bool) -> None:
-        self._study.set_parameters(self.subjects()[0], parameters, settled=settled)
+        self._study.set_parameters(self.datasets()[0], parameters, settled=settled)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from PyQt6.QtWidgets import (
@@ -14,24 +15,30 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from comparison.inputs.stored_tables import Imported
+from comparison.plots.choices import PlotChoices
+from gui.compare.contrast_tab import ContrastTab
 from gui.compare.export_dialog import ExportDialog
 from gui.compare.fit_panel import FitPanel
 from gui.compare.import_dialog import ImportDialog
 from gui.compare.matching_panel import MatchingPanel
-from gui.compare.overlays import Overlays
-from gui.compare.work import Outcome, Request, compare_all, finished
-from gui.dialogs import ask_file
-from gui.empty_state import EmptyState
-from gui.jobs import LatestJob
-from gui.mishaps import confirm
-from gui.session import Session, at_length
-from gui.steps import Step
-from gui.subjects.controls import JobRow
-from gui.subjects.live_page import LivePage
-from gui.subjects.tables import Imported
-from gui.theme import primary_button
+from gui.compare.overlay_tab import Overlays
+from gui.compare.plot_choices_dialog import PlotChoicesDialog
+from gui.compare.requests import Outcome, Request, compare_all, finished
+from gui.compare.series_tab import SeriesTab
+from gui.jobs import LatestJob, deferred
+from gui.state.session import Session
+from gui.state.steps import Step
+from gui.widgets.analysis_page import JobRow, LivePage
+from gui.widgets.dialogs import ask_file
+from gui.widgets.empty_state import EmptyState
+from gui.widgets.message_boxes import confirm
+from gui.widgets.theme import primary_button
 
-_TABLE_FILTER = "Tables (*.csv *.tsv *.txt *.dat *.xlsx);;All files (*)"
+_PAINT_MS = 10
+"""Qt paints the last panel on a later turn of the event loop."""
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".mat")
+_TABLE_FILTER = f"Tables ({' '.join(f'*{suffix}' for suffix in TABLE_SUFFIXES)});;All files (*)"
 _NOTHING_YET = (
     "Here your molecules are laid over the model's, and tested against them.\n"
     "Add scans to be traced, or import a table of measurements that you already have."
@@ -41,14 +48,16 @@ _NOTHING_YET = (
 class ComparePage(LivePage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.job = LatestJob(self)
+        self.job, self._drawn = LatestJob(self), Event()
+        self._painting = deferred(self, self._drawn.set)
         self.panel, self.overlays, self.fit_panel = MatchingPanel(self.study), Overlays(), FitPanel(session)
+        self.series, self.contrast = SeriesTab(self.study), ContrastTab(self.study)
         self.status, self.export_button = JobRow(self.job), primary_button("Export…")
         to_scans = ("Add scans", lambda: session.go_to(Step.SCANS))
         self.empty = EmptyState(
             "Nothing to compare yet", _NOTHING_YET, [to_scans, ("Import table…", self.import_table)]
         )
-        to_molecules = ("Review molecules", lambda: session.go_to(Step.MOLECULES))
+        to_molecules = ("Review molecules", lambda: session.show_molecules())
         self.obstacle = EmptyState("This cannot be compared yet", "", [to_molecules])
         self._connect()
         self._lay_out()
@@ -63,8 +72,11 @@ class ComparePage(LivePage):
         self.fit_panel.start_button.clicked.connect(self._fit)
         self.fit_panel.use_button.clicked.connect(self._use_values)
         self.overlays.molecules_picked.connect(self.session.show_molecules)
+        self.overlays.choices_changed.connect(self._choose_plots)
+        self.overlays.customise_button.clicked.connect(lambda: self.customise())
         self.export_button.clicked.connect(lambda: self.export())
         self.job.partial.connect(self._take)
+        self.overlays.plots.drawn.connect(lambda: self._painting.start(_PAINT_MS))
         self.job.finished.connect(lambda: self.status.end(""))
         self.job.failed.connect(lambda message: self.status.end(message, again=True))
         self.status.stopped.connect(
@@ -81,6 +93,8 @@ class ComparePage(LivePage):
         self.tabs.addTab(self._results, "Overlays")
         self.tabs.addTab(self.overlays.statistics, "Statistics")
         self.tabs.addTab(self.fit_panel, "Fit")
+        self.tabs.addTab(self.series, "Series")
+        self.tabs.addTab(self.contrast, "Two conditions")
         bottom, right = QHBoxLayout(), QVBoxLayout()
         bottom.addWidget(self.status, 1)
         bottom.addWidget(self.export_button)
@@ -104,16 +118,20 @@ class ComparePage(LivePage):
         self.job.cancel()
         self.status.end("")
         self.overlays.show_outcomes((), across=False)
-        self.fit_panel.forget()
+        for tab in (self.fit_panel, self.series, self.contrast):
+            tab.forget()
 
     def refresh(self) -> None:
-        requests = [Request.of(self.study, subject) for subject in self.panel.subjects()]
+        requests = [Request.of(self.study, dataset) for dataset in self.panel.datasets()]
         self._faces.setCurrentWidget(self._content if requests else self.empty)
         if not requests:
             self.forget()
             return
         self.panel.show_study()
+        self.overlays.show_choices(self.study.saved.plots)
         self.fit_panel.follow(None if self.panel.across else requests[0])
+        self.series.follow()
+        self.contrast.follow()
         if requests != self._requests:
             self._requests = requests
             self._start()
@@ -125,13 +143,8 @@ class ComparePage(LivePage):
             self.job.cancel()
             self.status.end("")
             return
-        slow = (
-            "Simulating, rendering and tracing…"
-            if self.study.settings.microscope
-            else "Simulating and testing…"
-        )
-        self.status.begin(slow)
-        self.job.start(partial(compare_all, missing, jobs=self.study.jobs))
+        self.status.begin("Simulating and testing…")
+        self.job.start(partial(compare_all, missing, jobs=self.study.jobs, drawn=self._drawn))
         self.expect_curves()
 
     def _stop_if_hidden(self) -> None:
@@ -144,19 +157,25 @@ class ComparePage(LivePage):
         self._outcomes[outcome.request.key] = outcome
         if self.isVisible():
             self._show()
+        if not self.overlays.plots.is_drawing:
+            self._drawn.set()
         self.curves_came()
 
     def _show(self) -> None:
         """Only what was made for the present requests. Until there is any, the old panels fade."""
         stored = [self._outcomes.get(request.key) for request in self._requests]
         valid = [
-            one for one, request in zip(stored, self._requests, strict=True) if one and one.request == request
+            outcome
+            for outcome, request in zip(stored, self._requests, strict=True)
+            if outcome and outcome.request == request
         ]
-        hopeless = len(valid) == len(stored) and not any(one.comparison for one in valid)
+        hopeless = len(valid) == len(stored) and not any(outcome.comparison for outcome in valid)
         self._results.setCurrentWidget(self.obstacle if hopeless else self.overlays)
         self.export_button.setEnabled(not hopeless)
+        shown = valid[0].comparison if valid and not self.panel.across else None
+        self.fit_panel.take_account(shown.fit if shown else None)
         if hopeless:
-            self.obstacle.text.setText("\n".join(one.problem for one in valid))
+            self.obstacle.text.setText("\n".join(outcome.problem for outcome in valid))
         if valid:
             self.overlays.show_outcomes(valid, across=self.panel.across)
         else:
@@ -169,16 +188,16 @@ class ComparePage(LivePage):
 
     def _use_values(self) -> None:
         self.refresh_now()
-        found, subject = self.fit_panel.fit, self.panel.subjects()[0]
+        found, dataset = self.fit_panel.stored, self.panel.datasets()[0]
         if found is None:
             return
-        best: dict[str, Any] = found.best
-        parameters = self.study.parameters(subject)
+        best: dict[str, Any] = dict(found.best)
+        parameters = self.study.parameters(dataset)
         if best.get("agents", 0) > parameters.sites:
-            parameters = at_length(parameters, found.parameters.length_nm)
+            parameters = parameters.at_length(found.simulated.length_nm)
         if "model_lp_nm" in best:
             self.study.vouch_for(best["model_lp_nm"])
-        self.study.set_parameters(subject, replace(parameters, **best))
+        self.study.set_parameters(dataset, replace(parameters, **best))
         self.tabs.setCurrentWidget(self._results)
 
     def import_table(self, path: Path | None = None) -> ImportDialog | None:
@@ -194,17 +213,34 @@ class ComparePage(LivePage):
         with self.session.refusals():
             table_id = self.study.tables.add(imported)
             self.panel.across = False
-            self.study.choose(next(one for one in self.study.measured() if one.table_id == table_id))
+            self.study.choose(
+                next(dataset for dataset in self.study.measured() if dataset.table_id == table_id)
+            )
             self.tabs.setCurrentWidget(self._results)
 
     def _remove_table(self) -> None:
-        table_id = self.panel.subjects()[0].table_id
-        names = ", ".join(one.name for one in self.study.measured() if one.table_id == table_id)
+        table_id = self.panel.datasets()[0].table_id
+        names = ", ".join(dataset.name for dataset in self.study.measured() if dataset.table_id == table_id)
         if table_id is not None:
             agree = confirm(
                 self, f"Remove this table from the project ({names})? Its file is not touched.", "Remove"
             )
             agree.clicked.connect(lambda: self.study.tables.remove(table_id))
+
+    def customise(self) -> PlotChoicesDialog:
+        """Opens the plot choices."""
+        names = [dataset.name for dataset in self.study.measured() if not self.study.is_empty(dataset)]
+        dialog = PlotChoicesDialog(
+            self, self.study.saved.plots, conditions=names, available=self.overlays.available
+        )
+        dialog.changed.connect(self._choose_plots)
+        self.session.reset.connect(dialog.reject)
+        dialog.open()
+        return dialog
+
+    def _choose_plots(self, choices: PlotChoices) -> None:
+        self.study.set_plots(choices)
+        self.overlays.show_choices(choices)
 
     def export(self) -> ExportDialog | None:
         """Opens the export options."""
@@ -213,7 +249,7 @@ class ComparePage(LivePage):
             return None
         view = self.overlays.view.currentData()
         dialog = ExportDialog(
-            self, self.study, shown=self.panel.subjects(), view=view, outcomes=lambda: self._outcomes
+            self, self.study, shown=self.panel.datasets(), view=view, outcomes=lambda: self._outcomes
         )
         self.session.reset.connect(dialog.reject)
         dialog.open()

@@ -1,7 +1,7 @@
 """What the gallery and the editor both need to draw a molecule on its scan."""
 
 import math
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyqtgraph as pg
@@ -10,13 +10,14 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPolygonF
 
 from contours.contour import Contour, Floats
-from gui.image_view import automatic_contrast
+from gui.widgets.scan_view import automatic_contrast
 from imaging.scan import Scan
 from project.records import ScanRecord
 
 NO_IMAGE = "#17120e"
 _LEAST_STRAND_WIDTHS = 18
 _USUAL_WIDTH_NM = 7.0
+_bounds = WeakKeyDictionary[Contour, tuple[float, ...]]()
 
 
 def polygon(xy_px: Floats) -> QPolygonF:
@@ -29,10 +30,11 @@ def polygon(xy_px: Floats) -> QPolygonF:
     return result
 
 
-@lru_cache(maxsize=8192)
 def bounds_of(contour: Contour) -> tuple[float, ...]:
     """Left, top, right and bottom, in nm."""
-    return *contour.xy_nm.min(axis=0).tolist(), *contour.xy_nm.max(axis=0).tolist()
+    if contour not in _bounds:
+        _bounds[contour] = *contour.xy_nm.min(axis=0).tolist(), *contour.xy_nm.max(axis=0).tolist()
+    return _bounds[contour]
 
 
 def frame_of(contour: Contour, scan: ScanRecord, margin: float) -> QRectF:

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QKeySequence, QPainter, QPaintEvent, QShortcut
 from PyQt6.QtWidgets import QAbstractButton, QLabel, QSizePolicy, QWidget
 
-from gui.theme import look, tooltip
+from gui.widgets.theme import look, tooltip
 
 _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
 _AMBER = QColor(255, 193, 7, 60)

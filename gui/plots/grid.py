@@ -3,14 +3,15 @@
 import time
 from collections.abc import Sequence
 
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
-from comparison.plots import Plot
-from gui.deferring import deferred
+from comparison.plots.plot_types import Plot
+from gui.jobs import deferred
 from gui.plots.view import PlotView
-from gui.theme import look
+from gui.qt import pyqtSignal
+from gui.widgets.theme import look
 
 _PANEL_SIZE = (280, 244)
 _VEIL_DELAY_MS = 150
@@ -45,7 +46,7 @@ class PlotGrid(QScrollArea):
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._veil = _Veil(self)
+        self._veil = _Veil(self)  # type: ignore[arg-type]
         self._veil.hide()
         self._veiling, self._drawing = deferred(self, self._veil.show), deferred(self, self._draw_next)
         self._next = 0
@@ -53,6 +54,10 @@ class PlotGrid(QScrollArea):
     @property
     def views(self) -> list[PlotView]:
         return self._views[: len(self.plots)]
+
+    @property
+    def is_drawing(self) -> bool:
+        return self._drawing.isActive()
 
     def show_plots(self, plots: Sequence[Plot]) -> None:
         self.plots, self.outdated, self._next = tuple(plots), False, 0

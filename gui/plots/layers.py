@@ -8,9 +8,9 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
-from comparison.plots import Bars, Layer, Line, Paths, Plot, Rug
-from gui.image_view import line_pen
-from gui.theme import is_dark, look
+from comparison.plots.plot_types import Bars, Layer, Line, Paths, Plot, Points, Rug
+from gui.widgets.scan_view import line_pen
+from gui.widgets.theme import is_dark, look
 
 _STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
 _LINE_SYMBOLS = {"solid": "━━", "dashed": "–&nbsp;–", "dotted": "····"}
@@ -41,6 +41,8 @@ def items_of(layer: Layer) -> list[QGraphicsItem]:
         return [pg.VTickGroup(places, (0, _RUG_HEIGHT), pg.mkPen(ink(layer.colour, 0.7)))]
     if isinstance(layer, Bars):
         return _bars(layer)
+    if isinstance(layer, Points):
+        return _points(layer)
     assert isinstance(layer, Paths), f"no way to draw {type(layer).__name__}"
     return _paths(layer)
 
@@ -64,10 +66,22 @@ def _bars(bars: Bars) -> list[QGraphicsItem]:
         x=bars.x, height=bars.y, width=bars.width, brush=fill, pen=pg.mkPen(ink(bars.colour))
     )
     errors = pg.ErrorBarItem(
-        x=bars.x, y=bars.y, top=bars.high - bars.y, bottom=bars.y - bars.low,
-        beam=bars.width / 4, pen=line_pen(look().text),
-    )  # fmt: skip
+        x=bars.x,
+        y=bars.y,
+        top=bars.high - bars.y,
+        bottom=bars.y - bars.low,
+        beam=bars.width / 4,
+        pen=line_pen(look().text),
+    )
     return [body, errors]
+
+
+def _points(points: Points) -> list[QGraphicsItem]:
+    if points.low is None or points.high is None:
+        return [pg.ScatterPlotItem(points.x, points.y, size=6, pen=None, brush=ink(points.colour, 0.4))]
+    above, below, colour = points.high - points.y, points.y - points.low, ink(points.colour)
+    errors = pg.ErrorBarItem(x=points.x, y=points.y, top=above, bottom=below, pen=line_pen(colour))
+    return [errors, pg.ScatterPlotItem(points.x, points.y, size=9, pen=None, brush=colour)]
 
 
 def _paths(layer: Paths) -> list[QGraphicsItem]:
@@ -99,6 +113,8 @@ def legend_html(plot: Plot) -> str:
 def _symbol(layer: Layer) -> str:
     if isinstance(layer, Rug):
         return "┃"
+    if isinstance(layer, Points):
+        return "●"
     if isinstance(layer, Bars):
         return "□" if layer.hollow else "■"
     return _LINE_SYMBOLS[layer.style if isinstance(layer, Line) else "solid"]

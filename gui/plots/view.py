@@ -4,14 +4,18 @@ from html import escape
 from typing import Any
 
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPalette
 from PyQt6.QtWidgets import QFrame, QLabel, QSizePolicy, QVBoxLayout
 
-from comparison.plots import Plot
-from gui.image_view import follow_theme
+from comparison.plots.plot_types import Plot
 from gui.plots.layers import ink, items_of, legend_html
-from gui.theme import heading, look, on_theme_change, plain_label
+from gui.qt import pyqtSignal
+from gui.widgets.scan_view import follow_theme
+from gui.widgets.theme import heading, look, on_theme_change, plain_label
+
+_CATEGORY_TEXT_SCALE = 0.8
+"""So that the five names of kinds fit under a third of a laptop's screen."""
 
 
 class _RangeBox(pg.ViewBox):
@@ -77,8 +81,8 @@ class PlotView(QFrame):
         self.setAccessibleName(plot.title)
         self.title.setText(plot.title)
         self.legend.setText(legend_html(plot) if plot.layers else "No values")
-        self.statistics.setText(plot.statistics)
-        self.statistics.setVisible(bool(plot.statistics))
+        self.statistics.setText(plot.statistics or plot.legend_key)
+        self.statistics.setVisible(bool(self.statistics.text()))
         self.box.disableAutoRange()
         self.box.clear()
         for layer in reversed(plot.layers):
@@ -92,9 +96,11 @@ class PlotView(QFrame):
             axis = self.canvas.getAxis(side)
             if axis.labelText != escape(text):
                 axis.setLabel(escape(text))
-        self.canvas.getAxis("bottom").setTicks(
-            [list(enumerate(plot.categories))] if plot.categories else None
-        )
+        bottom, font = self.canvas.getAxis("bottom"), self.font()
+        bottom.setTicks([list(enumerate(plot.categories))] if plot.categories else None)
+        if plot.categories:
+            font.setPointSizeF(font.pointSizeF() * _CATEGORY_TEXT_SCALE)
+        bottom.setTickFont(font)
         self.box.setAspectLocked(plot.equal_aspect)
         x_bounds, y_bounds = self.box.childrenBounds()
         self.box.setRange(

@@ -4,33 +4,33 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from comparison.wording import counted
+from common.text import counted
 from contours.contour import Point
-from gui import places
-from gui.deferring import deferred
-from gui.documents import Documents
-from gui.scans.list_menu import ListMenu
+from gui.jobs import deferred
 from gui.scans.preview import Preview
-from gui.scans.scan_list import ScanList
+from gui.scans.scan_list import ListMenu, ScanList
 from gui.scans.side_panel import SidePanel
 from gui.scans.viewer import ScanViewer
 from gui.scans.welcome import Welcome
-from gui.session import Session
-from gui.steps import Step
-from gui.theme import WarningLabel, plain_label, primary_button
+from gui.shell.file_actions import FileActions
+from gui.state import preferences
+from gui.state.session import Session
+from gui.state.steps import Step
+from gui.widgets.theme import WarningLabel, plain_label, primary_button
 from project.records import ScanRecord, ScanStatus
+from project.states import State, state_of
 
 _PICK_NM = 30.0
 
 
 class ScansPage(QStackedWidget):
-    def __init__(self, session: Session, documents: Documents) -> None:
+    def __init__(self, session: Session, file_actions: FileActions) -> None:
         super().__init__()
-        self._session, self._documents = session, documents
+        self._session, self._file_actions = session, file_actions
         self._framed: tuple[object, ...] = ()
-        self.welcome = Welcome(documents)
+        self.welcome = Welcome(file_actions)
         self.scans = ScanList(session)
-        self.menu = ListMenu(documents, self.scans, self)
+        self.menu = ListMenu(file_actions, self.scans, self)
         self.viewer = ScanViewer()
         self.panel = SidePanel(session)
         self.preview = Preview(self)
@@ -60,12 +60,12 @@ class ScansPage(QStackedWidget):
         splitter.setStretchFactor(1, 1)
         splitter.setChildrenCollapsible(False)
         splitter.setSizes([330, 720, 300])
-        places.remember_sizes(splitter, "scans/splitter")
+        preferences.remember_sizes(splitter, "scans/splitter")
 
         footer, body = QHBoxLayout(), QWidget()
         for text, action in (
-            ("Add folder…", self._documents.choose_folder),
-            ("Add scans…", self._documents.choose_scans),
+            ("Add folder…", self._file_actions.choose_folder),
+            ("Add scans…", self._file_actions.choose_scans),
         ):
             button = QPushButton(text)
             button.clicked.connect(action)
@@ -92,9 +92,9 @@ class ScansPage(QStackedWidget):
             session.conditions_changed,
             session.scans_changed,
             session.molecules_changed,
-            self._documents.tracing.busy_changed,
+            self._file_actions.tracing.busy_changed,
             self.viewer.layer_changed,
-            self.panel.settings.changed,
+            self.panel.tracing.changed,
         ):
             signal.connect(lambda *_: self._soon.start())
         self.preview.changed.connect(self._show_preview)
@@ -103,13 +103,14 @@ class ScansPage(QStackedWidget):
         self.scans.customContextMenuRequested.connect(lambda at: self.menu.popup(self.scans.mapToGlobal(at)))
         self.viewer.double_clicked.connect(self._open_molecule)
         self.panel.channel.activated.connect(self._choose_channel)
+        self.panel.frames.editingFinished.connect(self._choose_frames)
+        self.panel.count_repeats.clicked.connect(self._count_repeats)
         self.panel.scale_button.clicked.connect(self.menu.ask_scale)
-        self.panel.apply_button.clicked.connect(self._apply_settings)
-        self.panel.revert_button.clicked.connect(self._revert_settings)
+        self.panel.tracing.applied.connect(lambda: self._file_actions.tracing.start())
         self.remedy.clicked.connect(self._remedy)
         self.missed_button.clicked.connect(self._trace_missed)
-        self.trace_button.clicked.connect(lambda: self._documents.tracing.start())
-        self.next_button.clicked.connect(lambda: session.go_to(Step.MOLECULES))
+        self.trace_button.clicked.connect(lambda: self._file_actions.tracing.start())
+        self.next_button.clicked.connect(lambda: session.show_molecules())
 
     def _reset(self) -> None:
         self._framed = ()
@@ -117,7 +118,8 @@ class ScansPage(QStackedWidget):
         self.scans.rebuild()
         self.preview.clear()
         self.panel.condition.show_condition(None)
-        self._revert_settings()
+        self.panel.tracing.show_scan(None)
+        self._soon.start()
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._soon.start()
@@ -129,7 +131,7 @@ class ScansPage(QStackedWidget):
 
     @property
     def _previewing(self) -> bool:
-        return self.panel.settings.value() != self._stored_settings
+        return self.panel.tracing.is_previewing
 
     def _choose_scan(self) -> None:
         if scan := self.scans.current_scan():
@@ -141,16 +143,15 @@ class ScansPage(QStackedWidget):
         self.setCurrentIndex(0 if scan is None else 1)
         if scan is None or project is None or not self.isVisible():
             return
+        self.panel.tracing.show_scan(scan)
         self.preview.show(
             project,
             scan,
             self.panel.settings.value(),
-            expected_length_nm=self._session.conditions[scan.condition_id].length_nm,
+            condition=self._session.conditions[scan.condition_id],
             traced=self._previewing or self.viewer.needs_tracing,
         )
         self.panel.show_scan(scan)
-        self.panel.apply_button.setEnabled(self._previewing)
-        self.panel.revert_button.setEnabled(self._previewing)
         self._annotate(scan)
         self._advise(scan)
 
@@ -167,10 +168,16 @@ class ScansPage(QStackedWidget):
             self._framed = (scan.id, size_nm)
             self.viewer.show_whole(size_nm)
         if self._previewing and layers is not None and layers.tracing is not None:
-            traces = [(one.contour, one.status) for one in layers.tracing.molecules]
+            traces = [
+                (trace.contour, State.UNRESOLVED if trace.unresolvable else trace.status)
+                for trace in layers.tracing.molecules
+            ]
             caption = f"Preview: {counted(len(traces), 'molecule')}, not saved until you apply"
         else:
-            traces = [(one.contour, one.status) for one in self._session.molecules_of_scan(scan.id)]
+            traces = [
+                (molecule.contour, state_of(molecule))
+                for molecule in self._session.molecules_of_scan(scan.id)
+            ]
             caption = "Double-click a molecule to review it" if traces else ""
         self.viewer.show_traces(traces)
         self.viewer.caption.setText("Working…" if self.preview.busy else caption)
@@ -178,24 +185,33 @@ class ScansPage(QStackedWidget):
         problem = self.preview.problem or scan.message
         if scan.needs_scale:
             problem = f"{scan.path.name} does not say how large it is. Give its scan width or pixel size."
-        notes = (problem, *(layers.raw.warnings if layers else ()), *scan.warnings)
+        notes = (problem, scan.same_area_note, *(layers.raw.warnings if layers else ()), *scan.warnings)
         self.warnings.show_warnings([note for note in dict.fromkeys(notes) if note])
         self.remedy.setText("Relink…" if scan.missing else "Set scale…")
-        self.remedy.setVisible(scan.missing or scan.needs_scale)
+        self.remedy.setVisible(scan.missing or scan.needs_scale or scan.doubtful_aspect)
 
     def _advise(self, scan: ScanRecord) -> None:
-        scans, busy = self._session.scans.values(), self._documents.tracing.busy
-        waiting = sum(not one.missing and (one.status is ScanStatus.PENDING or one.outdated) for one in scans)
-        unscaled = sum(one.needs_scale for one in scans)
+        scans, busy = self._session.scans.values(), self._file_actions.tracing.busy
+        waiting = sum(
+            not record.missing and (record.status is ScanStatus.PENDING or record.outdated)
+            for record in scans
+        )
+        unscaled = sum(record.needs_scale for record in scans)
         self.trace_button.setText(f"Trace {counted(waiting, 'scan')}")
         self.trace_button.setVisible(waiting > 0 and not busy)
         self.missed_button.setEnabled(scan.status is ScanStatus.OK and not scan.missing)
-        self.next_button.setText(f"Review {counted(len(self._session.molecules), 'molecule')} →")
-        self.next_button.setEnabled(bool(self._session.molecules))
+        molecules = self._session.molecules.values()
+        queued = sum(molecule.is_to_review for molecule in molecules)
+        self.next_button.setText(
+            f"{'Review' if queued else 'See'} {counted(queued or len(molecules), 'molecule')} →"
+        )
+        self.next_button.setEnabled(bool(molecules))
         if busy:
             advice = "Tracing. You can review molecules as they arrive."
         elif unscaled:
-            advice = f"Set the scale of {counted(unscaled, 'scan')} marked “no scale”."
+            advice = (
+                f"Set the scale of {counted(unscaled, 'scan')} marked “no scale”, or drop a table of scales."
+            )
         elif waiting:
             advice = "Some scans are not traced with the present settings. Tracing keeps your marks."
         elif self._session.conditions[scan.condition_id].length_bp is None:
@@ -207,33 +223,29 @@ class ScansPage(QStackedWidget):
     def _remedy(self) -> None:
         scan = self.scans.current_scan()
         if scan is not None and scan.missing:
-            self._documents.choose_relink()
+            self._file_actions.choose_relink()
         else:
             self.menu.ask_scale()
 
     def _choose_channel(self) -> None:
         scan, channel = self.scans.current_scan(), self.panel.channel.currentData()
         if scan is not None and channel != scan.options.channel:
-            self._documents.update_scans({scan.id: {"channel": channel}})
+            self._file_actions.update_scans({scan.id: {"channel": channel}})
 
-    def _apply_settings(self) -> None:
-        with self._session.refusals():
-            project = self._session.ensure_project()
-            project.trace_settings = self.panel.settings.value()
-            self._session.images.forget()
-            self._session.recheck_scans()
-            self._revert_settings()
-            self._documents.tracing.start()
+    def _choose_frames(self) -> None:
+        scan, field = self.scans.current_scan(), self.panel.frames
+        if scan is not None and field.isModified():
+            field.setModified(False)
+            self._file_actions.choose_frames(scan.id, field.text())
 
-    def _revert_settings(self) -> None:
-        self._stored_settings = self._session.trace_settings
-        self.panel.settings.set_value(self._stored_settings)
-        self._soon.start()
+    def _count_repeats(self, wanted: bool) -> None:
+        if scan := self.scans.current_scan():
+            self._file_actions.count_repeats(scan.id, wanted)
 
     def _open_molecule(self, point_nm: Point) -> None:
         scan = self.scans.current_scan()
         molecules = self._session.molecules_of_scan(scan.id) if scan else []
-        distances = {one.id: one.contour.nearest(point_nm)[1] for one in molecules}
+        distances = {molecule.id: molecule.contour.nearest(point_nm)[1] for molecule in molecules}
         nearest = min(distances, key=distances.__getitem__, default=None)
         if scan is not None and nearest is not None and distances[nearest] < _PICK_NM:
             self._session.show_molecules(distances, scan.image)

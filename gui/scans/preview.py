@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass, replace
 
-from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtCore import QObject
 
+from common.errors import raise_if_cancelled
 from gui.jobs import LatestJob, Task
+from gui.qt import OwnedObject, pyqtSignal
 from gui.scans.viewer import Layers
-from imaging.levelling import level
-from imaging.reading import MissingScaleError, read_scan
+from imaging.io import MissingScaleError, read_scan
+from imaging.levelling.flatten import level
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
-from imaging.tracing import trace_scan
+from project.learning import trace_guided
 from project.project import Project
-from project.records import ScanRecord
-from resources.progress import raise_if_cancelled
+from project.records import Condition, ScanRecord
 
 _SLOW_PIXELS = 2_000_000
 """A larger scan is shown as recorded while it is levelled."""
@@ -23,11 +24,11 @@ _SLOW_PIXELS = 2_000_000
 class _Request:
     source: tuple[object, ...]
     settings: TraceSettings
-    expected_length_nm: float | None
+    about_dna: tuple[object, ...]
     traced: bool
 
 
-class Preview(QObject):
+class Preview(OwnedObject):
     """`layers` and `problem` belong to the scan last asked for."""
 
     changed = pyqtSignal()
@@ -57,12 +58,17 @@ class Preview(QObject):
         scan: ScanRecord,
         settings: TraceSettings,
         *,
-        expected_length_nm: float | None,
+        condition: Condition,
         traced: bool,
     ) -> None:
         source = (scan.id, scan.path, scan.options, scan.missing, scan.content_hash)
         request, last = (
-            _Request(source, settings, expected_length_nm if traced else None, traced),
+            _Request(
+                source,
+                settings,
+                (condition.length_nm, condition.topology, scan.learning) if traced else (),
+                traced,
+            ),
             self._request,
         )
         if request == last:
@@ -76,14 +82,23 @@ class Preview(QObject):
             try:
                 raw = known or project.load_scan(scan.id)
             except MissingScaleError:
-                in_pixels = replace(read_scan(scan.path, channel=channel, pixel_size_nm=1), warnings=())
+                in_pixels = replace(
+                    read_scan(scan.path, channel=channel, pixel_size_nm=1, frame=scan.options.frame),
+                    warnings=(),
+                )
                 return Layers(in_pixels, in_pixels, scaled=False)
             raise_if_cancelled(task.cancel)
             if known is None and raw.heights.size > _SLOW_PIXELS:
                 task.partial(Layers(raw, raw))
             if not traced:
                 return Layers(raw, level(raw, settings=settings))
-            tracing = trace_scan(raw, settings=settings, expected_length_nm=expected_length_nm)
+            tracing = trace_guided(
+                raw,
+                settings=settings,
+                expected_length_nm=condition.length_nm,
+                topology=condition.topology,
+                learning=scan.learning,
+            )
             return Layers(raw, tracing.levelled, tracing)
 
         self._request = request

@@ -1,12 +1,26 @@
-"""The scans, grouped by condition."""
+"""The scans, grouped by condition, and what can be done to the selected ones."""
+
+from functools import partial
 
 from PyQt6.QtCore import QSignalBlocker, Qt
-from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
+from PyQt6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QInputDialog,
+    QMenu,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
-from comparison.wording import counted
-from gui.session import Session
-from gui.theme import tooltip
+from common.text import counted
+from gui.scans.scale_dialog import ScaleDialog
+from gui.shell.file_actions import FileActions
+from gui.state.session import Session
+from gui.widgets.message_boxes import confirm
+from gui.widgets.theme import tooltip
 from project.records import Condition, ScanRecord, ScanStatus
+from project.storage.scans import natural_order
 
 _ID = Qt.ItemDataRole.UserRole
 
@@ -20,13 +34,16 @@ def _state(scan: ScanRecord) -> str:
         return "⚠ failed"
     if scan.status is ScanStatus.PENDING:
         return "not traced"
-    return ("⚠ " if scan.warnings else "") + str(scan.molecules) + (" (outdated)" if scan.outdated else "")
+    remark = " (outdated)" if scan.outdated else f" ({scan.repeats} repeats)" if scan.repeats else ""
+    return ("⚠ " if scan.warnings else "") + str(scan.molecules - scan.repeats) + remark
 
 
 def _description(condition: Condition) -> str:
     length = f"{condition.length_bp} bp" if condition.length_bp else ""
     agent = f"{condition.concentration} {condition.agent}".strip()
-    return ", ".join(filter(None, (length, agent)))
+    return ", ".join(
+        part for part in (length, condition.topology, agent) if part not in ("", None, condition.name)
+    )
 
 
 class ScanList(QTreeWidget):
@@ -68,10 +85,10 @@ class ScanList(QTreeWidget):
         """Updates these scans' rows, and starts afresh only if scans came, went or moved."""
         scans = self._session.scans
         in_place = all(
-            one in scans
-            and one in self._items
-            and self._items[one].parent() is self._groups.get(scans[one].condition_id)
-            for one in scan_ids
+            scan_id in scans
+            and scan_id in self._items
+            and self._items[scan_id].parent() is self._groups.get(scans[scan_id].condition_id)
+            for scan_id in scan_ids
         )
         if not in_place:
             self.rebuild()
@@ -91,23 +108,25 @@ class ScanList(QTreeWidget):
         shown = self.current_scan()
         with QSignalBlocker(self):
             self.clear()
-            self._groups = {one: QTreeWidgetItem(self) for one in self._session.conditions}
+            self._groups = {condition_id: QTreeWidgetItem(self) for condition_id in self._session.conditions}
             self._items = {}
-            for scan in self._session.scans.values():
+            for scan in sorted(self._session.scans.values(), key=lambda scan: natural_order(scan.image)):
                 self._items[scan.id] = QTreeWidgetItem(self._groups[scan.condition_id])
                 self._fill_scan(scan)
             self._fill_groups()
             self.expandAll()
             if self._items:
-                self.select_scan(shown.id if shown else next(iter(self._items)))
+                self.select_scan(shown.id if shown and shown.id in self._items else next(iter(self._items)))
 
     def _fill_scan(self, scan: ScanRecord) -> None:
         item = self._items[scan.id]
         item.setData(0, _ID, scan.id)
-        item.setText(0, scan.path.name)
+        item.setText(0, scan.short_name + ("  (own settings)" if scan.own_tracing else ""))
         item.setText(1, _state(scan))
         item.setToolTip(0, tooltip(str(scan.path)))
-        item.setToolTip(1, tooltip("\n".join(filter(None, (scan.message, *scan.warnings)))))
+        item.setToolTip(
+            1, tooltip("\n".join(filter(None, (scan.message, scan.same_area_note, *scan.warnings))))
+        )
 
     def _fill_groups(self) -> None:
         bold = self.font()
@@ -120,3 +139,60 @@ class ScanList(QTreeWidget):
             item.setFirstColumnSpanned(True)
             item.setHidden(item.childCount() == 0)
             item.setToolTip(0, tooltip(f"{item.text(0)}\n{counted(item.childCount(), 'scan')}"))
+
+
+class ListMenu(QMenu):
+    def __init__(self, file_actions: FileActions, scans: ScanList, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._file_actions, self._session, self._scans, self._page = (
+            file_actions,
+            file_actions.session,
+            scans,
+            parent,
+        )
+        self._conditions = QMenu("Move to condition", self)
+        self._conditions.aboutToShow.connect(self._list_conditions)
+        self.addMenu(self._conditions)  # type: ignore[call-overload]
+        self.addAction("Set scale…", self.ask_scale)
+        self.addSeparator()
+        self.addAction("Remove from project…", self.ask_removal)
+
+    def _list_conditions(self) -> None:
+        self._conditions.clear()
+        for condition in self._session.conditions.values():
+            self._conditions.addAction(
+                condition.name.replace("&", "&&"), partial(self.move_to, condition.name)
+            )
+        self._conditions.addSeparator()
+        self._conditions.addAction("New condition…", self._ask_new_condition)
+
+    def _ask_new_condition(self) -> None:
+        name, agreed = QInputDialog.getText(self._page, "New condition", "Name")
+        if agreed and name.strip():
+            self.move_to(name.strip())
+
+    def move_to(self, name: str) -> None:
+        with self._session.refusals():
+            change = {"condition_id": self._session.ensure_project().add_condition(name).id}
+            self._file_actions.update_scans(dict.fromkeys(self._scans.selected_scan_ids(), change))
+
+    def ask_scale(self) -> None:
+        if scan := self._scans.current_scan():
+            ScaleDialog(self._file_actions, scan, self._scans.selected_scan_ids(), self._page).open()
+
+    def ask_removal(self) -> None:
+        scan_ids = self._scans.selected_scan_ids()
+        if not scan_ids:
+            return
+        molecules = [
+            molecule for scan_id in scan_ids for molecule in self._session.molecules_of_scan(scan_id)
+        ]
+        edited = sum(bool(molecule.edited) for molecule in molecules)
+        question = (
+            f"Remove {counted(len(scan_ids), 'scan')} from the project, with "
+            f"{counted(len(molecules), 'molecule')}, of which you edited {edited}? "
+            "This cannot be undone. The scan files stay where they are."
+        )
+        confirm(self._page, question, "Remove").clicked.connect(
+            lambda: self._file_actions.remove_scans(scan_ids)
+        )

@@ -6,21 +6,88 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import QLineF, QRectF, Qt
+from PyQt6.QtGui import QPainter
 from PyQt6.QtWidgets import QButtonGroup, QCheckBox, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
-from contours.contour import Contour, Point
-from contours.measures import Status
-from gui.image_view import ScanView, automatic_contrast, follow_theme, line_pen
-from gui.scans.traces import TraceLines
-from gui.theme import on_theme_change, plain_label, tooltip
-from imaging.profile import height_profile
+from common.colours import HEIGHT_MAP, SERIES, STATUS
+from common.errors import InputError
+from contours.contour import Contour, Floats, Point
+from gui.qt import pyqtSignal
+from gui.widgets.dialogs import ask_save_file
+from gui.widgets.message_boxes import show_refusal
+from gui.widgets.scan_view import ScanView, automatic_contrast, follow_theme, line_pen
+from gui.widgets.theme import on_theme_change, plain_label, tooltip
+from imaging.height_profile import height_profile, write_profile
 from imaging.scan import Scan
-from imaging.traces import Tracing
-from resources.colours import HEIGHT_MAP, SERIES, STATUS
+from imaging.tracing.trace_results import Tracing
+from project.states import State
+
+_STEP_PX = 3
+_MOST_THICK_SEGMENTS = 4000
+_THICK_PX = 1.8
+
+
+class TraceLines(pg.GraphicsObject):
+    """Qt takes seconds to stroke long thick lines, so only what shows is drawn, and thinly if it is much."""
+
+    def __init__(self, colour: str) -> None:
+        super().__init__()
+        self._colour = colour
+        self._contours: Sequence[Contour] = ()
+        self.xy_nm: Floats = np.empty((0, 2))
+        self._is_last = np.empty(0, bool)
+        self._spacing_nm = 1.0
+        self._bounds = QRectF()
+
+    def show_contours(self, contours: Sequence[Contour]) -> None:
+        if list(map(id, contours)) == list(map(id, self._contours)):
+            return
+        self.prepareGeometryChange()
+        paths = [contour.path_nm for contour in contours]
+        self._contours, self.xy_nm = contours, np.concatenate(paths or [np.empty((0, 2))])
+        self._is_last = np.zeros(len(self.xy_nm), bool)
+        self._bounds = QRectF()
+        if paths:
+            self._is_last[np.cumsum([len(path) for path in paths]) - 1] = True
+            sampled = contours[:: 1 + len(contours) // 20]
+            self._spacing_nm = float(np.median([line.length_nm / len(line.xy_nm) for line in sampled])) or 1
+            low, high = self.xy_nm.min() - 100, self.xy_nm.max() + 100
+            self._bounds = QRectF(low, low, high - low, high - low)
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def segments_in(self, box_nm: QRectF, step_nm: float) -> Floats:
+        """Pieces (k, 2, 2) about `step_nm` long, of those that reach into a box."""
+        kept = self._is_last | np.roll(self._is_last, 1)
+        kept[:: max(1, int(step_nm / self._spacing_nm))] = True
+        rows = np.flatnonzero(kept)
+        points, joined = self.xy_nm[rows], ~self._is_last[rows[:-1]]
+        left, top, right, bottom = box_nm.getCoords()
+        x, y = points.T
+        for outside in (x < left, x > right, y < top, y > bottom):
+            joined &= ~(outside[:-1] & outside[1:])
+        return points[np.flatnonzero(joined)[:, None] + (0, 1)]
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        if not len(self.xy_nm) or (box_nm := self.viewRect()) is None:
+            return
+        segments = self.segments_in(box_nm, _STEP_PX * self.pixelWidth())
+        is_few = len(segments) <= _MOST_THICK_SEGMENTS
+        pen = line_pen(self._colour, _THICK_PX if is_few else 0)
+        pen.setCapStyle(Qt.PenCapStyle.SquareCap)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(pen)
+        lines = pg.Qt.internals.PrimitiveArray(QLineF, 4)
+        lines.resize(len(segments))
+        lines.ndarray()[:] = segments.reshape(-1, 4)
+        painter.drawLines(*lines.drawargs())
+
 
 LAYERS = ("Raw", "Levelled", "Mask", "Skeleton")
-_PROFILE_COLOUR = SERIES[2]
+_PROFILE_COLOUR = SERIES[3]
 _LIT = "QToolButton:checked { background: #0b69b3; color: white; border: none; border-radius: 3px }"
 
 
@@ -89,7 +156,7 @@ class ScanViewer(QWidget):
         self._line: tuple[Point, Point] | None = None
         self._box = _DrawableView()
         self.image = ScanView(colour_bar=True, view=self._box)
-        self.lines = {status: TraceLines(STATUS[status]) for status in Status}
+        self.lines = {state: TraceLines(STATUS[state]) for state in State}
         self._line_curve = pg.PlotCurveItem(pen=line_pen(_PROFILE_COLOUR, 2.5), antialias=True)
         for item in (*self.lines.values(), self._line_curve):
             self._box.addItem(item, ignoreBounds=True)
@@ -99,6 +166,10 @@ class ScanViewer(QWidget):
         self.profile.getAxis("left").enableAutoSIPrefix(False)
         self.profile_curve = self.profile.plot(pen=line_pen(_PROFILE_COLOUR, 2), connect="finite")
         self.profile.hide()
+        self.save_profile_button = _tool(
+            "Save profile…", "The distances and heights that are plotted, as CSV"
+        )
+        self.save_profile_button.hide()
         self.caption = plain_label(muted=True)
         self.caption.setMinimumWidth(1)
 
@@ -132,22 +203,24 @@ class ScanViewer(QWidget):
         row.addSpacing(10)
         row.addWidget(self.traces)
         row.addStretch()
+        row.addWidget(self.save_profile_button)
         row.addWidget(self.profile_button)
         row.addWidget(reset)
         group.buttonClicked.connect(self._change_layer)
         self.traces.toggled.connect(self._show_or_hide_traces)
         self.profile_button.toggled.connect(self._switch_profile)
+        self.save_profile_button.clicked.connect(self._save_profile)
         reset.clicked.connect(self._reset)
         return row
 
     def _legend(self) -> QHBoxLayout:
         row = QHBoxLayout()
-        for status, text in zip(Status, ("accepted", "to review", "rejected"), strict=True):
+        for state in State:
             swatch = QLabel()
             swatch.setFixedSize(16, 8)
-            swatch.setStyleSheet(f"background: {STATUS[status]}; border: 2px solid #3d1c0a")
+            swatch.setStyleSheet(f"background: {STATUS[state]}; border: 2px solid #3d1c0a")
             row.addWidget(swatch)
-            row.addWidget(plain_label(text))
+            row.addWidget(plain_label(state.label))
         row.addSpacing(10)
         self.caption.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         row.addWidget(self.caption, 1)
@@ -160,6 +233,19 @@ class ScanViewer(QWidget):
     @property
     def needs_tracing(self) -> bool:
         return self.layer in ("Mask", "Skeleton")
+
+    @property
+    def line_nm(self) -> tuple[Point, Point] | None:
+        """That of the height profile."""
+        return self._line
+
+    @property
+    def zoom_nm(self) -> tuple[float, float, float, float] | None:
+        """Left, top, right and bottom of the view; None if it holds the whole scan."""
+        if self._layers is None:
+            return None
+        view, scan = self._box.viewRect(), self._layers.raw
+        return None if view.contains(QRectF(0, 0, scan.width_nm, scan.height_nm)) else view.getCoords()
 
     def show_layers(self, layers: Layers | None) -> None:
         self._layers = layers
@@ -174,9 +260,9 @@ class ScanViewer(QWidget):
         self.image.zoom_to(np.array([(0.0, 0.0), size_nm]))
 
     def show_traces(self, traces: Sequence[tuple[Contour, str]]) -> None:
-        """Contours with their statuses."""
-        for status, lines in self.lines.items():
-            lines.show_contours([contour for contour, its in traces if its == status])
+        """Contours with their states."""
+        for state, lines in self.lines.items():
+            lines.show_contours([contour for contour, its in traces if its == state])
 
     def _draw_picture(self) -> None:
         if self._layers is None:
@@ -216,13 +302,32 @@ class ScanViewer(QWidget):
         self._line = from_nm, to_nm
         self._draw_profile()
 
+    @property
+    def _profiled(self) -> Scan | None:
+        if self._layers is None:
+            return None
+        return self._layers.raw if self.layer == "Raw" else self._layers.levelled
+
+    def _save_profile(self) -> None:
+        scan, line, name = (
+            self._profiled,
+            self._line,
+            "profile_raw.csv" if self.layer == "Raw" else "profile.csv",
+        )
+        if scan and line and (path := ask_save_file(self, "Save height profile", name, "CSV (*.csv)")):
+            try:
+                write_profile(scan, line, path)
+            except InputError as error:
+                show_refusal(self, error.without_flags)
+
     def _draw_profile(self) -> None:
-        if self._line is None or self._layers is None:
+        scan = self._profiled
+        self.save_profile_button.setVisible(self._line is not None and scan is not None)
+        if self._line is None or scan is None:
             self._line_curve.setData([], [])
             self.profile_curve.setData([], [])
             self.profile.setTitle("Drag a line across the scan")
             return
-        scan = self._layers.raw if self.layer == "Raw" else self._layers.levelled
         self._line_curve.setData(*np.transpose(self._line))
         self.profile_curve.setData(*height_profile(scan, *self._line), connect="finite")
         self.profile.setTitle(None)

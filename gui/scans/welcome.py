@@ -7,34 +7,34 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QToolButton, QVBoxLayout
 
-from gui import places
-from gui.documents import Documents
-from gui.empty_state import EmptyState
-from gui.theme import plain_label, tooltip
+from gui.shell.file_actions import FileActions
+from gui.state import preferences
+from gui.widgets.empty_state import EmptyState
+from gui.widgets.theme import plain_label, tooltip
 
 _RECENT_SHOWN = 5
 
 
 class Welcome(EmptyState):
-    def __init__(self, documents: Documents) -> None:
+    def __init__(self, file_actions: FileActions) -> None:
         super().__init__(
             "Drop AFM scans or a folder here",
             "They are levelled and traced at once, and each subfolder becomes a condition.\n"
             "Nanoscope, Asylum, JPK, Gwyddion and other instruments' files open, as do TIFF, PNG and text.",
             [
-                ("Add a folder…", documents.choose_folder),
-                ("Add scans…", documents.choose_scans),
-                ("Open a project…", documents.choose_project),
-                ("Try the demo (synthetic scans)", documents.open_demo),
+                ("Add a folder…", file_actions.choose_folder),
+                ("Add scans…", file_actions.choose_scans),
+                ("Open a project…", file_actions.choose_project),
+                ("Try the demo (synthetic scans)", file_actions.open_demo),
             ],
         )
-        self._documents = documents
+        self._file_actions = file_actions
         self._recent = QVBoxLayout()
         self._recent.setSpacing(0)
         layout = self.layout()
         assert isinstance(layout, QVBoxLayout)
         layout.insertLayout(layout.count() - 1, self._recent)
-        documents.renamed.connect(self._list_recent)
+        file_actions.renamed.connect(self._list_recent)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._list_recent()
@@ -43,8 +43,8 @@ class Welcome(EmptyState):
     def _list_recent(self) -> None:
         while (item := self._recent.takeAt(0)) and (widget := item.widget()):
             widget.deleteLater()
-        project = self._documents.session.project
-        paths = [path for path in places.recent_projects() if project is None or path != project.path]
+        project = self._file_actions.session.project
+        paths = [path for path in preferences.recent_projects() if project is None or path != project.path]
         if paths:
             title = plain_label("Carry on with", muted=True)
             title.setContentsMargins(0, 24, 0, 6)
@@ -56,10 +56,10 @@ class Welcome(EmptyState):
             font.setUnderline(True)
             button.setFont(font)
             button.setCursor(Qt.CursorShape.PointingHandCursor)
-            button.setText(places.project_name(path).replace("&", "&&"))
+            button.setText(preferences.project_name(path).replace("&", "&&"))
             button.setToolTip(tooltip(str(path)))
             button.clicked.connect(partial(self._open, path))
             self._recent.addWidget(button, alignment=Qt.AlignmentFlag.AlignHCenter)
 
     def _open(self, path: Path, _checked: bool) -> None:
-        self._documents.open(path)
+        self._file_actions.open(path)

@@ -1,8 +1,12 @@
 """Simulated molecules by kind, a page at a time."""
 
+from dataclasses import dataclass, replace
+from threading import Event
+
 import numpy as np
-from PyQt6.QtCore import QSignalBlocker, QSize, Qt, pyqtSignal
-from PyQt6.QtGui import QIcon, QPixmap
+import pyqtgraph as pg
+from PyQt6.QtCore import QSignalBlocker, QSize, Qt
+from PyQt6.QtGui import QColor, QIcon, QImage, QPainter, QPen, QPixmap
 from PyQt6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -13,19 +17,80 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from common.colours import SIMULATED
+from common.errors import raise_if_cancelled
+from contours.contour import Contour
 from contours.measures import KINDS, Kind
-from gui.deferring import deferred
-from gui.jobs import LatestJob
+from gui.jobs import LatestJob, deferred
 from gui.plots.layers import ink
-from gui.simulate.thumbnails import Sheet, Style, draw_sheet
-from gui.theme import heading, look, on_theme_change, plain_label
-from imaging.render import Microscope
-from resources.colours import SIMULATED
+from gui.qt import pyqtSignal
+from gui.widgets.scan_view import height_picture
+from gui.widgets.theme import heading, look, on_theme_change, plain_label
+from imaging.render import Microscope, render_scan
 from simulation.runs import Run
 
+_MARGIN = 1.06
+_MOST_RENDERED_PIXELS = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Style:
+    side_px: int
+    line: str
+    background: str
+    microscope: Microscope | None
+    """None draws lines."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sheet:
+    run: Run
+    indices: tuple[int, ...]
+    images: tuple[QImage, ...]
+    side_nm: float
+
+
+def draw_sheet(run: Run, indices: tuple[int, ...], style: Style, cancel: Event) -> Sheet:
+    contours = run.contours(indices, cancel=cancel) if indices else []
+    side_nm = _MARGIN * max((float(np.ptp(contour.xy_nm, axis=0).max()) for contour in contours), default=0)
+    if style.microscope is not None:
+        side_nm += 2 * style.microscope.strand_width_nm
+    images = []
+    for index, contour in zip(indices, contours, strict=True):
+        raise_if_cancelled(cancel)
+        middle_nm = (contour.xy_nm.min(axis=0) + contour.xy_nm.max(axis=0)) / 2
+        centred = Contour(contour.xy_nm - middle_nm + side_nm / 2)
+        if style.microscope is None:
+            images.append(_line_image(centred, side_nm, style))
+        else:
+            images.append(_afm_image(centred, side_nm, style.microscope, index).scaledToWidth(style.side_px))
+    return Sheet(run=run, indices=indices, images=tuple(images), side_nm=side_nm)
+
+
+def _line_image(contour: Contour, side_nm: float, style: Style) -> QImage:
+    image = QImage(style.side_px, style.side_px, QImage.Format.Format_RGB32)
+    image.fill(QColor(style.background))
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(style.line), style.side_px / 55))
+        painter.drawPath(pg.arrayToQPath(*(contour.xy_nm * style.side_px / side_nm).T))
+    return image
+
+
+def _afm_image(contour: Contour, side_nm: float, microscope: Microscope, seed: int) -> QImage:
+    """As it would look once levelled."""
+    pixel_nm = max(microscope.pixel_size_nm, side_nm / _MOST_RENDERED_PIXELS)
+    level = replace(microscope, pixel_size_nm=pixel_nm, tilt_nm_per_um=0, row_offset_nm=0, bow_nm=0)
+    heights = render_scan([contour], width_nm=side_nm, height_nm=side_nm, microscope=level, seed=seed).heights
+    return height_picture(heights / microscope.strand_height_nm, -0.25, 1.5)
+
+
 KIND_NAMES = {
-    Kind.SINGLE: "Single loops", Kind.FLOWER: "Flowers", Kind.MULTI: "Multi-loops", Kind.UNLOOPED: "Unlooped",
-}  # fmt: skip
+    Kind.SINGLE: "Single loops",
+    Kind.FLOWER: "Flowers",
+    Kind.MULTI: "Multi-loops",
+    Kind.UNLOOPED: "Unlooped",
+}
 PAGE = 36
 _SIDE_PX = 84
 _SETTLE_MS = 150
@@ -118,9 +183,11 @@ class Gallery(QWidget):
         self.later.setEnabled((self._page + 1) * PAGE < len(members))
         indices = tuple(members[self._page * PAGE :][:PAGE].tolist())
         style = Style(
-            side_px=round(_SIDE_PX * self.devicePixelRatioF()), line=ink(SIMULATED).name(),
-            background=look().base, microscope=self._microscope if self.style_choice.currentIndex() else None,
-        )  # fmt: skip
+            side_px=round(_SIDE_PX * self.devicePixelRatioF()),
+            line=ink(SIMULATED).name(),
+            background=look().base,
+            microscope=self._microscope if self.style_choice.currentIndex() else None,
+        )
         if self._asked != (indices, style):
             self._asked = (indices, style)
             self.job.start(lambda task: draw_sheet(run, indices, style, task.cancel))
@@ -130,11 +197,11 @@ class Gallery(QWidget):
         with QSignalBlocker(self.list):
             self.list.clear()
             for index, image in zip(sheet.indices, sheet.images, strict=True):
-                pixmap, icon = QPixmap.fromImage(image), QIcon()
+                pixmap, icon = QPixmap.fromImage(image), QIcon()  # type: ignore[var-annotated]
                 icon.addPixmap(pixmap)
                 icon.addPixmap(pixmap, QIcon.Mode.Selected)
                 self.list.addItem(
-                    QListWidgetItem(icon, f"{index + 1} {KINDS[sheet.run.measures.kind[index]]}")
+                    QListWidgetItem(icon, f"{KINDS[sheet.run.measures.kind[index]]} #{index + 1}")
                 )
             self.list.setCurrentRow(sheet.indices.index(previous) if previous in sheet.indices else 0)
         scale = f"Each picture is {sheet.side_nm:,.0f} nm wide. Click one to see how it formed."

@@ -7,23 +7,22 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout
 
-from comparison.wording import counted, left_out_text
-from contours.rule import LoopRule
-from gui import places
-from gui.dialogs import ask_output_folder
+from common.text import counted, left_out_text
+from contours.loop_rule import LoopRule
 from gui.jobs import LatestJob
 from gui.plots.grid import PlotGrid
-from gui.session import Session
+from gui.simulate.binding_player import Scrubber
 from gui.simulate.gallery import Gallery
 from gui.simulate.model_panel import ModelPanel
-from gui.simulate.scrubber import Scrubber
-from gui.simulate.work import Drawing, DrawingRequest, RunRequest
-from gui.subjects.controls import JobRow
-from gui.subjects.live_page import LivePage
-from gui.subjects.sources import NO_MEASUREMENTS, Source
-from gui.theme import plain_label, tooltip
+from gui.simulate.requests import Drawing, DrawingRequest, RunRequest
+from gui.state import preferences
+from gui.state.analysis import NO_MEASUREMENTS, Source
+from gui.state.session import Session
+from gui.widgets.analysis_page import JobRow, LivePage
+from gui.widgets.dialogs import ask_output_folder
+from gui.widgets.theme import plain_label, tooltip
 from simulation.runs import Run
-from simulation.saving import save_run
+from simulation.save_run import save_run
 
 PANELS = {
     "Single loops": ("start_site_fraction", "circumference_nm", "kind"),
@@ -78,7 +77,7 @@ class SimulatePage(LivePage):
         for splitter, key in ((below, "simulate/molecules"), (stacked, "simulate/plots")):
             splitter.setChildrenCollapsible(False)
             splitter.setHandleWidth(8)
-            places.remember_sizes(splitter, key)
+            preferences.remember_sizes(splitter, key)
         top = QHBoxLayout()
         top.addWidget(self.panels_choice)
         top.addWidget(self.status, 1)
@@ -110,8 +109,8 @@ class SimulatePage(LivePage):
         self.gallery.show_run(None)
 
     def refresh(self) -> None:
-        study, subject = self.study, self.study.current
-        parameters, self._source = study.parameters(subject), study.source(subject)
+        study, dataset = self.study, self.study.current
+        parameters, self._source = study.parameters(dataset), study.source(dataset)
         rule = self._source.rule(parameters, study.settings)
         self.panel.show_study(self._source, rule)
         request = RunRequest(

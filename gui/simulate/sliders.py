@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 
-from PyQt6.QtCore import QSignalBlocker, Qt, pyqtSignal
+from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QGridLayout, QSlider, QVBoxLayout, QWidget
 
+from common.errors import InputError
+from common.settings import Setting, declared
 from contours.contour import NM_PER_BP
-from gui.forms import NumberBox, guard_wheel
-from gui.theme import WarningLabel, plain_label, tooltip
-from resources.errors import InputError
-from resources.settings import Setting, declared
+from gui.qt import pyqtSignal
+from gui.widgets.forms import NumberBox, guard_wheel
+from gui.widgets.theme import WarningLabel, plain_label, tooltip
 from simulation.parameters import Parameters
 
 
@@ -55,41 +56,41 @@ class ParameterSliders(QWidget):
         self._layout.setContentsMargins(0, 0, 0, 0)
         self.rows = {name: QWidget() for name in _TRACKS}
         self._grids = {name: QGridLayout(row) for name, row in self.rows.items()}
-        for one in declared(Parameters):
-            if one.name in self.equivalents:
-                self._add_row(one)
+        for setting in declared(Parameters):
+            if setting.name in self.equivalents:
+                self._add_row(setting)
         self._layout.addWidget(self.problem)
         self.set_value(self._value)
 
     def add_below(self, name: str, widget: QWidget) -> None:
         self._grids[name].addWidget(widget, 2, 0, 1, 3)
 
-    def _add_row(self, one: Setting) -> None:
-        assert one.low is not None and one.high is not None
-        box = self.boxes[one.name] = NumberBox(
-            low=one.low, high=one.high, unit=one.unit, whole=one.type is int
+    def _add_row(self, setting: Setting) -> None:
+        assert setting.low is not None and setting.high is not None
+        box = self.boxes[setting.name] = NumberBox(
+            low=setting.low, high=setting.high, unit=setting.unit, whole=setting.type is int
         )
-        slider = self.sliders[one.name] = QSlider(Qt.Orientation.Horizontal)
-        label, step = plain_label(one.label), _TRACKS[one.name].step
+        slider = self.sliders[setting.name] = QSlider(Qt.Orientation.Horizontal)
+        label, step = plain_label(setting.label), _TRACKS[setting.name].step
         box.setFixedWidth(100)
-        box.valueChanged.connect(lambda: self._edit(one.name, box.number()))
+        box.valueChanged.connect(lambda: self._edit(setting.name, box.number()))
         slider.setPageStep(5)
-        slider.valueChanged.connect(lambda place: self._edit(one.name, round(place * step, 6)))
+        slider.valueChanged.connect(lambda place: self._edit(setting.name, round(place * step, 6)))
         slider.sliderReleased.connect(lambda: self.changed.emit(self._value, True))
-        label.setToolTip(tooltip(one.help))
+        label.setToolTip(tooltip(setting.help))
         for editor in (box, slider):
-            editor.setToolTip(tooltip(one.help))
-            editor.setAccessibleName(one.label)
+            editor.setToolTip(tooltip(setting.help))
+            editor.setAccessibleName(setting.label)
             guard_wheel(editor)
-        row = self._grids[one.name]
+        row = self._grids[setting.name]
         row.setContentsMargins(0, 0, 0, 0)
         row.setVerticalSpacing(0)
         row.setColumnStretch(0, 1)
         row.addWidget(label, 0, 0)
-        row.addWidget(self.equivalents[one.name], 0, 1)
+        row.addWidget(self.equivalents[setting.name], 0, 1)
         row.addWidget(box, 0, 2)
         row.addWidget(slider, 1, 0, 1, 3)
-        self._layout.addWidget(self.rows[one.name])
+        self._layout.addWidget(self.rows[setting.name])
 
     def value(self) -> Parameters:
         return self._value

@@ -3,11 +3,35 @@
 `Project.apply` saves one. A gesture that makes no sense raises InputError with a sentence for the user.
 """
 
-from project.edits.labels import delete, revert, set_kind, set_marks, set_status
-from project.edits.lines import add_molecule, close_circle, extend, join, move_point, redraw, split, trim
-from project.edits.routes import next_route
+from project.edits.drawn_lines import extend_to, redraw_stretch
+from project.edits.reshape import (
+    add_molecule,
+    close_circle,
+    extend,
+    join,
+    move_point,
+    next_route,
+    redraw,
+    split,
+    trim,
+)
+from project.edits.status_and_marks import delete, revert, set_kind, set_marks, set_status
 
 __all__ = [
-    "add_molecule", "close_circle", "delete", "extend", "join", "move_point", "next_route", "redraw",
-    "revert", "set_kind", "set_marks", "set_status", "split", "trim",
-]  # fmt: skip
+    "add_molecule",
+    "close_circle",
+    "delete",
+    "extend",
+    "extend_to",
+    "join",
+    "move_point",
+    "next_route",
+    "redraw",
+    "redraw_stretch",
+    "revert",
+    "set_kind",
+    "set_marks",
+    "set_status",
+    "split",
+    "trim",
+]

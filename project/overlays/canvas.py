@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
+from common import colours
 from contours.contour import Floats, as_point
-from resources import colours
 
 _OVERSAMPLING = 3
 _HEIGHT_LEVELS = 48
@@ -20,7 +20,9 @@ _TEXT_SIZE = 14
 def _height_colours(levels: int) -> NDArray[np.uint8]:
     stops = np.array([ImageColor.getrgb(colour) for colour in colours.HEIGHT_MAP])
     places = np.linspace(0, len(stops) - 1, levels)
-    return np.stack([np.interp(places, range(len(stops)), one) for one in stops.T], 1).astype(np.uint8)
+    return np.stack([np.interp(places, range(len(stops)), channel) for channel in stops.T], 1).astype(
+        np.uint8
+    )
 
 
 def height_picture(
@@ -41,7 +43,7 @@ def height_picture(
 def _palette() -> Image.Image:
     """The heights, and each ink blended into them. An indexed PNG is a third of the size and time."""
     inks = np.array(
-        [ImageColor.getrgb(one) for one in (*colours.STATUS.values(), "#ffffff", colours.USER_MARK)]
+        [ImageColor.getrgb(colour) for colour in (*colours.STATUS.values(), "#ffffff", colours.USER_MARK)]
     )
     blends = [share * inks[:, None] + (1 - share) * _height_colours(7) for share in (0.2, 0.4, 0.6, 0.8)]
     entries = np.vstack([_height_colours(_HEIGHT_LEVELS), inks, np.reshape(blends, (-1, 3))])

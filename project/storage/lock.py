@@ -1,64 +1,61 @@
 """One writer at a time, by a lock that the operating system releases when its process dies."""
 
 import os
-import sqlite3
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from common.file_lock import try_lock
 from project.errors import NotWritableError
 
 
 class WriterLock:
-    """An exclusive SQLite transaction on an empty file beside the project.
+    """A lock on an empty file beside the project, which leaves the project itself free for readers.
 
-    SQLite already knows how to lock on Windows, POSIX and network shares. Locking a second file leaves
-    the project itself free for readers. A file left behind by a killed process holds no lock.
+    It belongs to this one opening of the file. An ordinary POSIX lock belongs to the process, and is lost
+    when any part of it, such as a file dialog, opens and closes the file. A file left behind by a killed
+    process holds no lock.
     """
 
     def __init__(self, project_path: Path) -> None:
         self._path = project_path.with_name(project_path.name + "-lock")
-        for _ in range(3):
-            try:
-                if self._acquire():
+        for _ in range(3):  # Its last holder may remove the file between our opening and locking it.
+            with ExitStack() as undo:
+                try:
+                    self._file = undo.enter_context(self._path.open("ab", buffering=0))
+                except OSError as error:
+                    raise NotWritableError(
+                        f"{project_path}: cannot write in this folder: {error.strerror or error}."
+                    ) from error
+                if not self._try_lock():
+                    break
+                if self._is_in_place():
+                    undo.pop_all()
                     return
-            except FileNotFoundError:
-                continue  # Its last holder removed it just now.
-            except sqlite3.Error as error:
-                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
-                    raise NotWritableError(f"{self._path}: cannot lock the project: {error}.") from error
-                break
-            except OSError as error:
-                raise NotWritableError(
-                    f"{project_path}: cannot write in this folder: {error.strerror or error}."
-                ) from error
         raise NotWritableError(
             f"{project_path}: this project is already open in another bindbend window or command. "
             "Close it there first."
         )
 
-    def _acquire(self) -> bool:
-        with suppress(FileExistsError):
-            self._path.touch(exist_ok=False)  # Closing an existing file would drop this process's lock on it.
-        before = self._path.stat()
-        self._connection = sqlite3.connect(self._path, 0, isolation_level=None, check_same_thread=False)
-        is_held = False
+    def _try_lock(self) -> bool:
         try:
-            self._connection.execute("PRAGMA journal_mode = MEMORY")
-            self._connection.execute("BEGIN EXCLUSIVE")
-            is_held = os.path.samestat(before, self._path.stat())
-        finally:
-            if not is_held:
-                self._connection.close()
-        return is_held
+            return try_lock(self._file.fileno())
+        except OSError as error:
+            raise NotWritableError(
+                f"{self._path}: cannot lock the project: {error.strerror or error}."
+            ) from error
+
+    def _is_in_place(self) -> bool:
+        """Windows never removes an open file, and some of its shares give files no lasting identity."""
+        with suppress(OSError):
+            return os.name == "nt" or os.path.samestat(os.fstat(self._file.fileno()), self._path.stat())
+        return False
 
     def release(self) -> None:
         # POSIX must remove the file while holding it, or it might remove the next writer's lock.
         # Windows cannot, but neither will it remove a file that the next writer has open.
-        try:
-            self._path.unlink(missing_ok=True)
-        except OSError:
-            self._connection.close()
-            with suppress(OSError):
+        if os.name == "nt":
+            self._file.close()
+        with suppress(OSError):
+            if self._is_in_place():
                 self._path.unlink()
-        else:
-            self._connection.close()
+        self._file.close()

@@ -41,7 +41,15 @@ CREATE TABLE molecules (
 CREATE INDEX molecules_by_scan ON molecules (scan_id, removed, number);
 """
 
-MIGRATIONS = [_FORMAT_1]
+_FORMAT_2 = """
+ALTER TABLE conditions ADD COLUMN topology TEXT;
+ALTER TABLE conditions ADD COLUMN tracing TEXT NOT NULL DEFAULT '{}';
+ALTER TABLE conditions ADD COLUMN learned TEXT NOT NULL DEFAULT '{}';
+ALTER TABLE scans ADD COLUMN tracing TEXT NOT NULL DEFAULT '{}';
+ALTER TABLE scans ADD COLUMN particles BLOB;
+"""
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2]
 """Script k turns format k into format k + 1. Add to the end; never alter one that was released."""
 
 

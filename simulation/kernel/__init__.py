@@ -1,1 +1,1 @@
-"""The compiled simulator. `simulation.energies` and `simulation.plain` state the same model readably."""
+"""The compiled simulator. `energies` and `reference_model`, one level up, state the same model readably."""

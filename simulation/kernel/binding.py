@@ -14,9 +14,7 @@ from simulation.energies import (
     VACUUM_BJERRUM_NM,
     WATER_DIELECTRIC,
 )
-from simulation.kernel.chain import Chain, Model
-from simulation.kernel.functions import exp, inlined, smaller
-from simulation.kernel.lanes import (
+from simulation.kernel.simd import (
     WIDTH,
     Lanes,
     count,
@@ -31,6 +29,8 @@ from simulation.kernel.lanes import (
     total,
     where,
 )
+from simulation.kernel.simd_math import exp, inlined, smaller
+from simulation.kernel.state import Chain, Model
 
 Arm = tuple[int, int]
 """The first site and the number of sites."""
@@ -38,7 +38,7 @@ Arm = tuple[int, int]
 _BULK_BJERRUM_NM = VACUUM_BJERRUM_NM / WATER_DIELECTRIC
 _BULK_BEYOND_NM = 5.0
 """Further than this, K(r) is that of bulk water to 3 parts in a million."""
-_PROHIBITIVE = 1e30
+PROHIBITIVE = 1e30
 _NOWHERE_NM = 1e12
 """Where the unused lanes of a block are put."""
 
@@ -68,7 +68,7 @@ def _screened_distance(squared_nm2: Lanes, floor_nm: float) -> Lanes:
 
 
 @inlined
-def _offsets(chain: Chain, first_site: int, from_site: int) -> tuple[Lanes, Lanes]:
+def offsets(chain: Chain, first_site: int, from_site: int) -> tuple[Lanes, Lanes]:
     """Where a block of sites lies, seen from another site."""
     x_nm = load(chain.x_nm, first_site + 1) - chain.x_nm[from_site + 1]
     y_nm = load(chain.y_nm, first_site + 1) - chain.y_nm[from_site + 1]
@@ -82,9 +82,9 @@ def start_field(chain: Chain, model: Model, spacing_nm: float) -> None:
     for block in range(0, chain.sites, WIDTH):
         summed = single(0)
         for other in range(chain.sites):
-            x, y = _offsets(chain, block, other)
+            x, y = offsets(chain, block, other)
             summed = summed + 1 / _screened_distance(x * x + y * y, spacing_nm / 2)
-        field = where(first_lanes(chain.sites - block), double(summed) * charge, _PROHIBITIVE)
+        field = where(first_lanes(chain.sites - block), double(summed) * charge, PROHIBITIVE)
         store(chain.field, block, field)
         store(chain.charge, block, charge)
 
@@ -116,7 +116,7 @@ def set_local_energies(chain: Chain, model: Model, spacing_nm: float, bend_rad: 
 @inlined
 def weigh_sites(chain: Chain) -> float:
     """Sets each site's Boltzmann weight and their running sums, and returns the whole sum."""
-    lowest = double(_PROHIBITIVE)
+    lowest = double(PROHIBITIVE)
     for block in range(0, chain.sites, WIDTH):
         lowest = smaller(load(chain.field, block) + load(chain.local, block), lowest)
     ground = least(lowest)
@@ -151,23 +151,23 @@ def update_field(chain: Chain, model: Model, spacing_nm: float, site: int) -> No
 
     added = _BULK_BJERRUM_NM * model.bound_charge
     for block in range(0, chain.sites, WIDTH):
-        x, y = _offsets(chain, block, site)
+        x, y = offsets(chain, block, site)
         repulsion = added / _screened_distance(x * x + y * y, spacing_nm / 2)
         store(chain.field, block, load(chain.field, block) + double(repulsion))
     chain.charge[site] += added
-    chain.field[site] = _PROHIBITIVE
+    chain.field[site] = PROHIBITIVE
 
 
 @inlined
 def _lay_out_arms(chain: Chain, pivot: int, short: Arm, long: Arm, cos: float, sin: float) -> None:
     """Both arms as seen from the pivot: the long one held still, the short one before and after its turn."""
     for block in range(0, long[1], WIDTH):
-        x, y = _offsets(chain, long[0] + block, pivot)
+        x, y = offsets(chain, long[0] + block, pivot)
         store(chain.long_x_nm, block, where(first_lanes(long[1] - block), x, _NOWHERE_NM))
         store(chain.long_y_nm, block, y)
         store(chain.long_change, block, 0)
     for block in range(0, short[1], WIDTH):
-        x, y = _offsets(chain, short[0] + block, pivot)
+        x, y = offsets(chain, short[0] + block, pivot)
         store(chain.old_x_nm, block, x)
         store(chain.old_y_nm, block, y)
         store(chain.new_x_nm, block, cos * x - sin * y)

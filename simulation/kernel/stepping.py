@@ -1,12 +1,13 @@
 """The kernel one step at a time, for a molecule's history."""
 
+from common.jit import compiled
 from contours.contour import Floats
 from contours.kernel.spline import smooth
-from resources.compiling import compiled
 from simulation.kernel.binding import set_local_energies, start_field, update_field, weigh_sites
-from simulation.kernel.chain import Chain, Model
-from simulation.kernel.growth import smoothing_bands
-from simulation.kernel.shape import read_vertices, set_turns, turn_beyond, walk, write_vertices
+from simulation.kernel.chain_geometry import read_vertices, set_turns, turn_beyond, walk, write_vertices
+from simulation.kernel.contacts import add_contact_energies
+from simulation.kernel.molecule import smoothing_bands
+from simulation.kernel.state import Chain, Contacts, Model
 
 
 @compiled()
@@ -19,8 +20,13 @@ def begin(chain: Chain, model: Model, spacing_nm: float, xy_nm: Floats) -> None:
 
 
 @compiled()
-def next_weights(chain: Chain, model: Model, spacing_nm: float, bend_rad: float) -> None:
-    set_local_energies(chain, model, spacing_nm, bend_rad)
+def next_weights(
+    chain: Chain, model: Model, contacts: Contacts | None, spacing_nm: float, bend_rad: float
+) -> None:
+    set_local_energies(chain, model, spacing_nm, abs(bend_rad))
+    if contacts is not None:
+        set_turns(chain, bend_rad)
+        add_contact_energies(chain, contacts)
     weigh_sites(chain)
 
 

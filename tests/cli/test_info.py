@@ -3,7 +3,7 @@ import json
 import pytest
 from PIL import Image
 
-from tests.imaging.reading.made import grey, gsf, relief, written
+from tests.imaging.io.factories import grey, gsf, relief, written
 
 
 def test_json_gives_size_and_spread(bindbend, tmp_path):

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from contours import Contour, Kind, LoopRule, marking, measure
-from contours.marks import Anchor, Marks
-from resources import InputError
+from common.errors import InputError
+from contours import Contour, Kind, LoopRule, measure
+from contours.marks import from_gestures
+from contours.marks.mark_types import Anchor, Marks
 from tests.contours.shapes import LOOP_NM, curly, flower, looped, moved, petal, walk
 
 NONE = Marks()
@@ -25,7 +26,7 @@ def loop_of(contour, marks, **options):
 
 
 def test_a_click_near_a_crossing_marks_its_loop():
-    marks = marking.loop_at(TWO_LOOPS, NONE, (33, 2))
+    marks = from_gestures.loop_at(TWO_LOOPS, NONE, (33, 2))
     assert loop_of(TWO_LOOPS, marks) == pytest.approx((30, SMALL_LOOP_NM), abs=0.1)
     found = measure(TWO_LOOPS, marks=marks)
     assert found.crossings == 2
@@ -35,12 +36,14 @@ def test_a_click_near_a_crossing_marks_its_loop():
 
 def test_a_click_in_a_gap_closes_the_loop_there():
     assert measure(OPEN_HOOK).kind is Kind.UNLOOPED
-    start_nm, circumference_nm = loop_of(OPEN_HOOK, marking.loop_at(OPEN_HOOK, NONE, (41, 8)))
+    start_nm, circumference_nm = loop_of(OPEN_HOOK, from_gestures.loop_at(OPEN_HOOK, NONE, (41, 8)))
     assert start_nm == 0
     assert circumference_nm == pytest.approx(OPEN_HOOK.length_nm - 40, abs=0.6)
 
 
-@pytest.mark.parametrize("gesture", [marking.loop_at, marking.start_site_at, marking.flower_at])
+@pytest.mark.parametrize(
+    "gesture", [from_gestures.loop_at, from_gestures.start_site_at, from_gestures.flower_at]
+)
 def test_a_click_far_from_the_strand_is_refused(gesture):
     with pytest.raises(InputError, match="Click"):
         gesture(looped(), NONE, (400, 400))
@@ -48,49 +51,49 @@ def test_a_click_far_from_the_strand_is_refused(gesture):
 
 def test_a_rod_has_no_closing_point():
     with pytest.raises(InputError, match="does not come back"):
-        marking.loop_at(ROD, NONE, (100, 0))
+        from_gestures.loop_at(ROD, NONE, (100, 0))
 
 
 def test_a_dragged_contact_stays_on_its_own_pass():
     contour, marks = looped(), NONE
     for x_nm in (38, 30, 39.9, 45):
-        marks = marking.move_contact(contour, marks, 0, (x_nm, 1.0))
+        marks = from_gestures.move_contact(contour, marks, 0, (x_nm, 1.0))
         assert measure(contour, marks=marks).contact_arcs_nm == pytest.approx((x_nm, 40 + LOOP_NM), abs=0.1)
-    marks = marking.move_contact(contour, marks, 1, (41, -25))
+    marks = from_gestures.move_contact(contour, marks, 1, (41, -25))
     assert loop_of(contour, marks) == pytest.approx((45, LOOP_NM + 20), abs=0.1)
 
 
 def test_contacts_cannot_pass_each_other():
-    marks = marking.move_contact(ROD, marking.with_contacts(ROD, 50, 100), 0, (150, 0))
+    marks = from_gestures.move_contact(ROD, from_gestures.with_contacts(ROD, 50, 100), 0, (150, 0))
     assert measure(ROD, marks=marks).contact_arcs_nm == pytest.approx((95, 100), abs=0.1)
 
 
 def test_drawn_diameters_give_the_circumference_and_pick_the_loop():
-    marks = marking.with_diameters(NONE, ((30, 8), (46, 8)), ((38, -1), (38, 17)))
+    marks = from_gestures.with_diameters(NONE, ((30, 8), (46, 8)), ((38, -1), (38, 17)))
     assert loop_of(TWO_LOOPS, marks) == pytest.approx((30, 17 * np.pi), abs=0.01)
     assert "diameters" in measure(TWO_LOOPS, marks=marks).marked
 
 
 def test_diameters_across_a_ring_that_the_trace_runs_straight_through():
-    marks = marking.with_diameters(NONE, ((50, 0), (70, 0)), ((60, -10), (60, 10)))
+    marks = from_gestures.with_diameters(NONE, ((50, 0), (70, 0)), ((60, -10), (60, 10)))
     assert loop_of(ROD, marks) == pytest.approx((50, 20 * np.pi), abs=1.1)
 
 
 def test_marked_contacts_follow_the_circumference_rule():
     rule, contour = LoopRule(circumference="diameters"), looped()
-    marks = marking.loop_at(contour, NONE, (40, 0))
+    marks = from_gestures.loop_at(contour, NONE, (40, 0))
     assert loop_of(contour, marks, rule=rule) == pytest.approx(loop_of(contour, NONE, rule=rule))
 
 
 def test_a_start_site_snaps_to_the_strand_and_takes_the_shorter_tail():
     contour = looped(70, 40)
-    assert loop_of(contour, marking.start_site_at(contour, NONE, (71, -10)))[0] == pytest.approx(30)
-    assert loop_of(contour, marking.start_site_at(contour, NONE, (69, 0.2)))[0] == pytest.approx(40.2)
-    assert loop_of(contour, marking.start_site_at(contour, NONE, (70, -39)))[0] == 0
+    assert loop_of(contour, from_gestures.start_site_at(contour, NONE, (71, -10)))[0] == pytest.approx(30)
+    assert loop_of(contour, from_gestures.start_site_at(contour, NONE, (69, 0.2)))[0] == pytest.approx(40.2)
+    assert loop_of(contour, from_gestures.start_site_at(contour, NONE, (70, -39)))[0] == 0
 
 
 def test_a_start_site_on_an_unlooped_molecule_makes_it_single():
-    found = loop_of(OPEN_HOOK, marking.start_site_at(OPEN_HOOK, NONE, (38, -1)))
+    found = loop_of(OPEN_HOOK, from_gestures.start_site_at(OPEN_HOOK, NONE, (38, -1)))
     assert found == pytest.approx((38, OPEN_HOOK.length_nm - 38))
 
 
@@ -125,7 +128,7 @@ def test_a_flower_centre_counts_petals_in_any_order_and_sense():
     tails = whole.between(0, 50), whole.between(whole.length_nm - 80, whole.length_nm)
     shuffled = Contour(np.vstack([tails[0], arms[2], arms[0][::-1], arms[1], tails[1]]))
     assert measure(shuffled).kind is not Kind.FLOWER
-    found = measure(shuffled, marks=marking.flower_at(shuffled, NONE, (51, 1)))
+    found = measure(shuffled, marks=from_gestures.flower_at(shuffled, NONE, (51, 1)))
     assert (found.kind, found.loops, found.centre_nm) == (Kind.FLOWER, 3, (51, 1))
     assert found.start_site_nm == pytest.approx(51, abs=0.2)
 
@@ -140,21 +143,21 @@ def test_a_trace_that_skirts_a_wide_blob():
 
 def test_petals_can_be_corrected_and_counted_again():
     contour = flower(3)
-    marks = marking.with_petals(marking.flower_at(contour, NONE, (50, 0)), 4)
+    marks = from_gestures.with_petals(from_gestures.flower_at(contour, NONE, (50, 0)), 4)
     found = measure(contour, marks=marks)
     assert (found.loops, found.start_site_nm, "loops" in found.marked) == (4, pytest.approx(50), True)
-    assert measure(contour, marks=marking.with_petals(marks, None)).loops == 3
+    assert measure(contour, marks=from_gestures.with_petals(marks, None)).loops == 3
     with pytest.raises(InputError, match="at least two"):
-        marking.with_petals(marks, 1)
+        from_gestures.with_petals(marks, 1)
 
 
 def test_the_newest_mark_drops_those_that_contradict_it():
     contour = flower(2)
-    loop = marking.loop_at(contour, marking.flower_at(contour, NONE, (50, 0)), (50, 0))
+    loop = from_gestures.loop_at(contour, from_gestures.flower_at(contour, NONE, (50, 0)), (50, 0))
     assert measure(contour, marks=loop).kind is Kind.SINGLE
-    assert marking.with_kind(loop, "single").contacts == loop.contacts
-    assert marking.with_kind(loop, "unlooped") == Marks(kind=Kind.UNLOOPED)
-    assert measure(contour, marks=marking.flower_at(contour, loop, (50, 0))).kind is Kind.FLOWER
+    assert from_gestures.with_kind(loop, "single").contacts == loop.contacts
+    assert from_gestures.with_kind(loop, "unlooped") == Marks(kind=Kind.UNLOOPED)
+    assert measure(contour, marks=from_gestures.flower_at(contour, loop, (50, 0))).kind is Kind.FLOWER
 
 
 @pytest.mark.parametrize("reverse", [False, True])
@@ -164,16 +167,16 @@ def test_anchors_at_a_crossing_survive_retracing_trimming_and_reversal(reverse, 
     again = looped(40, 130, step_nm=2.2)
     again = moved(Contour(again.between(trim_nm, again.length_nm)), 0, reverse=reverse, shift_nm=(0.8, -0.6))
     for arc_nm in (40, 40 + LOOP_NM):
-        found = marking.arc_of(Anchor.on(first, arc_nm), again)
+        found = from_gestures.arc_of(Anchor.on(first, arc_nm), again)
         assert (again.length_nm - found if reverse else found) == pytest.approx(arc_nm - trim_nm, abs=1.2)
-    marks = marking.loop_at(first, NONE, (40, 0))
+    marks = from_gestures.loop_at(first, NONE, (40, 0))
     assert loop_of(again, marks) == pytest.approx((40 - trim_nm, LOOP_NM), abs=1.2)
 
 
 def test_marks_on_a_part_that_was_cut_off_are_ignored():
-    marks = marking.loop_at(looped(), NONE, (40, 0))
+    marks = from_gestures.loop_at(looped(), NONE, (40, 0))
     tail = Contour(looped().between(LOOP_NM + 75, LOOP_NM + 110))
-    assert marking.marks_on(tail, marks) == NONE
+    assert from_gestures.marks_on(tail, marks) == NONE
     assert measure(tail, marks=marks) == measure(tail)
 
 
@@ -181,10 +184,16 @@ def test_marks_round_trip_through_json():
     anchor = Anchor.on(looped(), 12.5)
     line = ((0.0, 1.0), (2.0, 3.0))
     full = Marks(
-        kind=Kind.FLOWER, contacts=(anchor, Anchor((1.0, 2.0), 3.0)), diameters=(line, line),
-        start_site=anchor, flower_centre=(4.0, 5.0), petals=3,
-    )  # fmt: skip
+        kind=Kind.FLOWER,
+        contacts=(anchor, Anchor((1.0, 2.0), 3.0)),
+        diameters=(line, line),
+        start_site=anchor,
+        flower_centre=(4.0, 5.0),
+        petals=3,
+    )
     for marks in (NONE, full):
-        assert marking.marks_from_dict(json.loads(json.dumps(marking.marks_to_dict(marks)))) == marks
+        assert (
+            from_gestures.marks_from_dict(json.loads(json.dumps(from_gestures.marks_to_dict(marks)))) == marks
+        )
     with pytest.raises(InputError, match="damaged"):
-        marking.marks_from_dict({"contacts": [{"xy_nm": [1]}]})
+        from_gestures.marks_from_dict({"contacts": [{"xy_nm": [1]}]})

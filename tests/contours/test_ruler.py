@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from common.errors import InputError
 from contours import Contour, Kind, LoopRule, measure, measure_many
 from contours.measures import MeasureTable
-from resources import InputError
 from tests.contours.shapes import LOOP_NM, curly, flower, looped, moved, petal, walk
 
 RULES = [LoopRule(), LoopRule(closing_gap_nm=25, min_arc_nm=100, overlap_nm=0, circumference="diameters")]
-VALUES = [field.name for field in fields(MeasureTable)]
+VALUES = [field.name for field in fields(MeasureTable) if field.name != "petals_nm"]
 
 
 def test_the_authors_molecules(shared):

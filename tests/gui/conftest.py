@@ -5,7 +5,7 @@ from PyQt6.QtCore import QEvent
 from PyQt6.QtWidgets import QApplication
 
 from gui.jobs import stop_workers
-from gui.session import Session
+from gui.state.session import Session
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +32,8 @@ def session(contained):
     yield session
     project = session.project
     stop_workers(120)
+    # The pages go first, or a deferred refresh of theirs could read the closed project.
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     session.images.reset(None)
     if project is not None:
         project.close()

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from contours.contour import Contour
 from imaging import TraceSettings, level, trace_scan
-from imaging.grids import extremes
+from imaging.filters import extremes
 from tests.imaging.shapes import scan_of, single_loop, wavy
 
 MOLECULES = (wavy(start=(40, 60)), single_loop(start=(260, 200)))
@@ -70,7 +70,7 @@ def test_a_mica_step_under_a_molecule_does_no_harm(step_nm):
     scan = scan_of(*MOLECULES, **SIZE)
     row, col = np.indices(scan.heights.shape)
     step = ndimage.gaussian_filter(step_nm * (col + 0.4 * row > 85), 1, mode="nearest")
-    lengths = sorted(one.contour.length_nm for one in trace_scan(with_added(scan, step)).molecules)
+    lengths = sorted(trace.contour.length_nm for trace in trace_scan(with_added(scan, step)).molecules)
     assert lengths == pytest.approx([200, 251], rel=0.04)
 
 

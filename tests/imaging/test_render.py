@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.spatial import distance
 
+from common.errors import InputError
 from contours import Contour
-from imaging.reading import read_scan
+from imaging.io import read_scan
 from imaging.render import Microscope, lay_out, render_scan, write_gsf
-from resources import InputError
 
 PERFECT = Microscope(
     pixel_size_nm=1, strand_width_nm=8, strand_height_nm=0.5, noise_nm=0, tilt_nm_per_um=0, row_offset_nm=0
@@ -79,7 +79,7 @@ def test_laid_out_molecules_are_apart_inside_and_not_mirrored():
         assert np.linalg.det(np.diff(placed.xy_nm, axis=0)) > 0
         assert (placed.xy_nm > 24.9).all()
         assert (placed.xy_nm < (layout.width_nm - 24.9, layout.height_nm - 24.9)).all()
-    points = [one.resampled(2).xy_nm for one in layout.contours]
+    points = [contour.resampled(2).xy_nm for contour in layout.contours]
     assert min(distance.cdist(*pair).min() for pair in combinations(points, 2)) > 24.9
 
 

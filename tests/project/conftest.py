@@ -1,7 +1,7 @@
 import pytest
 
 from project import Project
-from tests.project.making import looped, store_traces, straight, write_file
+from tests.project.factories import looped, store_traces, straight, write_file
 
 
 @pytest.fixture

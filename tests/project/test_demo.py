@@ -3,17 +3,15 @@ import json
 import numpy as np
 import pytest
 
-from comparison import CompareSettings
-from project import Project, demo, edits
-from resources import InputError
-from resources.settings import from_dict
-from tests.project.making import rows_of, straight
+from common.errors import InputError
+from project import Project, demo_scans, edits
+from tests.project.factories import rows_of, straight
 
 
 @pytest.fixture(autouse=True)
 def small_demo(monkeypatch):
-    monkeypatch.setattr(demo, "SCANS_PER_CONDITION", 1)
-    monkeypatch.setattr(demo, "MOLECULES_PER_SCAN", 25)
+    monkeypatch.setattr(demo_scans, "SCANS_PER_CONDITION", 1)
+    monkeypatch.setattr(demo_scans, "MOLECULES_PER_SCAN", 25)
 
 
 def test_the_demo_traces_and_compares_its_own_scans(bindbend, tmp_path):
@@ -32,23 +30,24 @@ def test_the_demo_traces_and_compares_its_own_scans(bindbend, tmp_path):
             "start_site_fraction",
             "circumference_nm",
         }
-    loops = record["observables"]["circumference_nm"]
-    assert loops["n_measured"] >= 5
-    assert loops["ks_p"] > 0.001
-    assert demo.SYNTHETIC in (tmp_path / "report.html").read_text("utf-8")
+    assert record["observables"]["footprint_gyration_radius_nm"]["n_measured"] == 25
+    assert record["microscope"]["pixel_size_nm"] == pytest.approx(3.9, abs=0.01)
+    assert "no difference was detected" in record["summary"]
+    assert demo_scans.SYNTHETIC in (tmp_path / "report.html").read_text("utf-8")
 
 
-def test_the_demo_project_is_ready_to_trace_and_carries_on(tmp_path):
-    with demo.create_demo_project(tmp_path) as project:
+def test_the_demo_project_is_ready_to_trace_and_carries_on(tmp_path, monkeypatch):
+    with demo_scans.create_demo_project(tmp_path) as project:
         set_up = [
-            (one.length_bp, one.agent, project.parameters(one.id).agents) for one in project.conditions()
+            (condition.length_bp, condition.agent, project.parameters(condition.id).agents)
+            for condition in project.conditions()
         ]
         assert set_up == [(1170, "", 0), (1170, "protamine", 10)]
-        assert from_dict(CompareSettings, project.recall("compare_settings")).include_review
         assert all(scan.needs_tracing and b"Synthetic" in scan.path.read_bytes() for scan in project.scans())
         contents = [scan.path.read_bytes() for scan in project.scans()]
         project.apply(edits.add_molecule(1, straight()))
-    with demo.create_demo_project(tmp_path) as again:
+    monkeypatch.setattr(demo_scans, "MOLECULES_PER_SCAN", 5)  # As another release might.
+    with demo_scans.create_demo_project(tmp_path) as again:
         assert [scan.path.read_bytes() for scan in again.scans()] == contents
         assert len(again.molecules()) == 1
 
@@ -57,6 +56,6 @@ def test_the_demo_leaves_a_real_project_alone(project):
     project.close()
     before = project.path.read_bytes()
     with pytest.raises(InputError, match="another project"):
-        demo.create_demo_project(project.path.parent)
+        demo_scans.create_demo_project(project.path.parent)
     assert project.path.read_bytes() == before
     Project.open(project.path).close()

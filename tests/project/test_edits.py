@@ -6,12 +6,13 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from contours import Contour, Kind, LoopRule, marking
-from contours.marks import Marks
+from common.errors import InputError
+from contours import Contour, Kind, LoopRule
+from contours.marks import from_gestures
+from contours.marks.mark_types import Marks
 from project import edits
 from project.errors import OutdatedChangeError
-from resources import InputError
-from tests.project.making import LOOP_NM, line, looped, proposed, state_of, straight
+from tests.project.factories import LOOP_NM, line, looped, proposed, state_of, straight
 
 
 def only(change):
@@ -20,14 +21,14 @@ def only(change):
 
 
 def marked_loop():
-    return only(edits.set_marks(proposed(looped()), marking.loop_at(looped(), Marks(), (101, 121))))
+    return only(edits.set_marks(proposed(looped()), from_gestures.loop_at(looped(), Marks(), (101, 121))))
 
 
 GESTURES = {
     "status": lambda a, b, share: edits.set_status({a, b}, "rejected"),
     "kind": lambda a, b, share: edits.set_kind(a, "flower"),
     "marks": lambda a, b, share: edits.set_marks(
-        a, marking.start_site_at(a.contour, a.marks, a.contour.at(9))
+        a, from_gestures.start_site_at(a.contour, a.marks, a.contour.at(9))
     ),
     "route": lambda a, b, share: edits.next_route(a),
     "move": lambda a, b, share: edits.move_point(a, share * a.contour.length_nm, (90, 90)),
@@ -87,7 +88,7 @@ def test_trim_drops_the_shorter_side_and_the_start_site_follows():
 
 def test_split_gives_the_marks_to_the_piece_that_they_are_on():
     long_tail = proposed(line(*looped().xy_nm, (100, 900)))
-    molecule = only(edits.set_marks(long_tail, marking.loop_at(long_tail.contour, Marks(), (100, 120))))
+    molecule = only(edits.set_marks(long_tail, from_gestures.loop_at(long_tail.contour, Marks(), (100, 120))))
     longer, shorter = edits.split(molecule, 50 + LOOP_NM + 10).after
     assert (longer.number, longer.marks, longer.measures.kind) == (1, Marks(), Kind.UNLOOPED)
     assert shorter.marks == molecule.marks
@@ -113,7 +114,9 @@ def test_extend_continues_the_nearer_end(drawn, length_nm):
 
 
 def test_a_dragged_point_lands_on_the_pointer_and_takes_its_mark_along():
-    marked = only(edits.set_marks(proposed(straight()), marking.start_site_at(straight(), Marks(), (71, 20))))
+    marked = only(
+        edits.set_marks(proposed(straight()), from_gestures.start_site_at(straight(), Marks(), (71, 20)))
+    )
     moved = only(edits.move_point(marked, 51, (71, 50), 20))
     assert moved.contour.nearest((71, 50))[1] == pytest.approx(0, abs=1e-9)
     assert np.all(moved.contour.xy_nm[np.abs(moved.contour.xy_nm[:, 0] - 71) >= 20, 1] == 20)
@@ -197,7 +200,7 @@ def test_reverting_a_split_takes_the_other_pieces_back(project):
     project.apply(edits.add_molecule(1, straight(221)))
     before = state_of(project.molecules())
     saved = project.apply(edits.revert(longer, among=project.molecules()))
-    assert [one.number for one in project.molecules()] == [1, 2, 5]
+    assert [molecule.number for molecule in project.molecules()] == [1, 2, 5]
     assert project.molecules()[0].measures.length_nm == whole.measures.length_nm
     project.apply(saved.inverted())
     assert state_of(project.molecules()) == before

@@ -4,18 +4,19 @@ import math
 
 import pytest
 
-from contours import Contour, LoopRule, marking
-from contours.marks import Marks
+from common.errors import InputError
+from contours import Contour, LoopRule
+from contours.marks import from_gestures
+from contours.marks.mark_types import Marks
 from imaging.settings import TraceSettings
 from project import edits
 from project.errors import OutdatedChangeError
-from resources import InputError
-from tests.project.making import LOOP_NM, looped, shifted, state_of, store_traces, straight, write_file
+from tests.project.factories import LOOP_NM, looped, shifted, state_of, store_traces, straight, write_file
 
 
 def mark_and_reject(project):
     line, loop = project.molecules()
-    marks = marking.loop_at(loop.contour, loop.marks, (100, 120))
+    marks = from_gestures.loop_at(loop.contour, loop.marks, (100, 120))
     return project.apply(edits.set_status(line, "rejected") + edits.set_marks(loop, marks)).after
 
 
@@ -23,7 +24,9 @@ def test_marks_and_statuses_move_to_the_same_molecules_in_any_order_and_directio
     before = mark_and_reject(project)
     new, *_ = traces = [straight(220), shifted(looped(), 1, -1).reversed(), straight(21)]
     line, loop, found = store_traces(project, 1, traces)
-    assert [(one.id, one.number) for one in (line, loop)] == [(one.id, one.number) for one in before]
+    assert [(one.id, one.number) for one in (line, loop)] == [
+        (molecule.id, molecule.number) for molecule in before
+    ]
     assert (line.status, line.contour.xy_nm[0, 1]) == ("rejected", 21)
     assert (loop.marks, loop.contour.xy_nm[0, 0]) == (before[1].marks, 101)
     assert (loop.measures.start_site_nm, loop.measures.circumference_nm) == pytest.approx(
@@ -42,7 +45,7 @@ def test_a_reviewed_molecule_keeps_its_line_when_the_tracer_takes_another_route_
 def test_edits_that_the_tracer_no_longer_finds_stay_and_are_named(project):
     before = mark_and_reject(project)
     assert state_of(store_traces(project, 1, [])) == state_of(before)
-    assert "check 1, 2" in project.scan(1).warnings[0]
+    assert "Look at molecule 1 and molecule 2." in project.scan(1).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +71,7 @@ def test_corrections_survive_and_nothing_is_counted_twice(project, gesture):
 def test_retracing_finds_the_partner_of_a_reverted_join_again(project):
     (joined,) = project.apply(edits.join(*project.molecules())).after
     project.apply(edits.revert(joined))
-    assert [one.measures.kind for one in store_traces(project, 1, [straight(), looped()])] == [
+    assert [trace.measures.kind for trace in store_traces(project, 1, [straight(), looped()])] == [
         "unlooped",
         "single",
     ]
@@ -84,7 +87,7 @@ def test_a_longer_trace_over_an_edited_molecule_goes_to_review(project):
 def test_a_neighbour_that_crosses_a_deleted_molecule_is_kept(project):
     project.apply(edits.delete(project.molecules()[0]))
     across = Contour([(200, 0), (200, 100)])
-    assert [one.status for one in store_traces(project, 1, [straight(), across])] == ["accepted"]
+    assert [trace.status for trace in store_traces(project, 1, [straight(), across])] == ["accepted"]
 
 
 def test_a_marked_circle_is_found_again_from_another_start(project):
@@ -99,7 +102,7 @@ def test_a_failure_keeps_edits_and_drops_only_proposals_from_content_that_is_gon
     project.apply(edits.set_status(project.molecules()[1], "accepted"))
     assert len(store_traces(project, 1, [], failure="Timed out.")) == 2
     write_file(project.scan(1).path, b"overwritten")
-    assert [one.number for one in store_traces(project, 1, [], failure="Truncated.")] == [2]
+    assert [trace.number for trace in store_traces(project, 1, [], failure="Truncated.")] == [2]
     assert project.scan(1).message == "Truncated. Molecules kept from the earlier tracing: 1."
 
 
@@ -129,8 +132,10 @@ def test_each_change_outdates_only_the_scans_that_depend_on_it(project, tmp_path
 @pytest.mark.parametrize("scale", [{"pixel_size_nm": 6.0}, {"scan_width_nm": 900.0}])
 def test_a_corrected_scale_rescales_contours_marks_and_deletions_once(project, scale):
     line, loop = project.molecules()
-    marks = marking.with_diameters(
-        marking.loop_at(loop.contour, Marks(), (100, 120)), ((100, 90), (160, 90)), ((130, 60), (130, 120))
+    marks = from_gestures.with_diameters(
+        from_gestures.loop_at(loop.contour, Marks(), (100, 120)),
+        ((100, 90), (160, 90)),
+        ((130, 60), (130, 120)),
     )
     deletion = project.apply(edits.delete(line))
     (loop,) = project.apply(edits.set_marks(loop, marks)).after

@@ -10,15 +10,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from simulation import Parameters, history, plain, preset
+from simulation import Parameters, history, preset, reference_model
 from simulation.energies import binding_probabilities, site_energies
-from simulation.kernel import functions, lanes
-from simulation.kernel.draws import SITE, molecule_key, uniform
+from simulation.kernel import simd, simd_math
+from simulation.kernel.rng import SITE, molecule_key, uniform
 from simulation.runs import molecule_contours
 
 
 def assert_follows_the_plain_statement(parameters, steps, *, every=1, rtol=1e-3):
-    angles_rad = plain.site_angles_rad(steps[0].contour.xy_nm)
+    angles_rad = reference_model.site_angles_rad(steps[0].contour.xy_nm)
     for step in steps[:-1:every]:
         bound = np.isin(np.arange(parameters.sites), step.bound_sites)
         energies = site_energies(parameters, step.sites_nm, angles_rad, bound, parameters.bend_rad)
@@ -64,7 +64,10 @@ def test_thermal_angles_are_independent_normals_of_the_stated_variance():
     # Segments this long are all but untouched by smoothing.
     parameters = Parameters(length_nm=3500, site_spacing_nm=50, model_lp_nm=1000, agents=0)
     angles = np.array(
-        [plain.site_angles_rad(one.xy_nm) for one in molecule_contours(parameters, range(1500))]
+        [
+            reference_model.site_angles_rad(contour.xy_nm)
+            for contour in molecule_contours(parameters, range(1500))
+        ]
     )
     normals = angles / np.sqrt(2 * 50 / 1000)
     assert stats.kstest(normals.ravel(), "norm").pvalue > 0.01
@@ -84,13 +87,13 @@ def test_neighbouring_seeds_and_molecules_share_no_numbers():
 
 @numba.njit
 def elementary(x, out):
-    for block in range(0, len(x), lanes.WIDTH):
-        values = lanes.load(x, block)
-        cos, sin = functions.cos_sin(values)
-        lanes.store(out[0], block, cos)
-        lanes.store(out[1], block, sin)
-        lanes.store(out[2], block, functions.angle(3 * sin, 3 * cos))
-        lanes.store(out[3], block, lanes.double(functions.exp(lanes.single(0 - values * values * 0.05))))
+    for block in range(0, len(x), simd.WIDTH):
+        values = simd.load(x, block)
+        cos, sin = simd_math.cos_sin(values)
+        simd.store(out[0], block, cos)
+        simd.store(out[1], block, sin)
+        simd.store(out[2], block, simd_math.angle(3 * sin, 3 * cos))
+        simd.store(out[3], block, simd.double(simd_math.exp(simd.single(0 - values * values * 0.05))))
 
 
 def test_the_series_match_numpy():

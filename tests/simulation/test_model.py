@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from resources.errors import InputError
-from simulation import Parameters, history, plain, preset, simulate
+from common.errors import InputError
+from simulation import Parameters, history, preset, reference_model, simulate
 
 FULL = Parameters(half_load_probability=0)
 SHORT = Parameters(length_nm=70, agents=5, half_load_probability=0)
@@ -19,7 +19,7 @@ def histories(parameters, count):
 
 def bends_rad(steps):
     """The final angles at the bound sites that were nearly straight before."""
-    before, after = (plain.site_angles_rad(step.contour.xy_nm) for step in (steps[0], steps[-1]))
+    before, after = (reference_model.site_angles_rad(step.contour.xy_nm) for step in (steps[0], steps[-1]))
     return np.array([after[site] for site in steps[-1].bound_sites if abs(before[site]) < 0.3])
 
 
@@ -52,7 +52,7 @@ def test_agents_bend_the_way_that_a_thermal_loop_turns_and_otherwise_either_way(
     for steps in histories(replace(FULL, length_nm=400, agents=5), 200):
         signs = set(np.sign(bends_rad(steps)))
         assert len(signs) <= 1
-        sense = plain.loop_sense(steps[0].contour.xy_nm)
+        sense = reference_model.loop_sense(steps[0].contour.xy_nm)
         (looped if sense else other).extend(sign * (sense or 1) for sign in signs)
     assert len(looped) > 15
     assert set(looped) == {1}
@@ -62,7 +62,7 @@ def test_agents_bend_the_way_that_a_thermal_loop_turns_and_otherwise_either_way(
 def test_stopping_leaves_the_first_shape_that_crosses():
     stopped = histories(replace(FULL, stop_at_first_crossing=True), 60)
     for short, whole in zip(stopped, histories(FULL, 60), strict=True):
-        crossed = [len(plain.crossing_places(step.contour.xy_nm)) > 0 for step in whole]
+        crossed = [len(reference_model.crossing_places(step.contour.xy_nm)) > 0 for step in whole]
         assert len(short) - 1 == (crossed.index(True) if any(crossed) else 18)
         np.testing.assert_array_equal(short[-1].contour.xy_nm, whole[len(short) - 1].contour.xy_nm)
     assert min(map(len, stopped)) == 1
@@ -105,7 +105,7 @@ def test_one_more_agent_continues_the_same_molecule():
 def test_tangents_decay_over_the_models_lp_which_is_twice_p():
     parameters = Parameters(length_nm=1020, agents=0, model_lp_nm=100)
     contours = simulate(parameters, molecules=600).contours(range(600))
-    tangents = np.diff([one.xy_nm @ [1, 1j] for one in contours])[:, 1:-1]
+    tangents = np.diff([contour.xy_nm @ [1, 1j] for contour in contours])[:, 1:-1]
     tangents /= np.abs(tangents)
     near, far = ((tangents[:, lag:] / tangents[:, :-lag]).real.mean() for lag in (5, 25))
     assert 20 * 3.4 / math.log(near / far) == pytest.approx(2 * parameters.persistence_length_nm, rel=0.05)

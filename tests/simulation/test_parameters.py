@@ -4,17 +4,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from common.errors import InputError
 from contours import LoopRule
-from resources.errors import InputError
 from simulation import Parameters, history, preset
 from simulation.presets import PRESETS
 
 TABLE_S1 = [
-    (1023, 50, 25, 100, 0, 100_000), (1023, 50, 0, 100, 0, 100_000), (105, 120, 0, 240, 0, 100),
-    (105, 120, 0, 240, 6, 100), (217, 50, 50, 50, 18, 100_000), (217, 50, 0, 50, 18, 100_000),
-    (398, 50, 50, 50, 15, 100_000), (398, 50, 0, 50, 15, 100_000), (398, 50, 50, 50, 20, 2000),
+    (1023, 50, 25, 100, 0, 100_000),
+    (1023, 50, 0, 100, 0, 100_000),
+    (105, 120, 0, 240, 0, 100),
+    (105, 120, 0, 240, 6, 100),
+    (217, 50, 50, 50, 18, 100_000),
+    (217, 50, 0, 50, 18, 100_000),
+    (398, 50, 50, 50, 15, 100_000),
+    (398, 50, 0, 50, 15, 100_000),
+    (398, 50, 50, 50, 20, 2000),
     (398, 50, 50, 50, 25, 2000),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("row", "expected"), list(enumerate(TABLE_S1, 1)))

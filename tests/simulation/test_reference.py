@@ -9,9 +9,9 @@ import pytest
 from scipy import stats
 
 from contours.ruler import measure_many
-from simulation import Parameters, plain, preset, simulate
+from simulation import Parameters, preset, reference_model, simulate
+from simulation.binding_history import replay
 from simulation.energies import binding_probabilities, site_energies
-from simulation.steps import replay
 
 EIGHTEEN = range(18)
 
@@ -23,9 +23,12 @@ def molecules(shared):
 
 def parameters_of(molecule):
     return Parameters(
-        length_nm=molecule["contour_length_nm"], model_lp_nm=molecule["persistence_length_nm"],
-        k_planar=molecule["k_planar"], k_linear=molecule["k_linear"], agents=len(molecule["bound_sites"]),
-    )  # fmt: skip
+        length_nm=molecule["contour_length_nm"],
+        model_lp_nm=molecule["persistence_length_nm"],
+        k_planar=molecule["k_planar"],
+        k_linear=molecule["k_linear"],
+        agents=len(molecule["bound_sites"]),
+    )
 
 
 def set_out_along_x(xy_nm):
@@ -43,19 +46,21 @@ def expected_loop(molecule):
 @pytest.mark.parametrize("number", EIGHTEEN)
 def test_the_plain_statement_reproduces_every_step(molecules, number):
     molecule, parameters = molecules[number], parameters_of(molecules[number])
-    xy_nm = plain.smoothed_shape(parameters, np.array(molecule["thermal_angles_rad"]))
+    xy_nm = reference_model.smoothed_shape(parameters, np.array(molecule["thermal_angles_rad"]))
     np.testing.assert_allclose(xy_nm, molecule["smoothed_xy_nm"], atol=1e-8)
-    assert plain.loop_sense(xy_nm) in (0, molecule["orientation"]) or not molecule["bound_sites"]
+    assert reference_model.loop_sense(xy_nm) in (0, molecule["orientation"]) or not molecule["bound_sites"]
 
-    angles_rad, bound = plain.site_angles_rad(xy_nm), np.zeros(parameters.sites, bool)
+    angles_rad, bound = reference_model.site_angles_rad(xy_nm), np.zeros(parameters.sites, bool)
     for site, expected in zip(molecule["bound_sites"], molecule["probabilities"], strict=True):
         energies = site_energies(parameters, xy_nm[1:-1], angles_rad, bound, parameters.bend_rad)
         np.testing.assert_allclose(binding_probabilities(energies, bound), expected, rtol=1e-6, atol=1e-30)
-        xy_nm = plain.bent(xy_nm, site, angles_rad[site], molecule["orientation"] * parameters.bend_rad)
+        xy_nm = reference_model.bent(
+            xy_nm, site, angles_rad[site], molecule["orientation"] * parameters.bend_rad
+        )
         bound[site] = True
 
     np.testing.assert_allclose(set_out_along_x(xy_nm), set_out_along_x(molecule["final_xy_nm"]), atol=1e-7)
-    crossings, *loop = plain.outcome(xy_nm, parameters.loop_rule)
+    crossings, *loop = reference_model.outcome(xy_nm, parameters.loop_rule)
     assert crossings == molecule["crossings"]
     np.testing.assert_allclose(loop, expected_loop(molecule), atol=1e-6)
 

@@ -4,9 +4,9 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
+from common.errors import Cancelled, InputError
 from contours import LoopRule
 from contours.ruler import measure
-from resources.errors import Cancelled, InputError
 from simulation import Parameters, ensemble, preset, simulate
 from simulation.runs import molecule_contours, simulate_chunks, time_warnings
 

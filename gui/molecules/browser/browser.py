@@ -4,20 +4,44 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from PyQt6.QtCore import QItemSelectionModel, Qt, pyqtSignal
-from PyQt6.QtWidgets import QAbstractItemView, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+from PyQt6.QtCore import QItemSelectionModel, Qt
+from PyQt6.QtWidgets import QAbstractItemView, QHBoxLayout, QStackedWidget, QTableView, QVBoxLayout, QWidget
 
-from gui import places
-from gui.empty_state import EmptyState
-from gui.molecules.browser.columns import COLUMNS
 from gui.molecules.browser.filter_bar import FilterBar, choice_box
 from gui.molecules.browser.gallery import Gallery
-from gui.molecules.browser.listing import Filter, Listing
-from gui.molecules.browser.table import Table
+from gui.molecules.browser.list_model import COLUMNS, STATUS_COLUMN, Filter, Listing
 from gui.molecules.widgets import KeyButton
-from gui.session import Session
-from gui.theme import plain_label
+from gui.qt import pyqtSignal
+from gui.state import preferences
+from gui.state.session import Session
+from gui.widgets.empty_state import EmptyState
+from gui.widgets.theme import plain_label
 from project.records import Molecule
+
+
+class Table(QTableView):
+    def __init__(self, listing: Listing) -> None:
+        super().__init__()
+        self.setModel(listing)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        rows, header, metrics = self.verticalHeader(), self.horizontalHeader(), self.fontMetrics()
+        assert rows is not None and header is not None
+        rows.hide()
+        rows.setDefaultSectionSize(metrics.height() + 8)
+        header.setHighlightSections(False)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicator(listing.sorted_by, Qt.SortOrder.AscendingOrder)
+        for index, column in enumerate(COLUMNS):
+            texts = [*column.title.split("\n"), column.widest or "■ 000.0"]
+            header.resizeSection(index, max(map(metrics.horizontalAdvance, texts)) + 14)
+
+    def keyboardSearch(self, search: str | None) -> None:
+        """As in the gallery, letters are commands."""
+
 
 _SELECT = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
 _PREFERENCE = "molecules/table"
@@ -30,6 +54,7 @@ class Browser(QWidget):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
+        self._session = session
         self.current_id: int | None = None
         self._is_rearranging = False
         self.listing = Listing(session, self)
@@ -49,14 +74,14 @@ class Browser(QWidget):
             view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
             view.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
             self._stack.addWidget(view)
-        titles = ["Doubtful first", *(column.title.replace("\n", " ") for column in COLUMNS[1:])]
-        self.order = choice_box("Order", enumerate(titles))
+        self.order = choice_box("Order", ())
         self._as_table = KeyButton(
             "Table", "G", self._switch_view, "Switches between the gallery and the table."
         )
-        self._as_table.setChecked(places.preferences().value(_PREFERENCE, False, type=bool))
+        self._as_table.setChecked(preferences.preferences().value(_PREFERENCE, False, type=bool))
         self._lay_out()
         self._connect()
+        self._offer_columns()
 
     def _lay_out(self) -> None:
         row = QHBoxLayout()
@@ -76,7 +101,7 @@ class Browser(QWidget):
         self._selection.currentRowChanged.connect(self._follow_view)
         self._selection.selectionChanged.connect(self._follow_view)
         self.filters.changed.connect(self._start_again)
-        self.order.activated.connect(partial(self._sort, descending=False))
+        self.order.activated.connect(lambda: self._sort(self.order.currentData(), descending=False))
         if header := self.table.horizontalHeader():
             header.sectionClicked.connect(
                 lambda column: self._sort(
@@ -91,7 +116,7 @@ class Browser(QWidget):
     def selected(self) -> list[Molecule]:
         """The open molecule, and those selected with it."""
         rows = self._selected_rows()
-        return [one for one in map(self.listing.molecule, rows) if one]
+        return [molecule for molecule in map(self.listing.molecule, rows) if molecule]
 
     def _selected_rows(self) -> list[int]:
         spans, current = self._selection.selection(), self.listing.row_of(self.current_id)
@@ -120,6 +145,22 @@ class Browser(QWidget):
             self._point_at(molecule.id)
         return molecule is not None
 
+    def follow_blind(self) -> None:
+        """Drops the filters and the order, and offers only those that may be used now."""
+        self.filters.clear()
+        self.filters.list_conditions()
+        self._offer_columns()
+        self._order_by(STATUS_COLUMN, descending=False)
+
+    def _offer_columns(self) -> None:
+        self.order.clear()
+        for index, column in enumerate(COLUMNS):
+            is_hidden = column.tells_source and self._session.blind.is_on
+            self.table.setColumnHidden(index, is_hidden)
+            if not is_hidden:
+                title = "To review first" if index == STATUS_COLUMN else column.title.replace("\n", " ")
+                self.order.addItem(title, index)
+
     def rebuild(self, *, keep_current: bool) -> None:
         self.listing.filter = self.filters.filter
         with self._rearranging():
@@ -143,15 +184,18 @@ class Browser(QWidget):
         self.view.setFocus()
 
     def _sort(self, column: int, *, descending: bool) -> None:
+        self._order_by(column, descending=descending)
+        self._start_again()
+
+    def _order_by(self, column: int, *, descending: bool) -> None:
         self.listing.sorted_by, self.listing.descending = column, descending
-        self.order.setCurrentIndex(column)
+        self.order.setCurrentIndex(self.order.findData(column))
         if header := self.table.horizontalHeader():
             header.setSortIndicator(column, Qt.SortOrder(int(descending)))
-        self._start_again()
 
     def _switch_view(self) -> None:
         self._as_table.setChecked(self.view is self.gallery)
-        places.preferences().setValue(_PREFERENCE, self.view is self.table)
+        preferences.preferences().setValue(_PREFERENCE, self.view is self.table)
         self._show_rows()
         self.view.setFocus()
         self.view.scrollTo(self._selection.currentIndex())

@@ -3,17 +3,22 @@
 from collections.abc import Iterable
 from typing import Any
 
-from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QProgressBar, QPushButton, QWidget
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QProgressBar, QPushButton, QWidget
 
-from contours.measures import Status
-from gui.molecules import words
-from gui.molecules.browser.listing import Filter, Tally
-from gui.session import Session
-from gui.theme import plain_label, tooltip
+from gui.molecules import labels
+from gui.molecules.browser.list_model import Filter, Tally
+from gui.qt import pyqtSignal
+from gui.state.session import Session
+from gui.widgets.theme import plain_label, tooltip
+from project.states import State
 
-_UNREVIEWED = "unreviewed"
+_UNDECIDED = "undecided"
 _LONGEST_LABEL_PX = 300
+_BLIND = (
+    "Hides the names of conditions and files here, and shuffles the molecules. The methods paragraph says "
+    "how many you reviewed this way."
+)
 
 
 def choice_box(name: str, choices: Iterable[tuple[Any, str]]) -> QComboBox:
@@ -35,10 +40,17 @@ class FilterBar(QWidget):
         self.condition = choice_box("Condition", ())
         self.condition.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.condition.setMinimumContentsLength(16)
-        self.kind = choice_box("Kind", [(None, "All kinds"), *words.KINDS.items()])
+        self.kind = choice_box("Kind", [(None, "All kinds"), *labels.KINDS.items()])
         self.status = choice_box(
-            "Status", [(None, "Any status"), *words.STATUSES.items(), (_UNREVIEWED, "Not yet reviewed")]
+            "Status", [(None, "Any status"), *labels.STATES.items(), (_UNDECIDED, "Not decided by you")]
         )
+        self.status.setItemData(
+            self.status.findData(State.UNRESOLVED), tooltip(labels.UNRESOLVED), Qt.ItemDataRole.ToolTipRole
+        )
+        self.blind = QCheckBox("Blind review")
+        self.blind.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.blind.setToolTip(tooltip(_BLIND))
+        self.blind.clicked.connect(session.switch_blind)
         self.selection = QPushButton()
         self.selection.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.selection.setStyleSheet("QPushButton { background: #fff3cd; color: #4d3c00 }")
@@ -52,6 +64,7 @@ class FilterBar(QWidget):
         for box in (self.condition, self.kind, self.status):
             box.activated.connect(self.changed)
             row.addWidget(box)
+        row.addWidget(self.blind)
         row.addWidget(self.selection)
         row.addStretch()
         row.addWidget(self.counts)
@@ -65,8 +78,8 @@ class FilterBar(QWidget):
         return Filter(
             condition_id=self.condition.currentData(),
             kind=self.kind.currentData(),
-            status=status if isinstance(status, Status) else None,
-            unreviewed=status == _UNREVIEWED,
+            state=status if isinstance(status, State) else None,
+            undecided=status == _UNDECIDED,
             ids=self._ids,
         )
 
@@ -74,7 +87,10 @@ class FilterBar(QWidget):
         chosen = self.condition.currentData()
         self.condition.clear()
         self.condition.addItem("All conditions", None)
-        for condition in self._session.conditions.values():
+        is_blind = self._session.blind.is_on
+        self.blind.setChecked(is_blind)
+        self.condition.setEnabled(not is_blind)
+        for condition in () if is_blind else self._session.conditions.values():
             self.condition.addItem(condition.name, condition.id)
         self.condition.setCurrentIndex(max(0, self.condition.findData(chosen)))
 
@@ -93,14 +109,28 @@ class FilterBar(QWidget):
             self.selection.show()
         self.changed.emit()
 
-    def clear(self) -> None:
-        self._ids = None
+    def drop_selection(self) -> bool:
+        """Whether there was one."""
+        had_one, self._ids = self._ids is not None, None
         self.selection.hide()
+        self.selection.setText("")
+        self.selection.setToolTip("")
+        return had_one
+
+    def clear(self) -> None:
+        self.drop_selection()
         for box in (self.condition, self.kind, self.status):
             box.setCurrentIndex(0)
 
     def show_tally(self, tally: Tally) -> None:
-        doubts = f"{tally.doubtful:,} doubtful" if tally.doubtful else "None doubtful"
-        self.counts.setText(f"{doubts}  ·  {tally.reviewed:,} of {tally.listed:,} reviewed")
-        self.progress.setRange(0, max(1, tally.listed))
-        self.progress.setValue(tally.reviewed)
+        queue = f"{tally.to_review:,} to review" if tally.to_review or tally.hidden else "None to review"
+        parts = [
+            queue + (f", and {tally.hidden:,} more behind the filters" if tally.hidden else ""),
+            f"{tally.unresolved:,} unresolved" if tally.unresolved else "",
+            f"{tally.decided:,} of {tally.listed:,} decided by you",
+        ]
+        self.counts.setText("  ·  ".join(filter(None, parts)))
+        self.counts.setToolTip(tooltip(f"Unresolved: {labels.UNRESOLVED}") if tally.unresolved else "")
+        # The bar is full when the queue is empty: nobody has to look at the others.
+        self.progress.setRange(0, max(1, tally.decided + tally.to_review))
+        self.progress.setValue(tally.decided if tally.to_review else self.progress.maximum())

@@ -4,18 +4,19 @@ from PyQt6.QtCore import QModelIndex, QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QResizeEvent, QTransform
 from PyQt6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
+from common import colours
 from contours.measures import Kind, Status
-from gui.molecules import words
-from gui.molecules.browser.listing import Listing
+from gui.molecules import labels
+from gui.molecules.browser.list_model import Listing
 from gui.molecules.browser.thumbnails import Thumbnails, square_around
 from gui.molecules.painting import NO_IMAGE, polygon
-from gui.session import Session
-from gui.theme import look
+from gui.state.session import Session
+from gui.widgets.theme import look
 from project.records import Molecule
-from resources import colours
+from project.states import State, state_of
 
 _LEAST_CELL_PX = 118
-_SIGNS = {Status.ACCEPTED: "✓", Status.REVIEW: "?", Status.REJECTED: "✕"}
+_SIGNS = {State.ACCEPTED: "✓", State.TO_REVIEW: "?", State.UNRESOLVED: "~", State.REJECTED: "✕"}
 
 
 class Gallery(QListView):
@@ -93,21 +94,23 @@ class _Cell(QStyledItemDelegate):
         # A shadow keeps the line visible on bright DNA, and is far quicker to draw than a wide outline.
         painter.setPen(QPen(QColor(0, 0, 0, 150), 1))
         painter.drawPolyline(line.translated(0.8, 0.8))
-        painter.setPen(QPen(QColor(colours.STATUS[molecule.status]), 1))
+        painter.setPen(QPen(QColor(colours.STATUS[state_of(molecule)]), 1))
         painter.drawPolyline(line)
 
 
 def _caption(molecule: Molecule) -> str:
+    if molecule.is_unresolved and not molecule.edited:  # Its kind and length are those of a guess.
+        return labels.STATES[State.UNRESOLVED]
     measures = molecule.measures
     kind = (
-        f"{measures.loops} petals" if measures.kind is Kind.FLOWER else words.KINDS[measures.kind].split()[0]
+        f"{measures.loops} petals" if measures.kind is Kind.FLOWER else labels.KINDS[measures.kind].split()[0]
     )
     return f"{kind.removesuffix('-loop')}, {measures.length_nm:.0f} nm"
 
 
 def _paint_badges(painter: QPainter, molecule: Molecule, picture: QRectF) -> None:
     """The status is on a filled square if the user gave it, and in a ring if the tracer did."""
-    colour, side = QColor(colours.STATUS[molecule.status]), painter.fontMetrics().height() + 2
+    colour, side = QColor(colours.STATUS[state_of(molecule)]), painter.fontMetrics().height() + 2
     badge = QRectF(picture.left() + 3, picture.top() + 3, side, side)
     painter.setPen(QPen(colour, 1))
     if molecule.status_by_user:
@@ -116,6 +119,6 @@ def _paint_badges(painter: QPainter, molecule: Molecule, picture: QRectF) -> Non
     else:
         painter.setBrush(QColor(0, 0, 0, 170))
         painter.drawEllipse(badge)
-    painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, _SIGNS[molecule.status])
+    painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, _SIGNS[state_of(molecule)])
     if set(molecule.edited) - {"status"}:
         painter.fillRect(QRectF(picture.right() - 12, picture.top() + 4, 8, 8), QColor(colours.USER_MARK))

@@ -3,15 +3,15 @@
 from collections import OrderedDict
 from dataclasses import dataclass
 
-from PyQt6.QtCore import QObject, QRectF, pyqtSignal
+from PyQt6.QtCore import QObject, QRectF
 from PyQt6.QtGui import QImage
 
 from contours.contour import Contour
-from gui.deferring import deferred
-from gui.image_view import height_picture
-from gui.jobs import LatestJob
+from gui.jobs import LatestJob, deferred
 from gui.molecules.painting import crop, frame_of, strand_levels
-from gui.session import Session
+from gui.qt import OwnedObject, pyqtSignal
+from gui.state.session import Session
+from gui.widgets.scan_view import height_picture
 from imaging.scan import Scan
 from project.records import Molecule, ScanRecord
 
@@ -33,7 +33,7 @@ def square_around(contour: Contour, scan: ScanRecord) -> QRectF:
     return QRectF(frame.center().x() - side / 2, frame.center().y() - side / 2, side, side)
 
 
-class Thumbnails(QObject):
+class Thumbnails(OwnedObject):
     """One scan is done at a time. The repaint after it asks for the next, so only what is in view is made."""
 
     arrived = pyqtSignal()
@@ -72,11 +72,14 @@ class Thumbnails(QObject):
         wanted, self._wanted = self._wanted, []
         if self._job.busy or not wanted or (scan := self._session.scans.get(wanted[0].scan_id)) is None:
             return
-        molecules, load = [one for one in wanted if one.scan_id == scan.id], self._session.images.load
+        molecules, load = (
+            [molecule for molecule in wanted if molecule.scan_id == scan.id],
+            self._session.images.load,
+        )
         # Noted at once, so that a scan whose reading fails unexpectedly is not tried for ever.
-        for one in molecules:
-            old = self._made.get(one.id) or Thumbnail(one.contour, scan)
-            self._made[one.id] = Thumbnail(one.contour, scan, old.image, old.place_nm)
+        for molecule in molecules:
+            old = self._made.get(molecule.id) or Thumbnail(molecule.contour, scan)
+            self._made[molecule.id] = Thumbnail(molecule.contour, scan, old.image, old.place_nm)
         self._job.start(lambda _task: _cut_out(molecules, scan, load(scan.id)))
 
     def _keep(self, made: dict[int, Thumbnail]) -> None:
@@ -86,11 +89,11 @@ class Thumbnails(QObject):
 
 
 def _cut_out(molecules: list[Molecule], scan: ScanRecord, image: Scan | None) -> dict[int, Thumbnail]:
-    made = {one.id: Thumbnail(one.contour, scan) for one in molecules}
+    made = {molecule.id: Thumbnail(molecule.contour, scan) for molecule in molecules}
     if image is None:
         return made
     low, high = strand_levels(image, scan)
-    for one in molecules:
-        heights, place = crop(image, square_around(one.contour, scan), _MOST_PX)
-        made[one.id] = Thumbnail(one.contour, scan, height_picture(heights, low, high), place)
+    for molecule in molecules:
+        heights, place = crop(image, square_around(molecule.contour, scan), _MOST_PX)
+        made[molecule.id] = Thumbnail(molecule.contour, scan, height_picture(heights, low, high), place)
     return made

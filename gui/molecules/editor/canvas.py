@@ -6,11 +6,13 @@ from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
 from contours.contour import Floats, Point
-from gui.image_view import ScanView
-from gui.molecules.desk import Desk
+from gui.molecules.editor.open_molecule import OpenMolecule
 from gui.molecules.editor.overlay import Overlay
+from gui.molecules.editor.preview import Preview
 from gui.molecules.painting import NO_IMAGE, crop, frame_of, strand_levels
-from gui.molecules.tools.tool import Tool
+from gui.molecules.tools.base import Sketch, Tool
+from gui.widgets.scan_view import ScanView
+from project.bound_particles import particles_on
 
 _SLIP_PX = 6
 """A quick click moves the mouse this far."""
@@ -20,9 +22,9 @@ _LEFT = Qt.MouseButton.LeftButton
 
 
 class Canvas(ScanView):
-    def __init__(self, desk: Desk, tool: Tool) -> None:
+    def __init__(self, open_molecule: OpenMolecule, tool: Tool) -> None:
         super().__init__()
-        self._desk, self.tool = desk, tool
+        self._open_molecule, self.tool = open_molecule, tool
         self.shows_traces = True
         self._brightness = 1.0
         self._framed: QRectF | None = None
@@ -41,15 +43,17 @@ class Canvas(ScanView):
         self.image.setAutoDownsample(False)
         self.view.sigRangeChanged.connect(self.show_image)
         self.view.sigResized.connect(self._keep_frame)
-        desk.changed.connect(self.redraw)
+        self.preview = Preview(open_molecule)
+        self.preview.changed.connect(self.redraw)
+        open_molecule.changed.connect(self.redraw)
 
     def redraw(self) -> None:
         self.viewport().update()
 
     def show_image(self, *_: object) -> None:
         """Only the part in view is coloured, so that a huge scan costs no more than a small one."""
-        box, image, scan = self.view.viewRect(), self._desk.image, self._desk.scan
-        self._desk.nm_per_px = box.width() / max(1, self.view.width())
+        box, image, scan = self.view.viewRect(), self._open_molecule.image, self._open_molecule.scan
+        self._open_molecule.nm_per_px = box.width() / max(1, self.view.width())
         self.image.clear()
         if image is not None and scan is not None:
             heights, place = crop(image, box, _MOST_IMAGE_PX)
@@ -64,13 +68,13 @@ class Canvas(ScanView):
         self.show_image()
 
     def frame_molecule(self) -> None:
-        if (molecule := self._desk.molecule) and (scan := self._desk.scan):
+        if (molecule := self._open_molecule.molecule) and (scan := self._open_molecule.scan):
             self._frame(frame_of(molecule.contour, scan, 0.16))
         else:
             self.frame_scan()
 
     def frame_scan(self) -> None:
-        image, scan = self._desk.image, self._desk.scan
+        image, scan = self._open_molecule.image, self._open_molecule.scan
         size_nm = (image.width_nm, image.height_nm) if image else scan and scan.size_nm
         self._frame(QRectF(0, 0, *(size_nm or (1000, 1000))))
 
@@ -101,7 +105,7 @@ class Canvas(ScanView):
         return room[:2], box[:2], room[2:] / box[2:]
 
     def drawForeground(self, painter: QPainter | None, rect: QRectF) -> None:
-        scan, room = self._desk.scan, self._room()
+        scan, room = self._open_molecule.scan, self._room()
         if painter is None or scan is None:
             return
         painter.save()
@@ -109,8 +113,14 @@ class Canvas(ScanView):
         painter.setClipRect(room)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._draw_traces(Overlay(painter, self.to_px, room), room)
-        if self._desk.image is None:
-            text = self._desk.session.images.problem(scan.id) or "Loading the scan…"
+        if self._open_molecule.image is None:
+            session = self._open_molecule.session
+            problem = session.images.problem(scan.id)  # It names the file.
+            text = (
+                "The scan cannot be read."
+                if problem and session.blind.is_on
+                else problem or "Loading the scan…"
+            )
             painter.setPen(QColor("white"))
             painter.drawText(
                 room.adjusted(8, 6, -8, 0), Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap, text
@@ -118,19 +128,30 @@ class Canvas(ScanView):
         painter.restore()
 
     def _draw_traces(self, overlay: Overlay, room: QRectF) -> None:
-        desk = self._desk
-        sketch = self.tool.sketch(desk.shown, self._pointer)
+        open_molecule = self._open_molecule
+        sketch = self.tool.sketch(open_molecule.shown, self._pointer)
         if self.shows_traces:
-            faint = desk.neighbours_in(self._to_nm(room.topLeft()), self._to_nm(room.bottomRight()))
-            if desk.draft and desk.molecule and desk.draft.contour is not desk.molecule.contour:
-                faint.append(desk.molecule)
-            overlay.neighbours(faint, desk.nm_per_px)
-            if desk.shown:
-                overlay.molecule(desk.shown, shows_order=sketch.shows_order)
+            faint = open_molecule.neighbours_in(self._to_nm(room.topLeft()), self._to_nm(room.bottomRight()))
+            if (
+                open_molecule.draft
+                and open_molecule.molecule
+                and open_molecule.draft.contour is not open_molecule.molecule.contour
+            ):
+                faint.append(open_molecule.molecule)
+            overlay.neighbours(faint, open_molecule.nm_per_px)
+            if open_molecule.shown:
+                overlay.molecule(open_molecule.shown, shows_order=sketch.shows_order)
+            if open_molecule.shown and open_molecule.scan and not sketch.shows_order:
+                overlay.particles(particles_on(open_molecule.shown, open_molecule.scan))
         overlay.sketch(sketch)
+        overlay.sketch(self.preview.sketch)
+        if open_molecule.draft and self._pointer and not self.preview.sketch.caption:
+            text, warns = open_molecule.draft_caption
+            overlay.sketch(Sketch(caption=(self._pointer, text), warns=warns))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._pressed is None and self._room().contains(event.position()):
+            self.preview.clear()
             self._pressed = event.position()
             self._is_panning, self._is_dragging = event.button() != _LEFT, False
 
@@ -143,6 +164,7 @@ class Canvas(ScanView):
         self._pointer = point = self._to_nm(position)
         if pressed is None:
             self._point_cursor(point)
+            self.preview.aim(self.tool, point)
         elif (
             not (self._is_panning or self._is_dragging) and (position - pressed).manhattanLength() > _SLIP_PX
         ):
@@ -180,4 +202,4 @@ class Canvas(ScanView):
 
     def leaveEvent(self, event: QEvent) -> None:
         self._pointer = None
-        self.redraw()
+        self.preview.clear()

@@ -3,23 +3,22 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QSlider, QWidget
 
-from contours.measures import Status
-from gui.molecules import words
-from gui.molecules.desk import Desk
+from gui.molecules import labels
 from gui.molecules.editor.canvas import Canvas
+from gui.molecules.editor.open_molecule import OpenMolecule
 from gui.molecules.editor.toolbox import Toolbox
 from gui.molecules.widgets import KeyButton, Line
-from gui.theme import plain_label
+from gui.widgets.theme import plain_label
 
 _SLIDER_STEPS_PER_DOUBLING = 10
 
 
 class Editor(QWidget):
-    def __init__(self, desk: Desk, panel: QWidget) -> None:
+    def __init__(self, open_molecule: OpenMolecule, panel: QWidget) -> None:
         super().__init__()
-        self._desk = desk
-        self.toolbox = Toolbox(desk)
-        self.canvas = Canvas(desk, self.toolbox.tool)
+        self._open_molecule = open_molecule
+        self.toolbox = Toolbox(open_molecule)
+        self.canvas = Canvas(open_molecule, self.toolbox.tool)
         self.title, self.verdict, self.hint = Line(Qt.TextElideMode.ElideMiddle), Line(), Line()
         font = self.title.font()
         font.setBold(True)
@@ -39,9 +38,9 @@ class Editor(QWidget):
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(2, 1)
         self.toolbox.chosen.connect(self._take_tool)
-        desk.changed.connect(self._describe)
-        desk.complained.connect(lambda text: self.hint.say(text, warning=True))
-        desk.opened.connect(self.canvas.frame_molecule)
+        open_molecule.changed.connect(self._describe)
+        open_molecule.complained.connect(lambda text: self.hint.say(text, warning=True))
+        open_molecule.opened.connect(self.canvas.frame_molecule)
 
     def _add_view_buttons(self) -> None:
         self.toolbox.add_heading("View")
@@ -77,16 +76,17 @@ class Editor(QWidget):
 
     def _take_tool(self) -> None:
         self.canvas.tool = self.toolbox.tool
-        self.canvas.redraw()
+        self.canvas.preview.clear()
         self._describe()
 
     def _describe(self) -> None:
-        molecule, scan, tool = self._desk.molecule, self._desk.scan, self.toolbox.tool
+        molecule, scan, tool = self._open_molecule.molecule, self._open_molecule.scan, self.toolbox.tool
+        session = self._open_molecule.session
         self.setEnabled(scan is not None)
         self.hint.say(f"{tool.name}: {tool.hint}" if scan else "")
         if molecule is None or scan is None:
-            self.title.say(scan.image if scan else "")
+            self.title.say(scan.image if scan and not session.blind.is_on else "")
             self.verdict.say("No molecule is open. Click one, or trace a new one." if scan else "")
             return
-        self.title.say(f"Molecule {molecule.number} of {scan.image}")
-        self.verdict.say(words.verdict(molecule), warning=molecule.status is Status.REVIEW)
+        self.title.say(labels.title(molecule, session))
+        self.verdict.say(labels.verdict(molecule), warning=molecule.is_to_review)

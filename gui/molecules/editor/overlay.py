@@ -12,17 +12,24 @@ from numpy.typing import ArrayLike
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
+from common import colours
 from contours.contour import Contour, Floats
+from contours.particles import BoundParticle
 from gui.molecules.painting import polygon
-from gui.molecules.tools.tool import Sketch
+from gui.molecules.tools.base import Sketch
 from project.records import Molecule
-from resources import colours
+from project.states import state_of
 
 _TAIL = "#2ee6b0"
 _DOOMED = "#ff6a2b"
+_WARNING = "#ffc857"
 _ORDER = ("#4d7dff", "#38c8ff", "#7dffd2", "#ffffff", "#ffee58", "#ffa53d", "#ff5c8a")
 _SHADE = QColor(0, 0, 0, 170)
 _EASILY_LOST_PX = 45
+_MOST_CAPTIONS = 6
+_CAPTION_GAPS_PX = (9, 45, 90)
+_PX_PER_HIDDEN_POINT = 12
+"""How far a caption moves away to uncover one point of a trace."""
 _SIDES = np.array([(1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1), (0, 1), (1, 0), (-1, 0)])
 
 
@@ -46,10 +53,14 @@ class Overlay:
         self._taken_px = np.empty((0, 2))
 
     def neighbours(self, molecules: list[Molecule], nm_per_px: float) -> None:
-        """One thinned path for each status, since a large scan may show thousands."""
+        """One thinned path for each state, since a large scan may show thousands."""
         self._painter.setBrush(Qt.BrushStyle.NoBrush)
-        for status, colour in colours.STATUS.items():
-            lines = [_thinned(one.contour, 3 * nm_per_px) for one in molecules if one.status == status]
+        for state, colour in colours.STATUS.items():
+            lines = [
+                _thinned(molecule.contour, 3 * nm_per_px)
+                for molecule in molecules
+                if state_of(molecule) == state
+            ]
             if lines:
                 goes_on = np.ones(sum(map(len, lines)), bool)
                 goes_on[np.cumsum([len(line) for line in lines]) - 1] = False
@@ -67,9 +78,10 @@ class Overlay:
             self._in_order(contour)
         else:
             self.line(contour.path_nm, QColor(0, 0, 0, 110), 3.5)
-            self.line(contour.path_nm, QColor(colours.STATUS[molecule.status]), 1.6)
+            colour = QColor(colours.STATUS[state_of(molecule)])
+            self.line(contour.path_nm, colour, 1.6, dashed=molecule.is_unresolved)
         for end in () if contour.closed else contour.xy_nm[[0, -1]]:
-            self._dot(end, colours.STATUS[molecule.status], 3)
+            self._dot(end, colours.STATUS[state_of(molecule)], 3)
         if not shows_order:
             self._marks(molecule)
 
@@ -122,19 +134,42 @@ class Overlay:
         for end in ends_nm:
             self.handle(end, True, radius=3)
 
+    def particles(self, particles: list[BoundParticle]) -> None:
+        """Each with its outline, and the two arms that give its bend."""
+        for bound in particles:
+            colour, centre_nm = (
+                colours.USER_MARK if bound.is_added else colours.PARTICLE,
+                bound.particle.centre_nm,
+            )
+            self.line(bound.particle.outline_nm, _SHADE, 3.5)
+            self.line(bound.particle.outline_nm, QColor(colour), 1.8, dashed=not bound.is_added)
+            if bound.arms_nm:
+                arms_nm = np.array([bound.arms_nm[0], centre_nm, bound.arms_nm[1]])
+                self.line(arms_nm, _SHADE, 3)
+                self.line(arms_nm, QColor(colour), 1.2)
+            size = [f"{bound.height_nm:.1f} nm high"] if bound.height_nm is not None else []
+            bend = [f"bend {bound.bend_deg:.0f}°"] if bound.bend_deg is not None else []
+            if (size or bend) and len(particles) <= _MOST_CAPTIONS:
+                self.caption(centre_nm, ", ".join(size + bend), colour, clear_px=self._radius_px(bound))
+
+    def _radius_px(self, bound: BoundParticle) -> float:
+        return float(np.ptp(self._to_px(bound.particle.outline_nm)[:, 0])) / 2
+
     def sketch(self, sketch: Sketch) -> None:
-        if sketch.doomed is not None:
-            self.line(sketch.doomed, QColor(_DOOMED), 4)
+        for line in sketch.doomed:
+            self.line(line, QColor(_DOOMED), 4)
         for line in sketch.lines:
-            self.line(line, QColor(colours.USER_MARK), 2)
+            self.line(line, _SHADE, 5)
+            self.line(line, QColor(colours.USER_MARK), 2.5)
         for line in sketch.guides:
             self.line(line, QColor(255, 255, 255, 190), 1, dashed=True)
         for point in sketch.rings:
             self.handle(point, False, radius=15)
         for point in sketch.dots:
             self._dot(point, colours.USER_MARK, 4)
+        self._taken_px = np.vstack([self._taken_px, *(self._to_px(line[::4]) for line in sketch.lines)])
         if sketch.caption:
-            self.caption(*sketch.caption, "white")
+            self.caption(*sketch.caption, _WARNING if sketch.warns else "white")
 
     def line(self, xy_nm: Floats, colour: QColor, width: float, *, dashed: bool = False) -> None:
         pen = QPen(colour, width, cap=Qt.PenCapStyle.FlatCap, join=Qt.PenJoinStyle.BevelJoin)
@@ -168,21 +203,23 @@ class Overlay:
         self._painter.setBrush(QColor(colour))
         self._painter.drawEllipse(QPointF(*self._to_px(point_nm)), radius, radius)
 
-    def caption(self, point_nm: ArrayLike, text: str, colour: str) -> None:
+    def caption(self, point_nm: ArrayLike, text: str, colour: str, *, clear_px: float = 0) -> None:
         """Beside a point, on the side where it hides least of the molecule and of other captions."""
         place, metrics = self._to_px(point_nm), self._painter.fontMetrics()
         if not self._room.contains(*place):
             return
-        half = np.array([metrics.horizontalAdvance(text) + 10, metrics.height() + 2]) / 2
+        size = metrics.size(0, text)
+        half = np.array([size.width() + 10, size.height() + 2]) / 2
         corners = np.reshape(self._room.getCoords(), (2, 2))
-        middles = np.clip(place + _SIDES * (half + 9), corners[0] + half, corners[1] - half)
+        places = np.vstack([place + _SIDES * (half + gap_px + clear_px) for gap_px in _CAPTION_GAPS_PX])
+        middles = np.clip(places, corners[0] + half, corners[1] - half)
         hidden = (np.abs(self._taken_px - middles[:, None]) < half + 7).all(axis=2).sum(axis=1)
-        middle = middles[np.argmin(hidden)]
+        middle = middles[np.argmin(hidden + np.repeat(_CAPTION_GAPS_PX, len(_SIDES)) / _PX_PER_HIDDEN_POINT)]
         self._taken_px = np.vstack([self._taken_px, *[middle + _SIDES * half] * 20])
         box = QRectF(*(middle - half), *(2 * half))
         self._painter.fillRect(box, _SHADE)
         self._painter.setPen(QColor(colour))
-        self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        self._painter.drawText(box.adjusted(5, 1, 0, 0), Qt.AlignmentFlag.AlignLeft, text)
 
 
 def _mark_colour(is_users: bool) -> str:

@@ -2,21 +2,23 @@
 
 from functools import partial
 
-from PyQt6.QtCore import QEvent, QObject, pyqtSignal
+from PyQt6.QtCore import QEvent, QObject
 from PyQt6.QtGui import QKeyEvent, QKeySequence
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from gui.molecules.desk import Desk
-from gui.molecules.tools.correcting import AdjustTool, JoinTool, RouteTool, SplitTool, TrimTool
-from gui.molecules.tools.drawing import ExtendTool, NewTool, RedrawTool
-from gui.molecules.tools.marking import DiametersTool, FlowerTool, LoopTool, StartSiteTool
-from gui.molecules.tools.tool import Tool
+from gui.molecules.editor.open_molecule import OpenMolecule
+from gui.molecules.tools.base import Tool
+from gui.molecules.tools.correct_tools import AdjustTool, JoinTool, RouteTool, SplitTool, TrimTool
+from gui.molecules.tools.draw_tools import ExtendTool, NewTool, RedrawTool
+from gui.molecules.tools.mark_tools import DiametersTool, FlowerTool, LoopTool, StartSiteTool
+from gui.molecules.tools.particle_tool import ParticleTool
 from gui.molecules.widgets import KeyButton, bind
-from gui.theme import plain_label
+from gui.qt import pyqtSignal
+from gui.widgets.theme import plain_label
 
 _GROUPS: dict[str, tuple[type[Tool], ...]] = {
     "": (AdjustTool,),
-    "Mark": (LoopTool, DiametersTool, StartSiteTool, FlowerTool),
+    "Mark": (LoopTool, DiametersTool, StartSiteTool, FlowerTool, ParticleTool),
     "Correct the trace": (RouteTool, TrimTool, ExtendTool, SplitTool, JoinTool, RedrawTool, NewTool),
 }
 
@@ -24,10 +26,10 @@ _GROUPS: dict[str, tuple[type[Tool], ...]] = {
 class Toolbox(QWidget):
     chosen = pyqtSignal()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, open_molecule: OpenMolecule) -> None:
         super().__init__()
-        self._desk = desk
-        self._tools = {kind: kind(desk) for kinds in _GROUPS.values() for kind in kinds}
+        self._open_molecule = open_molecule
+        self._tools = {kind: kind(open_molecule) for kinds in _GROUPS.values() for kind in kinds}
         self.tool = self._tools[AdjustTool]
         self.buttons: dict[type[Tool], KeyButton] = {}
         self.column = QVBoxLayout(self)
@@ -44,8 +46,8 @@ class Toolbox(QWidget):
         bind(self, "Backspace", lambda: self.tool.step_back())
         for key in ("Return", "Enter"):
             bind(self, key, self.finish)
-        desk.leaving.connect(self.finish)
-        desk.opened.connect(self._follow_desk)
+        open_molecule.leaving.connect(self.finish)
+        open_molecule.opened.connect(self._follow_desk)
         self._follow_desk()
 
     def add_heading(self, title: str) -> None:
@@ -72,7 +74,7 @@ class Toolbox(QWidget):
 
     def _follow_desk(self) -> None:
         """A tool that cuts does not carry over to a molecule that the user has not yet looked at."""
-        has_molecule = self._desk.molecule is not None
+        has_molecule = self._open_molecule.molecule is not None
         for kind, button in self.buttons.items():
             button.setEnabled(has_molecule or not kind.needs_molecule)
         self.choose(type(self.tool) if self.tool.stays and has_molecule else AdjustTool)

@@ -4,17 +4,17 @@ import json
 import numpy as np
 import pytest
 
-from comparison.densities import density
-from comparison.paper import judging
-from comparison.paper.authors import read_authors_data
+from comparison.paper import claims
+from comparison.paper.authors_data import read_authors_data
 from comparison.paper.reproduce import reproduce
 from comparison.results import Side
 from comparison.settings import ExportSettings
-from comparison.values import Values
+from comparison.stats.densities import density
+from comparison.stats.values import Values
 from simulation.presets import preset
 from simulation.runs import simulate
 
-FIGURES = ("fig2", "fig3", "fig4", "fig5", "figS4", "figS5", "figS6", "figS8")
+FIGURES = ("fig2", "fig3", "fig4", "fig5", "figS4", "figS5", "figS6", "figS8", "petals")
 
 
 def side_of(values):
@@ -25,11 +25,13 @@ def side_of(values):
 def test_claims_can_come_out_either_way():
     even = np.linspace(0, 0.5, 500)
     peaked = side_of(np.r_[even, np.zeros(100), np.full(100, 0.25)])
-    assert [judging.end_peak(side, expected=True).verdict for side in (peaked, side_of(even), Side())] == [
-        "agrees", "differs", "not tested",
-    ]  # fmt: skip
-    assert [judging.second_peak(place, peaked).agrees for place in (0.24, 0.15)] == [True, False]
-    assert [judging.flat(side, 0.1, 0.3).agrees for side in (side_of(even), peaked)] == [True, False]
+    assert [claims.end_peak(side, expected=True).verdict for side in (peaked, side_of(even), Side())] == [
+        "agrees",
+        "differs",
+        "not tested",
+    ]
+    assert [claims.second_peak(place, peaked).agrees for place in (0.24, 0.15)] == [True, False]
+    assert [claims.flat(side, 0.1, 0.3).agrees for side in (side_of(even), peaked)] == [True, False]
 
 
 def test_the_command_without_measurements(bindbend, tmp_path):
@@ -42,7 +44,7 @@ def test_the_command_without_measurements(bindbend, tmp_path):
         for end in ("pdf", "svg", "png", "csv")
     )
     record = json.loads((tmp_path / "paper.json").read_text(encoding="utf-8"))
-    assert {one["verdict"] for one in record["claims"] if one["paper"] == "match"} == {"not tested"}
+    assert {claim["verdict"] for claim in record["claims"] if claim["paper"] == "match"} == {"not tested"}
     singles = simulate(preset("paper-1"), molecules=100, seed=3).measures.is_kind("single").mean()
     assert record["claims"][0]["bindbend"] == f"{singles:.1%}"
 
@@ -51,7 +53,7 @@ def test_the_papers_main_claims_with_the_authors_measurements(shared, tmp_path):
     numbers_only = ExportSettings(pdf=False, svg=False, png=False)
     data = read_authors_data(shared / "measured")
     found = reproduce(tmp_path, data, most_molecules=8000, settings=numbers_only, jobs=1)
-    agrees = {(one.figure, one.text): one.finding.agrees for one in found.claims}
+    agrees = {(claim.figure, claim.text): claim.finding.agrees for claim in found.claims}
     assert None not in agrees.values()
     assert not agrees["2", "Single loops, of all molecules"]
     assert agrees["2", "Circumference peak"]

@@ -1,7 +1,7 @@
 import pytest
 
 from gui.compare.page import ComparePage
-from tests.gui.simulate.driving import PROTAMINE, open_project, show
+from tests.gui.driver import PROTAMINE, open_project, show
 
 
 @pytest.fixture

@@ -7,20 +7,10 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFileDialog
 
 from comparison.settings import ExportSettings
-from gui.compare.work import Request, export_all
+from gui.compare.requests import Request, export_all
 from gui.jobs import Task
 from gui.simulate.page import SimulatePage
-from tests.gui.simulate.driving import (
-    BARE,
-    LEFT,
-    PATIENCE_MS,
-    PROTAMINE,
-    choose,
-    settle,
-    show,
-    tick,
-    type_into,
-)
+from tests.gui.driver import BARE, LEFT, PATIENCE_MS, PROTAMINE, choose, settle, show, tick, type_into
 
 
 def exported(qtbot, dialog, folder):
@@ -42,7 +32,7 @@ def test_an_export_straight_after_a_change_holds_the_new_parameters(qtbot, opene
     record = json.loads((folder / "comparison.json").read_text(encoding="utf-8"))
     [shown] = settle(qtbot, page).overlays.comparisons
     assert record["parameters"]["agents"] == shown.parameters.agents == 7
-    assert record["observables"]["end_to_end_nm"]["ks_p"] == shown.results["end_to_end_nm"].p
+    assert record["observables"]["end_to_end_nm"]["p"] == shown.results["end_to_end_nm"].p
     [figure] = folder.rglob("*.png")
     with Image.open(figure) as image:
         assert abs(image.width - 500) <= 1
@@ -85,7 +75,7 @@ def test_a_converted_stiffness_is_never_advised_to_be_doubled_again(qtbot, opene
     note = settle(qtbot, simulate).run.parameters.convention_note()
     assert note in simulate.run.parameters.warnings()
     session.attach(session.project)  # As on opening the project again.
-    [request] = [Request.of(page.study, one) for one in page.study.measured()]
+    [request] = [Request.of(page.study, dataset) for dataset in page.study.measured()]
     assert note not in settle(qtbot, page).overlays.comparisons[0].warnings
     task = Task(threading.Event(), lambda *_: None, lambda _: None)
     export_all(

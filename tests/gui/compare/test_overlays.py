@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPointF, Qt
 
-from comparison.comparing import compare
-from comparison.loading import load_samples
+from comparison.inputs.load import load_samples
 from comparison.observables import OBSERVABLES
-from comparison.plots import Rug
+from comparison.pipeline import compare
+from comparison.plots.plot_types import Rug
 from contours.measures import Status
 from gui.compare.page import ComparePage
 from imaging.render import lay_out, render_scan, write_gsf
 from project import edits
-from project.batch import trace_project
+from project.batch.run import trace_project
 from project.records import Change
 from simulation.runs import molecule_contours
-from tests.gui.simulate.driving import (
+from tests.gui.driver import (
     BARE,
     LEFT,
     PROTAMINE,
@@ -38,16 +38,16 @@ def test_with_nothing_measured_it_says_what_to_do(qtbot, session):
 def test_the_page_shows_what_the_library_gives(opened, session):
     page = opened()
     [sample], [shown] = load_samples(session.project.path), page.overlays.comparisons
-    expected = compare(sample, session.parameters(session.current_condition_id), settings=page.study.settings)
+    expected = compare(sample)
     assert not shown.draft
-    assert {key: one.p for key, one in shown.results.items()} == {
-        key: one.p for key, one in expected.results.items()
+    assert {key: result.p for key, result in shown.results.items()} == {
+        key: result.p for key, result in expected.results.items()
     }
     assert len(page.overlays.plots.views) >= 9
     for view in page.overlays.plots.views:
         assert expected.results[view.plot.key].verdict in page.overlays.findings.toPlainText()
     area = expected.results["circumference_nm"].tests["wasserstein"].statistic
-    assert f"{area:.3g} nm" in page.overlays.statistics.toPlainText()
+    assert f"W = {area:.0f} nm" in page.overlays.statistics.toPlainText()
     assert "nominal length, 218 nm (640 bp)" in page.overlays.caption.text()
 
 
@@ -59,12 +59,12 @@ def test_views_band_and_rug(qtbot, opened):
     [view] = settle(qtbot, page).overlays.plots.views
     curve = layer(view.plot, "measured")
     assert curve.y[-1] == pytest.approx(1) and (np.diff(curve.y) >= 0).all() and curve.low is not None
-    assert any(isinstance(one, Rug) for one in view.plot.layers)
+    assert any(isinstance(layer, Rug) for layer in view.plot.layers)
     tick(qtbot, overlays.band)
     tick(qtbot, overlays.rug)
     settle(qtbot, page)
     assert layer(view.plot, "measured").low is None
-    assert not any(isinstance(one, Rug) for one in view.plot.layers)
+    assert not any(isinstance(layer, Rug) for layer in view.plot.layers)
 
 
 def test_dragging_a_range_shows_exactly_those_molecules(qtbot, opened, session):
@@ -81,7 +81,11 @@ def test_dragging_a_range_shows_exactly_those_molecules(qtbot, opened, session):
             qtbot.wait(25)
             qtbot.mouseMove(view.canvas.viewport(), place)
         qtbot.mouseRelease(view.canvas.viewport(), LEFT, pos=places[-1])
-    expected = [one.id for one in session.molecules.values() if low <= one.measures.end_to_end_nm <= high]
+    expected = [
+        molecule.id
+        for molecule in session.molecules.values()
+        if low <= molecule.measures.end_to_end_nm <= high
+    ]
     assert sorted(requested.args[0]) == sorted(expected) and len(expected) > 10
     assert "end-to-end distance from" in requested.args[1]
 
@@ -101,21 +105,21 @@ def test_an_edit_or_a_new_parameter_outdates_the_panels_until_new_ones_come(qtbo
 def test_matching_the_median_says_so_and_is_kept(qtbot, opened, session):
     page = opened()
     choose(qtbot, page.panel.form.editors["match_length"], "Measured median")
-    median_nm = np.median([one.measures.length_nm for one in session.molecules.values()])
+    median_nm = np.median([molecule.measures.length_nm for molecule in session.molecules.values()])
     assert f"measured median length, {median_nm:.0f} nm" in settle(qtbot, page).overlays.caption.text()
     assert session.project.recall("compare_settings")["match_length"] == "median"
 
 
-def test_an_empty_condition_says_why_and_review_molecules_count_on_request(qtbot, opened, session):
+def test_an_empty_condition_says_why_and_those_to_review_can_be_left_out(qtbot, opened, session):
     page = opened(status=Status.REJECTED, molecules=30)
     assert page.obstacle.isVisible() and "30 rejected" in page.obstacle.text.text()
     assert not page.export_button.isEnabled()
     molecules = list(session.molecules.values())
     session.edit(edits.set_status(molecules[:10], Status.ACCEPTED), "Accept")
     session.edit(edits.set_status(molecules[10:15], Status.REVIEW), "Review")
-    assert settle(qtbot, page).overlays.comparisons[0].measured.size == 10
-    tick(qtbot, page.panel.form.editors["include_review"])
     assert settle(qtbot, page).overlays.comparisons[0].measured.size == 15
+    tick(qtbot, page.panel.form.editors["include_review"])
+    assert settle(qtbot, page).overlays.comparisons[0].measured.size == 10
     assert page.overlays.isVisible()
 
 
@@ -123,16 +127,19 @@ def test_all_conditions_keep_their_own_models_and_their_names_stay_text(qtbot, o
     page = opened({"<b>": PROTAMINE, "=1+1": BARE}, molecules=40)
     add_condition(session.project, "debris", BARE, molecules=3, status=Status.REJECTED)
     session.attach(session.project)
-    choose(qtbot, settle(qtbot, page).panel.subject, "All conditions")
+    choose(qtbot, settle(qtbot, page).panel.dataset, "All conditions")
     choose(qtbot, page.overlays.observable, OBSERVABLES["end_to_end_nm"].title)
     [view] = settle(qtbot, page).overlays.plots.views
-    assert {one.name: one.parameters.agents for one in page.overlays.comparisons} == {"<b>": 18, "=1+1": 0}
+    assert {comparison.name: comparison.parameters.agents for comparison in page.overlays.comparisons} == {
+        "<b>": 18,
+        "=1+1": 0,
+    }
     assert "&lt;b&gt;" in view.legend.text()
     assert "<b>" in page.overlays.findings.toPlainText()
     assert "Left out. debris" in page.overlays.findings.toPlainText()
 
 
-def test_the_microscope_option_traces_the_simulated_side(qtbot, session, tmp_path):
+def test_scans_meet_a_simulation_that_is_traced_too(qtbot, session, tmp_path):
     layout = lay_out(molecule_contours(BARE, range(12), seed=5))
     scan = render_scan(layout.contours, width_nm=layout.width_nm, height_nm=layout.height_nm)
     write_gsf(scan, tmp_path / "synthetic.gsf")
@@ -142,7 +149,6 @@ def test_the_microscope_option_traces_the_simulated_side(qtbot, session, tmp_pat
     trace_project(project, jobs=1)
     session.attach(project)
     page = show(qtbot, ComparePage(session))
-    tick(qtbot, page.panel.form.editors["microscope"])
     [shown] = settle(qtbot, page).overlays.comparisons
     assert shown.simulated.microscope.pixel_size_nm == pytest.approx(2)
     assert 10 <= shown.simulated.size <= 20

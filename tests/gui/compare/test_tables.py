@@ -7,7 +7,7 @@ from gui.compare.column_editor import LENGTH_BP, ROLE, UNIT
 from gui.compare.page import ComparePage
 from gui.simulate.page import SimulatePage
 from project.project import Project
-from tests.gui.simulate.driving import LEFT, choose, layer, settle, show, tick, type_into
+from tests.gui.driver import LEFT, choose, layer, settle, show, tick, type_into
 
 DIAMETERS_NM = [20.5, 22.0, 25.5, 19.0, 30.0, 24.0]
 
@@ -84,7 +84,9 @@ def test_two_values_stay_in_sight_without_the_rug(qtbot, opened, tmp_path):
     choose(qtbot, settle(qtbot, page).overlays.observable, "Circumference")
     tick(qtbot, page.overlays.rug)
     [view] = settle(qtbot, page).overlays.plots.views
-    assert [one.x.tolist() for one in view.plot.layers if one.label.startswith("Measured")] == [[70, 80]]
+    assert [layer.x.tolist() for layer in view.plot.layers if layer.label.startswith("Measured")] == [
+        [70, 80]
+    ]
     assert "┃" in view.legend.text()
 
 
@@ -112,8 +114,12 @@ def test_the_authors_table_gives_three_conditions(qtbot, opened, shared):
     page = opened({})
     dialog = settle(qtbot, page.import_table(shared / "measured" / "experimentalData_217_398_1023.txt"))
     qtbot.mouseClick(dialog.import_button, LEFT)
-    choose(qtbot, settle(qtbot, page).panel.subject, "All conditions")
-    assert [one.parameters.length_nm for one in settle(qtbot, page).overlays.comparisons] == [217, 398, 1023]
+    choose(qtbot, settle(qtbot, page).panel.dataset, "All conditions")
+    assert [comparison.parameters.length_nm for comparison in settle(qtbot, page).overlays.comparisons] == [
+        217,
+        398,
+        1023,
+    ]
 
 
 def test_contours_of_no_stated_length_are_simulated_at_their_own(qtbot, opened, session, tmp_path):

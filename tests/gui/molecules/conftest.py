@@ -2,8 +2,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.gui.molecules.scene import SHAPES, make_project
-from tests.gui.molecules.user import User
+from tests.gui.molecules.driver import User
+from tests.gui.molecules.factories import SHAPES, make_project
 
 
 @pytest.fixture

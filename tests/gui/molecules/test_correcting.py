@@ -6,9 +6,9 @@ from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtWidgets import QApplication
 from pytest import approx
 
-from tests.gui.molecules import scene
-from tests.gui.molecules.scene import CROSSING, UNTRACED
-from tests.gui.molecules.user import PLAIN
+from tests.gui.molecules import factories
+from tests.gui.molecules.driver import PLAIN
+from tests.gui.molecules.factories import CROSSING, UNTRACED
 
 MISSED = UNTRACED["missed"]
 
@@ -19,12 +19,12 @@ def along(contour, *shares):
 
 def test_a_click_on_a_crossing_tries_the_next_route_and_comes_round_again(user, one_step):
     user.open("looped")
-    quarter_nm = scene.SHORT_TAIL + 15
+    quarter_nm = factories.SHORT_TAIL + 15
     with one_step():
         user.press("X")
         user.click(CROSSING)
     assert user.molecule.contour.at(quarter_nm) == approx((100, 145), abs=0.5)
-    assert user.measures.length_nm == approx(scene.LOOPED_LENGTH, abs=0.5)
+    assert user.measures.length_nm == approx(factories.LOOPED_LENGTH, abs=0.5)
     user.click(CROSSING)
     assert user.molecule.contour.at(quarter_nm) == approx((115, 130), abs=0.5)
 
@@ -96,7 +96,7 @@ def test_split_lists_the_new_piece_next(user, one_step):
     with one_step():
         user.press("P")
         user.click((100, 70))
-    assert user.measures.length_nm == approx(scene.LOOPED_LENGTH - 30, abs=0.5)
+    assert user.measures.length_nm == approx(factories.LOOPED_LENGTH - 30, abs=0.5)
     user.press("Right")
     assert user.measures.length_nm == approx(30, abs=0.5)
 
@@ -116,7 +116,7 @@ def test_join_on_its_own_end_closes_a_circle(user, one_step):
         user.press("J")
         user.click((50, 130))
     assert user.measures.kind == "circular"
-    assert user.measures.length_nm == approx(scene.LOOPED_LENGTH + math.hypot(50, 90), abs=0.2)
+    assert user.measures.length_nm == approx(factories.LOOPED_LENGTH + math.hypot(50, 90), abs=0.2)
 
 
 def test_a_few_clicks_trace_a_missed_molecule(user, one_step):
@@ -166,14 +166,17 @@ def test_an_unfinished_drawing_is_kept_on_leaving_and_dropped_by_escape(user):
     assert len(user.saved()) == 8
 
 
-def test_redraw_replaces_the_trace_and_revert_brings_the_automatic_one_back(user, one_step):
+def test_redraw_replaces_one_stretch_and_revert_brings_the_automatic_trace_back(user, one_step):
     user.open("straight")
     user.wait_for_image()
+    user.drag((140, 300), (140, 280))
+    assert user.measures.length_nm > 208
     with one_step():
         user.press("W")
-        user.click((60, 301), (190, 299))
+        user.click((190, 299), (90, 301))
         user.press("Return")
-    assert user.measures.length_nm == approx(130, abs=2)
+    assert user.measures.length_nm == approx(200, abs=1)
+    assert user.molecule.contour.xy_nm[[0, -1]].tolist() == [[40, 300], [240, 300]]
     with one_step():
         user.press("B")
     assert (user.measures.length_nm, user.molecule.edited) == (approx(200), ())

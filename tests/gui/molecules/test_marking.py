@@ -3,9 +3,16 @@ import math
 import pytest
 from pytest import approx
 
-from contours.marks import Marks
-from tests.gui.molecules import scene
-from tests.gui.molecules.scene import CIRCUMFERENCE, CROSSING, FLOWER_CENTRE, FLOWER_TAIL, HOOK, SHORT_TAIL
+from contours.marks.mark_types import Marks
+from tests.gui.molecules import factories
+from tests.gui.molecules.factories import (
+    CIRCUMFERENCE,
+    CROSSING,
+    FLOWER_CENTRE,
+    FLOWER_TAIL,
+    HOOK,
+    SHORT_TAIL,
+)
 
 
 def test_a_click_on_the_crossing_makes_the_proposed_loop_the_users(user, one_step):
@@ -25,7 +32,7 @@ def test_a_click_closes_a_loop_whose_gap_is_too_wide_for_the_rule(user, one_step
         user.click_button("Loop")
         user.click((575, 120))
     assert user.measures.kind == "single"
-    assert user.measures.circumference_nm == approx(scene.HOOK_ARC, abs=3)
+    assert user.measures.circumference_nm == approx(factories.HOOK_ARC, abs=3)
     assert user.measures.start_site_nm == approx(30, abs=2)
 
 
@@ -101,7 +108,7 @@ def test_a_start_site_snaps_to_the_strand_and_can_be_dragged(user, one_step):
         user.press("S")
         user.click((104, 75))
     assert user.measures.start_site_nm == approx(35, abs=0.4)
-    assert float(user.reads("As a fraction")) == approx(35 / scene.LOOPED_LENGTH, abs=0.002)
+    assert float(user.reads("As a fraction")) == approx(35 / factories.LOOPED_LENGTH, abs=0.002)
     with one_step():
         user.drag((100, 75), (97, 60))
     assert user.measures.start_site_nm == approx(20, abs=0.4)
@@ -183,8 +190,8 @@ def test_a_users_handle_is_filled_and_a_proposed_one_is_hollow(user):
 def test_marks_survive_retracing_on_screen(user):
     user.open("looped")
     user.drag(CROSSING, (80, 130))
-    scan = user.page.desk.scan
-    scene.store(user.session.project, scan, scene.SHAPES)
+    scan = user.page.open_molecule.scan
+    factories.store(user.session.project, scan, factories.SHAPES)
     user.session.reread_scan(scan.id)
     assert user.measures.start_site_nm == approx(30, abs=0.7)
     assert user.reads("Start site").endswith("■")
@@ -195,3 +202,16 @@ def test_a_kind_that_the_trace_cannot_measure_says_what_to_mark(user):
     user.press("2")
     assert "No loop was found" in user.page.panel.cautions.label.text()
     assert user.reads("Circumference") == "–"
+
+
+def test_a_particle_is_added_and_removed_in_one_step_each(user, one_step):
+    user.open("straight")
+    user.wait_for_image()
+    user.press("I")
+    with one_step():
+        user.click((100, 300))
+    assert user.reads("Particles") == "1 ■"
+    assert user.molecule.particle_marks.added[0].centre_nm == pytest.approx((100, 300), abs=4)
+    with one_step():
+        user.click(user.molecule.particle_marks.added[0].centre_nm)
+    assert user.molecule.edited == ()

@@ -4,20 +4,20 @@ from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtGui import QColor
 from pytest import approx
 
-from gui.molecules.browser.columns import COLUMNS
-from gui.steps import Step
+from gui.molecules.browser.list_model import COLUMNS
+from gui.state.steps import Step
 from project.project import Project
-from tests.gui.molecules import scene
-from tests.gui.molecules.scene import SHAPES, UNTRACED
-from tests.gui.molecules.user import User
+from tests.gui.molecules import factories
+from tests.gui.molecules.driver import User
+from tests.gui.molecules.factories import SHAPES, UNTRACED
 
-DOUBTFUL_FIRST = [2, 4, 1, 5, 6, 3]
+TO_REVIEW_FIRST = [2, 4, 1, 5, 6, 3]
 
 
-def test_the_doubtful_come_first_with_their_reason(user):
-    assert user.listed == DOUBTFUL_FIRST
-    assert user.editor.verdict.text().startswith("Doubtful: ambiguous route.")
-    assert user.browser.filters.counts.text() == "2 doubtful  ·  0 of 6 reviewed"
+def test_those_to_review_come_first_with_their_reason(user):
+    assert user.listed == TO_REVIEW_FIRST
+    assert user.editor.verdict.text().startswith("To review: ambiguous route.")
+    assert user.browser.filters.counts.text() == "2 to review  ·  0 of 6 decided by you"
 
 
 def test_one_key_decides_and_moves_on_and_the_order_holds(user, one_step):
@@ -26,13 +26,13 @@ def test_one_key_decides_and_moves_on_and_the_order_holds(user, one_step):
         assert user.molecule.number == 4
     assert user.molecule.number == 2, "undo opens the molecule that it changes"
     user.press("Right", "R")
-    assert "No doubtful molecules are left" in user.notes[-1]
+    assert "No molecules are left to review" in user.notes[-1]
     user.press("U", "A", "A", "A")
     assert "last molecule" in user.notes[-1]
-    assert user.listed == DOUBTFUL_FIRST
-    statuses = [one.status for one in user.session.project.molecules()]
+    assert user.listed == TO_REVIEW_FIRST
+    statuses = [molecule.status for molecule in user.session.project.molecules()]
     assert statuses == ["review", "accepted", "accepted", "rejected", "accepted", "accepted"]
-    assert user.browser.filters.counts.text() == "1 doubtful  ·  6 of 6 reviewed"
+    assert user.browser.filters.counts.text() == "1 to review  ·  6 of 6 decided by you"
 
 
 def test_accepting_twice_is_one_step(user):
@@ -47,15 +47,19 @@ def test_many_selected_molecules_are_decided_in_one_step(user, one_step):
     with one_step():
         user.press("R")
         assert user.molecule.number == 6
-    assert {one.number for one in user.session.molecules.values() if one.status_by_user} == {4, 1, 5}
+    assert {molecule.number for molecule in user.session.molecules.values() if molecule.status_by_user} == {
+        4,
+        1,
+        5,
+    }
 
 
 def test_filters_choose_rows_and_an_edit_does_not_remove_its_row(user):
     filters = user.browser.filters
-    user.choose(filters.status, "Doubtful")
+    user.choose(filters.status, "To review")
     user.press("A")
     assert user.listed == [2, 4]
-    user.choose(filters.status, "Not yet reviewed")
+    user.choose(filters.status, "Not decided by you")
     assert user.listed == [4, 1, 5, 6, 3]
     user.choose(filters.kind, "Unlooped")
     assert user.listed == [4, 1, 6, 3]
@@ -75,15 +79,15 @@ def test_the_condition_filter_also_sets_the_condition_to_simulate(start):
 
 
 def test_a_selection_from_compare_overrides_the_filters_until_it_is_cleared(user):
-    user.choose(user.browser.filters.status, "Doubtful")
+    user.choose(user.browser.filters.status, "To review")
     user.session.show_molecules(
-        [one.id for one in user.session.molecules.values()][:2], "length 200 to 300 nm"
+        [molecule.id for molecule in user.session.molecules.values()][:2], "length 200 to 300 nm"
     )
     assert user.listed == [2, 1]
     assert "length 200 to 300 nm" in user.browser.filters.selection.text()
     user.qtbot.wait(1)
     user.click_on(user.browser.filters.selection)
-    assert user.listed == DOUBTFUL_FIRST
+    assert user.listed == TO_REVIEW_FIRST
     assert not user.browser.filters.selection.isVisible()
 
 
@@ -106,7 +110,7 @@ def test_the_table_sorts_by_number_not_text_with_blanks_last(user):
 
 
 def test_a_neighbour_opens_on_a_click_and_the_review_then_resumes(user):
-    user.choose(user.browser.filters.status, "Doubtful")
+    user.choose(user.browser.filters.status, "To review")
     user.press("O")
     user.click((470, 251))
     assert user.molecule.number == 6
@@ -118,7 +122,7 @@ def test_molecules_traced_meanwhile_join_the_list_without_moving_the_review(star
     user = start({"10.gsf": ["looped", "straight"], "2.gsf": None})
     opened = user.molecule
     [waiting] = [scan for scan in user.session.scans.values() if scan.image == "2.gsf"]
-    scene.store(user.session.project, waiting, ["short", "piece", "hook"])
+    factories.store(user.session.project, waiting, ["short", "piece", "hook"])
     user.session.reread_scan(waiting.id)
     assert user.listed == [3, 1, 1, 2, 2]
     assert user.molecule is opened
@@ -155,12 +159,12 @@ def test_the_image_lies_under_its_trace(user):
 
 
 def test_marking_works_when_the_scan_file_is_missing(qtbot, session, tmp_path):
-    project = scene.make_project(tmp_path, {"scan.gsf": SHAPES})
+    project = factories.make_project(tmp_path, {"scan.gsf": SHAPES})
     (tmp_path / "scans" / "scan.gsf").unlink()
     session.attach(project)
     user = User(qtbot, session)
     qtbot.waitUntil(lambda: "missing" in session.images.problem(user.molecule.scan_id))
-    user.drag(scene.CROSSING, (80, 130))
+    user.drag(factories.CROSSING, (80, 130))
     assert user.measures.start_site_nm == approx(30, abs=0.7)
     user.press("E")
     user.click((40, 130))
@@ -170,12 +174,12 @@ def test_marking_works_when_the_scan_file_is_missing(qtbot, session, tmp_path):
 
 
 def test_a_read_only_project_refuses_and_stays_on_the_molecule(qtbot, session, tmp_path):
-    scene.make_project(tmp_path, {"scan.gsf": SHAPES}).close()
+    factories.make_project(tmp_path, {"scan.gsf": SHAPES}).close()
     session.attach(Project.open(tmp_path / "study.bindbend", read_only=True))
     user = User(qtbot, session)
     user.press("A")
     assert (len(session.messages), user.molecule.number) == (1, 2)
-    user.drag(scene.CROSSING, (80, 130))
+    user.drag(factories.CROSSING, (80, 130))
     assert user.reads("Start site") == "50.0 nm ○"
 
 
@@ -222,9 +226,9 @@ def test_keys_do_nothing_while_the_page_is_hidden_and_it_catches_up(user):
 
 
 def test_another_project_replaces_everything(user, tmp_path):
-    user.choose(user.browser.filters.status, "Doubtful")
+    user.choose(user.browser.filters.status, "To review")
     old = user.session.project
-    user.session.attach(scene.make_project(tmp_path / "other", {"other.gsf": ["short"]}))
+    user.session.attach(factories.make_project(tmp_path / "other", {"other.gsf": ["short"]}))
     assert (user.listed, user.editor.title.text()) == ([1], "Molecule 1 of other.gsf")
     old.close()
 
@@ -236,7 +240,7 @@ def test_the_page_fits_a_small_screen(user):
 
 
 def test_a_selection_too_large_to_save_at_once_is_still_one_step(user, one_step, monkeypatch):
-    monkeypatch.setattr("gui.molecules.bulk.PORTION", 4)
+    monkeypatch.setattr("gui.molecules.review_actions.PORTION", 4)
     with one_step():
         user.press("Ctrl+A", "4")
-    assert {one.measures.kind for one in user.session.project.molecules()} == {"multi"}
+    assert {molecule.measures.kind for molecule in user.session.project.molecules()} == {"multi"}

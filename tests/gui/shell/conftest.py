@@ -1,7 +1,7 @@
 import pytest
 
-from gui.window import MainWindow
-from tests.gui.shell.visitor import Visitor
+from gui.shell.window import MainWindow
+from tests.gui.shell.driver import Visitor
 
 
 @pytest.fixture

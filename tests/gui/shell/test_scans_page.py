@@ -3,8 +3,8 @@ from pytest import approx
 
 from gui.scans.scale_dialog import ScaleDialog
 from project.project import Project
-from tests.gui.simulate.driving import choose, type_into
-from tests.project.making import LOOP_NM, store_traces, write_file, write_scan
+from tests.gui.driver import choose, type_into
+from tests.project.factories import LOOP_NM, store_traces, write_file, write_scan
 
 TRUE_LENGTHS_NM = [200, LOOP_NM + 130]
 
@@ -54,6 +54,28 @@ def test_a_setting_is_previewed_and_only_saved_when_applied(qtbot, visit, tmp_pa
     assert len(visitor.lengths_nm) == 2
     visitor.click("Apply to all scans")
     assert visitor.lengths_nm == approx(TRUE_LENGTHS_NM[1:], rel=0.03)
+
+
+def test_a_setting_for_one_scan_leaves_the_others_and_can_be_dropped(qtbot, visit, tmp_path):
+    write_scan(tmp_path / "scans" / "a.gsf")
+    write_scan(tmp_path / "scans" / "b.gsf", seed=1)
+    visitor = visit(tmp_path / "scans")
+    untouched, length = (
+        visitor.session.molecules_of_scan(2),
+        visitor.scans.panel.settings.editors["min_length_nm"],
+    )
+    type_into(qtbot, length, 250)
+    visitor.settle()
+    visitor.click("Apply to this scan")
+    assert listed(visitor) == {"scans": ["1", "2"]}
+    assert visitor.session.molecules_of_scan(2) == untouched
+    assert visitor.scans.panel.tracing.note.text() == "Set for this scan alone: shortest molecule."
+    for scan_id, shown_nm in ((2, 30), (1, 250)):
+        visitor.scans.scans.select_scan(scan_id)
+        visitor.settle()
+        assert length.number() == shown_nm
+    visitor.click("Use the condition's settings")
+    assert (listed(visitor), length.number()) == ({"scans": ["2", "2"]}, 30)
 
 
 def test_the_profile_and_the_mask_show_the_strand_where_it_is(visit, tmp_path):

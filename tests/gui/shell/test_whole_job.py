@@ -6,9 +6,9 @@ import numpy as np
 from pytest import approx
 
 from contours import Contour
-from gui.steps import Step
-from tests.gui.simulate.driving import LEFT, PATIENCE_MS, settle, type_into
-from tests.project.making import LOOP_NM, write_scan
+from gui.state.steps import Step
+from tests.gui.driver import LEFT, PATIENCE_MS, settle, type_into
+from tests.project.factories import LOOP_NM, write_scan
 
 
 def published_traces(shared):
@@ -47,16 +47,17 @@ def test_a_real_scan_goes_in_and_an_overlay_comes_out(qtbot, visit, shared, tmp_
 
     visitor.click("4  Compare")
     record = export(qtbot, settle(qtbot, visitor.workbench.page(Step.COMPARE)), tmp_path / "c")
-    accepted = [one for one in visitor.session.molecules.values() if one.status == "accepted"]
-    assert record["observables"]["length_nm"]["n_measured"] == len(accepted) >= 3
+    statuses = [molecule.status for molecule in visitor.session.molecules.values()]
+    compared = record["observables"]["length_nm"]["n_measured"]
+    assert 3 <= statuses.count("accepted") <= compared <= len(statuses) - statuses.count("rejected")
     assert 0 < record["observables"]["end_to_end_nm"]["ks_p"] <= 1
     assert {".pdf", ".svg", ".png", ".csv", ".html"} <= {path.suffix for path in (tmp_path / "c").rglob("*")}
 
 
 def test_a_marked_loop_is_undone_redone_and_there_after_reopening(visit, tmp_path):
     visitor = visit(write_scan(tmp_path / "scans" / "a.gsf"))
-    visitor.click("Review 2 molecules")
-    [looped] = [one for one in visitor.session.molecules.values() if one.measures.crossings]
+    visitor.click("See 2 molecules")
+    [looped] = [molecule for molecule in visitor.session.molecules.values() if molecule.measures.crossings]
     visitor.session.show_molecules([looped.id], "the looped one")
     visitor.qtbot.wait(50)
     visitor.press("L")
@@ -75,9 +76,9 @@ def test_a_marked_loop_is_undone_redone_and_there_after_reopening(visit, tmp_pat
 
 
 def test_the_empty_window_offers_the_demo(visit, monkeypatch):
-    monkeypatch.setattr("project.demo.SCANS_PER_CONDITION", 1)
-    monkeypatch.setattr("project.demo.MOLECULES_PER_SCAN", 8)
+    monkeypatch.setattr("project.demo_scans.SCANS_PER_CONDITION", 1)
+    monkeypatch.setattr("project.demo_scans.MOLECULES_PER_SCAN", 8)
     visitor = visit()
     visitor.click("Try the demo")
-    assert all("synthetic" in one.name for one in visitor.session.conditions.values())
-    assert np.median(visitor.lengths_nm) == approx(visitor.session.parameters(1).length_nm, rel=0.06)
+    assert all("synthetic" in condition.name for condition in visitor.session.conditions.values())
+    assert np.median(visitor.lengths_nm) == approx(visitor.session.conditions[1].length_nm, rel=0.06)

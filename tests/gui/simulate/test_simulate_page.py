@@ -7,11 +7,11 @@ import pytest
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QFileDialog, QMessageBox
 
-from contours.rule import LoopRule
+from contours.loop_rule import LoopRule
 from gui.simulate.page import SimulatePage
 from project.project import Project
 from simulation import Parameters, preset, simulate
-from tests.gui.simulate.driving import (
+from tests.gui.driver import (
     BARE,
     LEFT,
     PATIENCE_MS,
@@ -57,7 +57,7 @@ def test_a_condition_gives_its_length_its_rule_and_its_curves(opened, session, t
     page = opened()
     assert page.run.parameters.length_nm == pytest.approx(217.6)
     assert page.run.rule.closing_gap_nm == 14
-    singles = sum(one.measures.kind == "single" for one in session.molecules.values())
+    singles = sum(molecule.measures.kind == "single" for molecule in session.molecules.values())
     assert layer(page.plots.plots[0], "measured").label == f"Measured (N = {singles})"
 
 
@@ -209,4 +209,4 @@ def test_a_hidden_page_waits_and_another_project_starts_afresh(qtbot, opened, se
     session.attach(Project.create(tmp_path / "other.bindbend"))
     first.close()
     assert settle(qtbot, page).run.parameters == Parameters()
-    assert [one.name for one in page.plots.plots[0].layers] == ["simulated"]
+    assert [layer.name for layer in page.plots.plots[0].layers] == ["simulated"]

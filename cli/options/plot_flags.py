@@ -1,0 +1,85 @@
+"""Flags that choose what the plots show, over the choices that a project keeps."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from cli.options.shared import F, given, setting_options
+from common.errors import InputError
+from common.text import listed
+from comparison.observables import OBSERVABLES
+from comparison.plots.choices import DEFAULT_CHOICES, PlotChoices
+
+_SIDES = ("measured", "simulated")
+
+
+def _end(text: str) -> float | None:
+    return None if text == "auto" else float(text)
+
+
+_OPTIONS = (
+    click.option(
+        "--panel",
+        multiple=True,
+        metavar="KEY",
+        help=f"Plot only this; repeat for several, in order. The keys are {listed(list(OBSERVABLES))}.",
+    ),
+    click.option(
+        "--hide-condition",
+        multiple=True,
+        metavar="NAME",
+        help="Leave this condition out of the plots across conditions; repeat for several.",
+    ),
+    *(
+        click.option(
+            f"--{axis}-limits",
+            multiple=True,
+            type=(str, _end, _end),
+            metavar="KEY LOW HIGH",
+            help=f"The {axis} axis of one panel. Either end may be auto.",
+        )
+        for axis in "xy"
+    ),
+    click.option(
+        "--colour",
+        multiple=True,
+        type=(str, str),
+        metavar="NAME COLOUR",
+        help="The colour of measured, simulated or a condition, such as black or #0072b2.",
+    ),
+    setting_options(PlotChoices),
+    click.option("--default-plots", is_flag=True, help="Ignore the plot choices that the project keeps."),
+)
+
+
+def plot_options(command: F) -> F:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def plot_choices(kept: PlotChoices, flags: Mapping[str, Any], conditions: Collection[str]) -> PlotChoices:
+    kept, colours = DEFAULT_CHOICES if flags["default_plots"] else kept, dict(flags["colour"])
+    sides = {f"{side}_colour": colours[side] for side in _SIDES if side in colours}
+    for name in (*flags["hide_condition"], *(name for name in colours if name not in _SIDES)):
+        if name not in conditions:
+            known = ", ".join(f'"{condition}"' for condition in conditions)
+            raise InputError(f'There is no condition named "{name}". There are: {known}.')
+    typed = PlotChoices(
+        panels=flags["panel"],
+        x_limits={key: (low, high) for key, low, high in flags["x_limits"]},
+        y_limits={key: (low, high) for key, low, high in flags["y_limits"]},
+    )
+    typed.check_panels()
+    return replace(
+        kept,
+        panels=typed.panels or kept.panels,
+        hidden_conditions=flags["hide_condition"] or kept.hidden_conditions,
+        x_limits={**kept.x_limits, **typed.x_limits},
+        y_limits={**kept.y_limits, **typed.y_limits},
+        condition_colours={**kept.condition_colours, **colours},
+        **sides,
+        **given(PlotChoices, flags),
+    )

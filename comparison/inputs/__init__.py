@@ -1,0 +1,1 @@
+"""From projects, folders and tables to samples."""

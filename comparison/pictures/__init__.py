@@ -1,0 +1,1 @@
+"""AFM pictures for publication: a scan, a molecule, or a montage of molecules."""

@@ -1,0 +1,1 @@
+"""What is plotted, apart from the library that draws it."""

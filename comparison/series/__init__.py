@@ -1,0 +1,1 @@
+"""Several measured conditions together: a concentration series, and one condition against another."""

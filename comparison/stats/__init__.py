@@ -1,0 +1,1 @@
+"""Densities, chain curves and tests."""

@@ -1,0 +1,211 @@
+"""Works out one observable on both sides: a function for each sort of observable."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from common.text import counted
+from comparison.matching.match import Match
+from comparison.observables import (
+    COMPARED_KINDS,
+    SHARE_NAMES,
+    ChainCurve,
+    Distribution,
+    FootprintMeasure,
+    Observable,
+    Shapes,
+    Shares,
+)
+from comparison.results import LEVEL, Result, Side, deciding_p
+from comparison.sample import Sample
+from comparison.settings import VIEWS, CompareSettings
+from comparison.stats import densities
+from comparison.stats.chain_curves import chain_result, chains_of, stiffness_of
+from comparison.stats.densities import Axis, Curve
+from comparison.stats.microscope_allowance import moved_toward
+from comparison.stats.permutation_tests import share_intervals, shares_test, two_sample_test
+from comparison.stats.values import Values
+from contours.chain_statistics import ChainSums, aligned
+from contours.contour import Floats
+from contours.persistence import PersistenceLength
+
+Random = np.random.Generator | None
+"""None leaves out all resampling."""
+
+SHAPES_DRAWN = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """The two samples, and what several observables need of them."""
+
+    match: Match
+    simulated: Sample
+    settings: CompareSettings
+    cancel: Event | None = None
+
+    @property
+    def samples(self) -> tuple[Sample, Sample]:
+        return self.match.sample, self.simulated
+
+    @cached_property
+    def resolved(self) -> list[Sample]:
+        return [sample.resolved for sample in self.samples]
+
+    @cached_property
+    def chains(self) -> list[ChainSums]:
+        return chains_of(self.resolved)
+
+    @cached_property
+    def stiffness(self) -> list[PersistenceLength | None]:
+        return [stiffness_of(sample, interval=True) for sample in self.resolved]
+
+
+def analyse(observable: Observable, pair: Pair, random: Random) -> Result:
+    return _ANALYSES[type(observable)](observable, pair, random)
+
+
+def _distribution(observable: Distribution, pair: Pair, random: Random) -> Result:
+    measured, simulated = (observable.values(sample) for sample in pair.samples)
+    unmeasured = not len(measured) and (measured.rows is None or measured.blanks > 0)
+    if not (len(measured) or len(simulated)):
+        return Result(observable=observable, measured=Side(), simulated=Side(), unmeasured=unmeasured)
+    notes = [f"Without a value: {counted(measured.blanks, observable.noun)}."] if measured.blanks else []
+    if observable.per_point and measured.rows is None:
+        random = None
+        notes.append("The table does not say which values share a molecule, so N counts values.")
+    scale = pair.match.parameters.length_nm if observable.of_length else 1.0
+    if observable.of_median:
+        scale = abs(float(np.median(measured.values if len(measured) else simulated.values))) or 1.0
+    bounds = observable.bounds[0] * scale, observable.bounds[1] * scale
+    bandwidth = observable.bandwidth * scale * pair.settings.bandwidth_scale
+    axis = Axis.around([measured.values, simulated.values], bandwidth=bandwidth, bounds=bounds)
+    if observable.of_length:
+        axis = axis.without_empty_tail(measured.values, simulated.values)
+    edges = densities.histogram_edges(axis, measured if len(measured) else simulated)
+    tests = {}
+    if len(measured) and len(simulated):
+        tested = simulated
+        if isinstance(observable, FootprintMeasure) and pair.match.is_seen:
+            tested = moved_toward(measured, simulated, observable, pair.match)
+        tests = two_sample_test(
+            measured, tested, permutations=pair.settings.permutations, random=random, cancel=pair.cancel
+        )
+        differs = (deciding_p(tests) or 1) < LEVEL
+        if observable.per_point and _is_seen_on_one_side(pair) and differs:
+            notes.append(
+                "A tip rounds sharp bends, so a small gap may be the microscope's. To tell, compare as the "
+                "microscope sees it."
+            )
+    return Result(
+        observable=observable,
+        measured=_distribution_side(observable, measured, axis, edges, random),
+        simulated=_distribution_side(observable, simulated, axis, edges, random),
+        tests=tests,
+        x_range=axis.shown,
+        bandwidth=bandwidth,
+        decides=not isinstance(observable, FootprintMeasure) or observable.outline_widths is not None,
+        unmeasured=unmeasured,
+        notes=tuple(notes),
+    )
+
+
+def _is_seen_on_one_side(pair: Pair) -> bool:
+    return bool(pair.match.sample.microscope and not pair.simulated.microscope)
+
+
+def _distribution_side(
+    observable: Distribution, values: Values, axis: Axis, edges: Floats, random: Random
+) -> Side:
+    if not len(values):
+        return Side()
+    curves = {
+        "density": densities.density_curve(values, axis, random),
+        "histogram": densities.histogram_curve(values, edges, random),
+        "cumulative": densities.cumulative_curve(values, axis, random),
+    }
+    lower, median, upper = np.quantile(values.values, (0.25, 0.5, 0.75)).tolist()
+    peak = float(curves["density"].x[curves["density"].y.argmax()])
+    numbers = {
+        "values": len(values),
+        "mean": float(values.values.mean()),
+        "median": median,
+        "lower_quartile": lower,
+        "upper_quartile": upper,
+        "density_peak": float(round(peak)) if observable.is_count else peak,
+    }
+    return Side(n=values.molecules, values=values, curves=curves, numbers=numbers)
+
+
+def kind_counts(sample: Sample) -> list[int]:
+    """Molecules of each of `COMPARED_KINDS`."""
+    table = sample.measures
+    return [0 if table is None else int(table.is_kind(kind).sum()) for kind in COMPARED_KINDS]
+
+
+def _shares(observable: Shares, pair: Pair, random: Random) -> Result:
+    measured, simulated = (kind_counts(sample) for sample in pair.resolved)
+    unresolved = [whole.size - part.size for whole, part in zip(pair.samples, pair.resolved, strict=True)]
+    if any(unresolved):
+        measured, simulated = [*measured, unresolved[0]], [*simulated, unresolved[1]]
+    rule, tests, notes = pair.match.rule, {}, []
+    if not pair.match.sample.complete:
+        measured = [0] * len(measured)
+        notes.append("It does not count molecules of every kind.")
+    if rule.closing_gap_nm >= rule.min_arc_nm and rule.closing_gap_nm > 0:
+        notes.append(
+            "By this loop rule no molecule is unlooped, so the shares are not those that an eye sees."
+        )
+    if sum(measured) and sum(simulated):
+        tests["shares"] = shares_test(
+            measured, simulated, permutations=pair.settings.permutations, random=random
+        )
+    return Result(
+        observable=observable,
+        measured=_shares_side(measured),
+        simulated=_shares_side(simulated),
+        tests=tests,
+        x_range=(-0.6, len(measured) - 0.4),
+        notes=tuple(notes),
+        unmeasured=not pair.match.sample.complete,
+    )
+
+
+def _shares_side(counts: list[int]) -> Side:
+    if not (total := sum(counts)):
+        return Side()
+    curve = Curve(np.arange(float(len(counts))), np.array(counts) / total, *share_intervals(counts))
+    numbers: dict[str, float] = {}
+    for kind, count in zip(SHARE_NAMES, counts, strict=False):
+        numbers |= {f"{kind}_count": count, f"{kind}_share": count / total}
+    return Side(n=total, curves=dict.fromkeys(VIEWS, curve), numbers=numbers)
+
+
+def _shapes(observable: Shapes, pair: Pair, random: Random) -> Result:
+    """As many on each side, since more lines alone would look like more spread."""
+    drawn = min([SHAPES_DRAWN, *(len(sample.contours) for sample in pair.resolved if sample.contours)])
+    sides = []
+    for sample in pair.resolved:
+        rows = np.linspace(0, len(sample.contours) - 1, drawn if sample.contours else 0).round().astype(int)
+        sides.append(Side(n=len(rows), paths=tuple(aligned(sample.contours[row]) for row in rows)))
+    return Result(observable=observable, measured=sides[0], simulated=sides[1])
+
+
+def _chain_curve(observable: ChainCurve, pair: Pair, random: Random) -> Result:
+    if not any(sample.contours for sample in pair.resolved):
+        return Result(observable=observable, measured=Side(), simulated=Side())
+    stiffness = pair.stiffness if random else [stiffness_of(side, interval=False) for side in pair.resolved]
+    return chain_result(observable, stiffness, pair.chains, pair.settings.permutations, random, pair.cancel)
+
+
+_ANALYSES: dict[type, Callable[[Any, Pair, Random], Result]] = {
+    Distribution: _distribution,
+    FootprintMeasure: _distribution,
+    Shares: _shares,
+    Shapes: _shapes,
+    ChainCurve: _chain_curve,
+}

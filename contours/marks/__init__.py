@@ -1,0 +1,1 @@
+"""A user's marks: their types, and how they are made, moved and applied."""

@@ -1,0 +1,1 @@
+"""What the pages share: the session, the analysis choices, preferences and caches."""

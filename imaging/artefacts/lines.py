@@ -1,0 +1,106 @@
+"""The thin bright and dark lines of an image, which tell heights from their negative and from their slope.
+
+DNA in a height image is a ridge with no valley to match. In a negative it is a valley. In an amplitude or
+error image, which shows the slope along the scan line, it is a ridge with a valley always on the same side.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+Image = NDArray[np.float32]
+
+_REACH_PX = 3
+"""From a line's middle to its flanks, at most. The image is halved until its lines fit between them."""
+_DIAGONALS = (((2, 2), (2, -2)), ((2, -2), (2, 2)))
+"""Steps along a line and across it. Scars and shadows follow rows or columns, and DNA runs every way."""
+_UPRIGHT = (((3, 0), (0, 3)),)
+"""A slope along the rows shows best on the lines that cross them."""
+_SCALES, _SMALLEST_SIDE_PX = 5, 20
+_LARGEST_SIDE_PX = 1024
+"""A larger image is judged by its middle, until it has been halved to this."""
+_FAINTEST_SHARE = 0.02
+"""Of the strongest line. It stands for the noise in an image that has none."""
+_NOISE_FLOOR = 0.6
+"""In units of the noise. Most of what noise gives as lines is lower than this."""
+_CHANCE_STRENGTH = 10.0
+"""What noise alone gives, added to both sides of a ratio."""
+_CHANCE_PAIRS = 50.0
+"""The same for pairs, of which the best of many offsets is taken."""
+_FARTHEST_PAIR_PX = 5
+
+
+@dataclass(frozen=True, eq=False)
+class _Lines:
+    """How far each pixel is a ridge or a valley, beyond the noise and in units of it."""
+
+    ridges: Image
+    valleys: Image
+
+    @property
+    def strengths(self) -> NDArray[np.float64]:
+        return np.array([np.square(self.ridges).sum(), np.square(self.valleys).sum()], float)
+
+
+def ridges_over_valleys(heights: NDArray[np.floating]) -> float:
+    """Well above 1 for DNA that stands up, and well below 1 for its negative."""
+    strengths = sum(
+        (_lines(image, _DIAGONALS).strengths for image in _scales(heights)), np.full(2, _CHANCE_STRENGTH)
+    )
+    return float(strengths[0] / strengths[1])
+
+
+def one_sided_pairing(heights: NDArray[np.floating]) -> float:
+    """The share of the lines that are a ridge with a valley on one fixed side: near 0 for heights."""
+    found = [_lines(image, _DIAGONALS + _UPRIGHT) for image in _scales(heights)]
+    # Lone ridges at any scale outweigh the pairs that flattening leaves beside debris at another.
+    lone = max((-float(np.diff(lines.strengths)[0]) for lines in found), default=0.0)
+    shares = (_paired(lines) / (max(*lines.strengths, lone) + _CHANCE_PAIRS) for lines in found)
+    return float(max(shares, default=0.0))
+
+
+def _scales(heights: NDArray[np.floating]) -> Iterator[Image]:
+    known = np.ma.masked_invalid(heights)  # one missing pixel would make every median and maximum missing
+    ground = np.ma.median(known[:, :: heights.shape[1] // 128 + 1], axis=1, keepdims=True)
+    aligned = (known - ground).filled(0)
+    image = (aligned / (np.abs(aligned).max() or 1)).astype(np.float32)
+    for _ in range(_SCALES):
+        if min(image.shape) < _SMALLEST_SIDE_PX:
+            return
+        top, left = (max(0, (side - _LARGEST_SIDE_PX) // 2) for side in image.shape)
+        middle = image[top : top + _LARGEST_SIDE_PX, left : left + _LARGEST_SIDE_PX]
+        yield ndimage.gaussian_filter(middle, 0.8, truncate=2.5)
+        rows = image[:-1:2] + image[1::2]
+        image = rows[:, :-1:2] + rows[:, 1::2]
+
+
+def _shifted(image: Image, step: tuple[int, int], steps: int) -> Image:
+    """The image less a margin, seen so many steps further on."""
+    top, left = _REACH_PX + steps * step[0], _REACH_PX + steps * step[1]
+    return image[top : top + image.shape[0] - 2 * _REACH_PX, left : left + image.shape[1] - 2 * _REACH_PX]
+
+
+def _lines(smooth: Image, directions: tuple[tuple[tuple[int, int], tuple[int, int]], ...]) -> _Lines:
+    """Both flanks must fall, which a step's do not; and for some way along, which a speck's do not."""
+    ridges, valleys, noises = list[Image](), list[Image](), []
+    for along, across in directions:
+        left, right = (_shifted(smooth, across, 0) - _shifted(smooth, across, side) for side in (-1, 1))
+        noises.append(np.median(np.abs(left[::3, ::3] + right[::3, ::3])))
+        for found, rise in ((ridges, np.minimum(left, right)), (valleys, -np.maximum(left, right))):
+            behind, here, ahead = (_shifted(rise, along, steps) for steps in (-1, 0, 1))
+            found.append(np.minimum(np.minimum(behind, ahead), here))
+    bright, dark = np.maximum.reduce(ridges), np.maximum.reduce(valleys)
+    noise = np.float32(max(np.mean(noises), _FAINTEST_SHARE * max(bright.max(), dark.max()), 1e-6))
+    return _Lines(np.maximum(bright / noise - _NOISE_FLOOR, 0), np.maximum(dark / noise - _NOISE_FLOOR, 0))
+
+
+def _paired(lines: _Lines) -> float:
+    """How much more of the ridges has a valley at the best offset than at the opposite one."""
+    reach = _FARTHEST_PAIR_PX
+    rows, cols = np.nonzero(lines.ridges)
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(lines.valleys, reach), (2 * reach + 1,) * 2)
+    overlaps = np.tensordot(lines.ridges[rows, cols], around[rows, cols], 1)
+    return float((overlaps - overlaps[::-1, ::-1]).max())

@@ -1,0 +1,1 @@
+"""False-colour and grey pictures of scans."""

@@ -1,0 +1,1 @@
+"""Removes tilt, bow, row offsets, scars and hum. Start at `flatten`."""

@@ -1,0 +1,1 @@
+"""Tracing many scans into a project."""

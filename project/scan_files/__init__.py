@@ -1,0 +1,1 @@
+"""Finding, reading and relinking a project's scan files."""
