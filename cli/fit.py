@@ -30,7 +30,6 @@ from comparison.inputs.conditions import each_condition
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, ExportSettings
 
-UNUSED_COMPARE_SETTINGS = UNUSED_BY_FITS
 UNUSED_EXPORT_SETTINGS = ("layout", "view", "xlsx", "report")
 
 
@@ -55,7 +54,7 @@ UNUSED_EXPORT_SETTINGS = ("layout", "view", "xlsx", "report")
 @saved_seed_option
 @jobs_option
 @scheduler_option
-@setting_options(CompareSettings, skip=UNUSED_COMPARE_SETTINGS)
+@setting_options(CompareSettings, skip=UNUSED_BY_FITS)
 @model_options
 @setting_options(ExportSettings, skip=UNUSED_EXPORT_SETTINGS)
 @table_options

@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 from cli.compare import samples_from, with_flags
-from cli.fit import UNUSED_COMPARE_SETTINGS
 from cli.options.model_flags import changes_from, model_options
 from cli.options.paths import TypedPath
 from cli.options.shared import (
@@ -25,7 +24,9 @@ from cli.options.table_flags import table_options
 from common.concentration import micromolar
 from common.errors import InputError
 from common.text import counted
+from comparison.fit_account import UNUSED_BY_FITS
 from comparison.inputs.conditions import named
+from comparison.inputs.series_columns import with_amount
 from comparison.sample import Sample
 from comparison.series.analyse import analyse_series
 from comparison.series.joint_fit import SHARED
@@ -53,7 +54,7 @@ from comparison.settings import CompareSettings, ExportSettings
 )
 @saved_seed_option
 @jobs_option
-@setting_options(CompareSettings, skip=UNUSED_COMPARE_SETTINGS)
+@setting_options(CompareSettings, skip=UNUSED_BY_FITS)
 @model_options
 @setting_options(ExportSettings, skip=("view",))
 @table_options
@@ -103,9 +104,7 @@ def _with_concentrations(samples: list[Sample], stated: Sequence[str]) -> list[S
             )
         amounts |= dict.fromkeys(named(samples, [name.strip()]), amount.strip())
     return [
-        replace(sample, concentration=amounts[sample], is_bare=micromolar(amounts[sample]) == 0)
-        if sample in amounts
-        else sample
+        with_amount(sample, (sample.agent, amounts[sample])) if sample in amounts else sample
         for sample in samples
     ]
 

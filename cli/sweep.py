@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from cli.compare import samples_from, with_flags
-from cli.fit import UNUSED_COMPARE_SETTINGS, UNUSED_EXPORT_SETTINGS
+from cli.fit import UNUSED_EXPORT_SETTINGS
 from cli.options.model_flags import flag_warnings, model_options, parameters_from
 from cli.options.paths import TypedPath
 from cli.options.shared import (
@@ -27,6 +27,7 @@ from common.errors import InputError
 from common.settings import Setting
 from common.text import counted
 from comparison import fitting
+from comparison.fit_account import UNUSED_BY_FITS
 from comparison.fitting.ranges import setting_named
 from comparison.fitting.sweep_parameters import MAX_POINTS
 from comparison.sample import Sample
@@ -51,7 +52,7 @@ from comparison.settings import CompareSettings, ExportSettings
 @saved_seed_option
 @jobs_option
 @scheduler_option
-@setting_options(CompareSettings, skip=UNUSED_COMPARE_SETTINGS)
+@setting_options(CompareSettings, skip=UNUSED_BY_FITS)
 @model_options
 @setting_options(ExportSettings, skip=UNUSED_EXPORT_SETTINGS)
 @table_options

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +18,7 @@ from project.batch.messages import Outcome
 from project.edits.remeasure import remeasured
 from project.records import Change, Condition, Molecule, ScanRecord
 from project.scan_files import count_once, frames, load_and_rescale, relink
-from project.scan_files.discover import find_scans
+from project.scan_files.discover import FoundScan, find_scans
 from project.scan_files.relink import refile
 from project.storage import closing_gap, conditions, learned, molecules, own_tracing, scans, settings_table
 from project.storage.database import Database
@@ -215,7 +215,11 @@ class Project:
 
         Gives every scan found, known ones too. A missing scan among them is relinked, not added again.
         """
-        found, known = find_scans(paths, skip=skip), self.scans()
+        return self.add_found(find_scans(paths, skip=skip), condition_id=condition_id)
+
+    def add_found(self, found: Sequence[FoundScan], *, condition_id: int | None = None) -> list[ScanRecord]:
+        """As `add_scans`, for a caller that has walked the folders already."""
+        known = self.scans()
         by_path = {scan.path: scan for scan in found}
         moved = relink.relink(self._database, known, by_path)
         refile(

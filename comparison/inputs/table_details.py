@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from common.concentration import micromolar
 from common.errors import InputError
+from comparison.inputs.series_columns import with_amount
 from comparison.inputs.tables import ColumnMapping, Table, samples_from
 from comparison.sample import Sample
 from contours.contour import NM_PER_BP
@@ -27,8 +27,7 @@ def described(table: Table, mapping: ColumnMapping, place: int, sample: Sample, 
     if details.length_bp:
         sample = _at_length(table, mapping, place, sample, details.length_bp * NM_PER_BP)
     if details.concentration:
-        is_bare = micromolar(details.concentration) == 0
-        sample = replace(sample, concentration=details.concentration, is_bare=is_bare)
+        sample = with_amount(sample, (sample.agent, details.concentration))
     return replace(sample, name=details.name or sample.name, agent=details.agent or sample.agent)
 
 

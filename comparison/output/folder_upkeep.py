@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from common.errors import InputError
 from common.text import unused_name
 
 
@@ -18,6 +19,16 @@ def listed_files(record: Path) -> list[Path]:
         return [path for path in paths if path.is_file() and path.resolve().is_relative_to(folder.resolve())]
     except (OSError, ValueError, KeyError, TypeError):
         return []
+
+
+def spare_sources(sources: Iterable[str], names: Iterable[str], record: Path) -> None:
+    """Refuses to write `names` over a user's table, which may well be called series.csv, as a result is."""
+    written = {name.casefold() for name in names}
+    for path in (record.parent / source for source in sources):
+        if path.name.casefold() in written and path.is_file() and path not in listed_files(record):
+            raise InputError(
+                f"{path}: the results would overwrite this table. Choose another folder for them."
+            )
 
 
 @contextmanager

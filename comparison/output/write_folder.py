@@ -13,7 +13,7 @@ from common.errors import InputError, Progress, raise_if_cancelled
 from common.executors import completed, open_executor
 from common.write import files_in, whole_file, whole_set, write_csv, write_json
 from comparison.observables import OBSERVABLES
-from comparison.output.folder_upkeep import file_names, listed_files, replacing
+from comparison.output.folder_upkeep import file_names, replacing, spare_sources
 from comparison.output.json_and_tables import document, tables
 from comparison.plots.choices import PlotChoices
 from comparison.plots.overlays import plot, plot_across
@@ -87,7 +87,7 @@ def export(
                 progress(done, len(figures) + len(rest))
         names = files_in(stage)
         write_json(stage / RECORD, {**document(chosen, skipped or {}), "files": names})
-        _spare_sources(chosen, folder, names)
+        spare_sources((comparison.measured.source for comparison in chosen), names, folder / RECORD)
     return [folder / name for name in (*names, RECORD)]
 
 
@@ -101,16 +101,6 @@ def _taken(steps: Sequence[Step], jobs: int | None, cancel: Event | None) -> Ite
     with open_executor(jobs, calls=len(steps)) as workers:
         for _, future in completed(workers, call, steps, cancel):
             yield future.result()
-
-
-def _spare_sources(comparisons: Sequence[Comparison], folder: Path, names: Sequence[str]) -> None:
-    """A user's table may well be called circumference_nm.csv, as the numbers of a figure are."""
-    written = {name.casefold() for name in names}
-    for path in (folder / comparison.measured.source for comparison in comparisons):
-        if path.name.casefold() in written and path.is_file() and path not in listed_files(folder / RECORD):
-            raise InputError(
-                f"{path}: the results would overwrite this table. Choose another folder for them."
-            )
 
 
 def _steps(

@@ -15,7 +15,7 @@ from common.colours import HEIGHT_MAP
 from common.units import scale_bar_nm, scale_bar_text
 from comparison.output.axes_and_legends import tick_labels, ticks_between
 from comparison.output.page import Page, flowed, rows_in
-from comparison.output.style import SMALL_PT, shortened, width_mm
+from comparison.output.style import MM_PER_INCH, SMALL_PT, shortened, width_mm
 from comparison.pictures.annotate import annotate, key_entries
 from comparison.pictures.picture import Picture
 from comparison.pictures.tiles import RELATIVE, Tile
@@ -116,7 +116,9 @@ def _interpolation(picture: Picture, tile: Tile, across_mm: float) -> str:
     """With "none", a PDF or SVG holds the scan's own pixels. More pixels than dots must be averaged."""
     if picture.settings.smooth:
         return "bicubic"
-    return "none" if tile.heights.shape[1] <= across_mm / 25.4 * picture.settings.dpi else "antialiased"
+    return (
+        "none" if tile.heights.shape[1] <= across_mm / MM_PER_INCH * picture.settings.dpi else "antialiased"
+    )
 
 
 def _heights(

@@ -104,7 +104,7 @@ def write_pictures(
             pictures.save(made, stem, stage)
             write_csv(stem.with_suffix(".csv"), KEY_HEADER, made.key_rows())
             write_molecule_profiles(project, made, levelled, stage / f"{stem.name}_profiles.csv")
-        names = dict(zip((scan.id for scan in project.scans()), _file_names(project.scans()), strict=True))
+        names = _file_names(project.scans())
         for done, record in enumerate(records, 1):
             raise_if_cancelled(cancel)
             if progress:
@@ -167,9 +167,10 @@ def _one_of_each(project: Project, conditions: Sequence[Condition]) -> list[Scan
     ]
 
 
-def _file_names(scans: Sequence[ScanRecord]) -> list[str]:
+def _file_names(scans: Sequence[ScanRecord]) -> dict[int, str]:
     """From the end of each name, which tells scans apart. A dot would pass for a file's ending."""
-    return file_names(scan.image.replace(".", "_")[-_LONGEST_NAME:] for scan in scans)
+    names = file_names(scan.image.replace(".", "_")[-_LONGEST_NAME:] for scan in scans)
+    return dict(zip((scan.id for scan in scans), names, strict=True))
 
 
 def _write_heights(image: Scan, stem: Path, line_nm: tuple[Point, Point] | None) -> None:

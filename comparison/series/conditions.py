@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from common.concentration import agent_in, concentration_in
 from comparison.fitting.results import Fit
 from comparison.inputs.conditions import known_length_nm
+from comparison.inputs.series_columns import with_amount
 from comparison.inputs.tables.header_words import meaning_of
 from comparison.matching.match import Match
 from comparison.sample import Sample
@@ -62,8 +63,7 @@ def described(samples: Sequence[Sample]) -> list[Sample]:
 
 def _from_name(sample: Sample) -> Sample:
     if not sample.concentration and (stated := concentration_in(sample.name)):
-        sample = replace(sample, concentration=stated, agent=sample.agent or agent_in(sample.name))
-        sample = replace(sample, is_bare=sample.concentration_um == 0)
+        sample = with_amount(sample, (sample.agent or agent_in(sample.name), stated))
     named_nm, measured_nm = meaning_of(sample.name).dna_length_nm, known_length_nm(sample)
     # "500nm" in a name may as well be the size of the scans.
     if (

@@ -6,10 +6,10 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from common.errors import InputError, raise_if_cancelled
+from common.errors import raise_if_cancelled
 from common.text import listed
 from common.write import files_in, whole_set, write_csv, write_json, write_xlsx
-from comparison.output.folder_upkeep import listed_files, replacing
+from comparison.output.folder_upkeep import replacing, spare_sources
 from comparison.output.json_and_tables import Table, versions
 from comparison.plots.plot_types import Plot
 from comparison.series.estimates import Estimate
@@ -63,19 +63,10 @@ class WriteUp:
                     write_up_html(self), encoding="utf-8", errors="replace"
                 )
             names = files_in(stage)
-            self._spare_sources(folder, names, listed_files(folder / record))
+            spare_sources(self.sources, names, folder / record)
             words = {"summary": self.summary, "warnings": self.warnings, "methods": self.methods}
             write_json(stage / record, {**words, **self.record, "versions": versions(), "files": names})
         return [folder / name for name in (*names, record)]
-
-    def _spare_sources(self, folder: Path, names: Sequence[str], earlier: Sequence[Path]) -> None:
-        """A user's own table may well be called series.csv."""
-        written = {name.casefold() for name in names}
-        for path in (folder / source for source in self.sources if source.casefold() in written):
-            if path.is_file() and path not in earlier:
-                raise InputError(
-                    f"{path}: the results would overwrite this table. Choose another folder for them."
-                )
 
 
 def estimate_text(estimate: Estimate, *, is_share: bool = False, unit: str = "", signed: bool = False) -> str:

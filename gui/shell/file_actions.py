@@ -189,9 +189,12 @@ class FileActions(OwnedObject):
             if any(file.may_be_scan for file in skipped):
                 self.session.refused.emit(passed_over)
 
+        def work(project: Project) -> tuple[list[ScanRecord], list[SkippedFile]]:
+            found, skipped = survey(paths)
+            return project.add_found(found), skipped
+
         with self.session.refusals():
-            project = self.session.ensure_project()
-            self._run("Looking for scans…", lambda: (project.add_scans(paths), survey(paths)[1]), then)
+            self._run("Looking for scans…", partial(work, self.session.ensure_project()), then)
 
     def choose_frames(self, scan_id: int, choice: str) -> None:
         project, path = self.session.ensure_project(), self.session.scans[scan_id].path

@@ -207,7 +207,7 @@ class Panel(QWidget):
         self._kind_title = plain_label(muted=True)
         self.cautions = Cautions(open_molecule)
         self._lay_out(KeyButton("Delete", "Del", review.delete, "For a trace that is no molecule at all."))
-        open_molecule.changed.connect(self._follow_desk)
+        open_molecule.changed.connect(self._follow_molecule)
 
     def _clear_one_button(self) -> QPushButton:
         button = QPushButton("Clear one")
@@ -249,7 +249,7 @@ class Panel(QWidget):
         column.addStretch()
         column.addLayout(_pairs(self._clear, self.clear_one, self._revert, delete))
 
-    def _follow_desk(self) -> None:
+    def _follow_molecule(self) -> None:
         molecule = self._open_molecule.shown
         self.setEnabled(molecule is not None)
         kind = molecule and molecule.measures.kind

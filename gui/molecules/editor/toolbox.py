@@ -47,8 +47,8 @@ class Toolbox(QWidget):
         for key in ("Return", "Enter"):
             bind(self, key, self.finish)
         open_molecule.leaving.connect(self.finish)
-        open_molecule.opened.connect(self._follow_desk)
-        self._follow_desk()
+        open_molecule.opened.connect(self._follow_molecule)
+        self._follow_molecule()
 
     def add_heading(self, title: str) -> None:
         if title:
@@ -72,7 +72,7 @@ class Toolbox(QWidget):
         else:
             self.choose(AdjustTool)
 
-    def _follow_desk(self) -> None:
+    def _follow_molecule(self) -> None:
         """A tool that cuts does not carry over to a molecule that the user has not yet looked at."""
         has_molecule = self._open_molecule.molecule is not None
         for kind, button in self.buttons.items():
