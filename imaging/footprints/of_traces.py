@@ -23,6 +23,10 @@ _COIL_REASON = "tight coil"
 
 
 def with_footprints(tracing: Tracing, length_nm: float | None) -> list[tuple[Trace, Footprint | None]]:
+    return [(trace, trace.footprint) for trace in tracing.molecules]
+
+
+def measured(tracing: Tracing, length_nm: float | None) -> list[tuple[Trace, Footprint | None]]:
     """The scan's traces, in their order, each with its footprint.
 
     A whole molecule that the tracer split, took for dirt or missed comes out as one unresolved trace. Those

@@ -7,7 +7,9 @@ import numpy as np
 
 from common.errors import InputError
 from imaging.artefacts.screen import screened
+from imaging.footprints.of_traces import measured
 from imaging.levelling.flatten import Levelled, level_and_measure
+from imaging.objects.first import objects_of
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
 from imaging.tracing.appearance import surveyed
@@ -103,6 +105,9 @@ def trace_scan(
         survey=survey,
         assumed=sample.assumed,
     )
+    pairs = measured(tracing, expected_length_nm) if molecules else []
+    tracing = replace(tracing, molecules=tuple(replace(trace, footprint=its) for trace, its in pairs))
+    tracing = replace(tracing, objects=objects_of(tracing))
     return _checked(tracing, scan, settings, ground=field.noise)
 
 

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from contours.contour import Contour, Point
 from contours.particles import Particle
+from imaging.footprints.measures import Footprint
+from imaging.objects.forms import ScanObject
 from imaging.scan import Scan
 from imaging.tracing.doubts import Doubts
 from imaging.tracing.survey import Consensus, Survey
@@ -29,6 +31,7 @@ class Trace:
     """The centre of a protein core in which its petals meet."""
     doubts: Doubts | None = None
     """The features from which its status was decided."""
+    footprint: Footprint | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,6 +48,8 @@ class Tracing:
     """In the scan's height unit, as is `noise`."""
     noise: float
     warnings: tuple[str, ...] = ()
+    objects: tuple[ScanObject, ...] = ()
+    """Everything above the ground, traced or not."""
     debris: tuple[Trace, ...] = ()
     """What was traced but is no molecule: specks in a row, streaks, and the ground's own ridges."""
     particles: tuple[Particle, ...] = ()

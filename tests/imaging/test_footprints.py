@@ -11,7 +11,7 @@ from imaging import Microscope, render_scan
 from imaging.footprints.measures import FootprintTable, Optics
 from imaging.footprints.of_lines import footprint_of_contour, footprints_of_lines
 from imaging.footprints.of_scan import Patches
-from imaging.footprints.of_traces import with_footprints
+from imaging.footprints.of_traces import measured as with_footprints
 from imaging.footprints.tip_or_blur import TIP_TO_BLUR, pooled_optics
 from imaging.footprints.whole import are_whole
 from imaging.levelling.flatten import level
