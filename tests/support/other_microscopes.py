@@ -16,7 +16,7 @@ _FINE_NM = PIXEL_NM / _FINER
 _HEIGHT_NM = 0.5
 
 
-def _strand_mass(contours, side):
+def strand_mass(contours, side):
     """On the fine grid: nm of DNA in each pixel."""
     lines = [contour.resampled(0.2) for contour in contours]
     x_nm, y_nm = np.vstack([line.xy_nm for line in lines]).T
@@ -81,7 +81,7 @@ class Picture:
     contours: list[Contour]
 
 
-def _scattered(contours, side_nm, random):
+def scattered(contours, side_nm, random):
     """At random places, whole and clear of each other. Those that find no room are left out."""
     placed, taken = [], np.empty((0, 2))
     for contour in contours:
@@ -120,11 +120,16 @@ SURFACES = {
 def picture(
     renderer, parameters: Parameters, *, width_nm, seed, molecules=30, side=400, surface="clean"
 ) -> Picture:
-    """With uneven strands, specks, tilt, row offsets and correlated noise."""
-    random, mica = np.random.default_rng(seed), SURFACES[surface]
+    random = np.random.default_rng(seed)
     simulated = molecule_contours(parameters, range(molecules), seed=int(random.integers(2**40)), jobs=1)
-    contours, taken = _scattered(simulated, side * PIXEL_NM, random)
-    relief = RENDERERS[renderer](_strand_mass(contours, side), width_nm)
+    contours, taken = scattered(simulated, side * PIXEL_NM, random)
+    relief = RENDERERS[renderer](strand_mass(contours, side), width_nm)
+    return Picture(on_mica(relief, taken, molecules, SURFACES[surface], random), contours)
+
+
+def on_mica(relief, taken, molecules, mica: Surface, random) -> Scan:
+    """With uneven strands, specks clear of the points `taken`, tilt, row offsets and correlated noise."""
+    side = len(relief)
     uneven = ndimage.gaussian_filter(random.normal(size=relief.shape), 1.5)
     relief = relief * (1 + mica.unevenness * uneven / uneven.std())
     y_nm, x_nm = (np.indices(relief.shape) + 0.5) * PIXEL_NM
@@ -134,5 +139,4 @@ def picture(
             relief += random.uniform(1, 6) * np.exp(-squares / (2 * random.uniform(5, 10) ** 2))
     noise = ndimage.gaussian_filter(random.normal(size=relief.shape), mica.grain_pixels)
     ground = 0.002 * x_nm + random.normal(0, 0.1, (side, 1)) + _HEIGHT_NM * mica.noise * noise / noise.std()
-    scan = Scan(heights=_HEIGHT_NM * relief + ground, pixel_width_nm=PIXEL_NM, pixel_height_nm=PIXEL_NM)
-    return Picture(scan, contours)
+    return Scan(heights=_HEIGHT_NM * relief + ground, pixel_width_nm=PIXEL_NM, pixel_height_nm=PIXEL_NM)
