@@ -3,16 +3,23 @@
 import importlib
 import inspect
 import json
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import pytest
 
 import bindbend as everything
 from cli.app import COMMANDS, bindbend
 from common.settings import Settings
 from project.export import CONTOUR_HEADER, MOLECULE_HEADER, PARTICLE_HEADER, SCAN_HEADER
 from project.scan_files.skipped import SKIPPED_HEADER
+from tests.support.released_outputs import outputs, results
 
+OUTPUT = "output: "
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("comparison", "contours", "imaging", "project", "resources", "simulation")
 
@@ -46,11 +53,41 @@ def interface():
     return found
 
 
+def gone(present, *, of_outputs):
+    released = json.loads((ROOT / "tests/released.json").read_text(encoding="utf-8"))
+    due = {
+        name.removeprefix(OUTPUT): parts
+        for name, parts in released.items()
+        if name.startswith(OUTPUT) == of_outputs
+    }
+    missing = {name: set(parts.split()) - set(present.get(name, ())) for name, parts in due.items()}
+    return {name: parts for name, parts in missing.items() if parts or name not in present}
+
+
 def test_nothing_released_is_gone():
-    released, present = json.loads((ROOT / "tests/released.json").read_text(encoding="utf-8")), interface()
-    gone = {name: set(parts.split()) - set(present.get(name, ())) for name, parts in released.items()}
-    assert not released.keys() - present.keys()
-    assert not {name: parts for name, parts in gone.items() if parts}
+    assert not gone(interface(), of_outputs=False)
+
+
+def test_no_released_file_column_key_or_attribute_is_gone(tmp_path):
+    assert not gone(outputs(tmp_path) | results(tmp_path), of_outputs=True)
+
+
+def import_beside(folder, file):
+    (folder / file).parent.mkdir(exist_ok=True)
+    (folder / file).write_text("raise SystemExit('the script of a user was run')", encoding="utf-8")
+    command, env = [sys.executable, "-c", "import bindbend"], {**os.environ, "PYTHONPATH": str(ROOT)}
+    return subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, check=False)
+
+
+@pytest.mark.parametrize("file", [*(f"{name}.py" for name in ("common", *PACKAGES)), "project/__init__.py"])
+def test_a_users_file_that_hides_a_package_is_named(tmp_path, file):
+    said = import_beside(tmp_path, file).stderr.splitlines()[-1]
+    assert f"{Path(file).parts[0]} hides" in said and tmp_path.name in said and "rename it" in said
+
+
+@pytest.mark.parametrize("file", ["main.py", "gui.py", "simulation/notes.py"])
+def test_a_users_file_that_hides_nothing_is_let_be(tmp_path, file):
+    assert import_beside(tmp_path, file).returncode == 0
 
 
 def test_every_public_name_is_in_one_place_and_describes_its_arguments():
