@@ -4,6 +4,7 @@ import re
 import stat
 import threading
 from concurrent.futures import Future
+from contextlib import suppress
 from pathlib import Path
 
 from common.errors import InputError
@@ -18,7 +19,14 @@ from imaging.io.raw_channel import (
     Wanted,
     pick_channel,
 )
-from imaging.io.text_matrix import ends_in_comments, is_one_number_a_line, read_matrix, starts_like_matrix
+from imaging.io.text_matrix import (
+    ends_in_comments,
+    has_foreign_header,
+    is_one_number_a_line,
+    read_matrix,
+    starts_like_matrix,
+)
+from imaging.io.text_xyz import read_xyz, starts_like_xyz
 
 _MAX_FILE_BYTES = 2**31
 _HEAD_BYTES = 2**16
@@ -36,7 +44,7 @@ _SCAN_SUFFIXES = re.compile(
 )
 _INSTRUMENT = re.compile(rb"\\\*(EC )?File list|GWY[OP]|Gwyddion Simple Field|WSxM file|\[DataSet\]")
 """How the commonest instruments' files start, for those that have lost their suffix."""
-_TABLE_OR_MATRIX_SUFFIXES = (".txt", ".csv", ".tsv", ".dat")
+_TABLE_OR_MATRIX_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".xyz")
 
 
 def could_be_scan(path: Path | str) -> bool:
@@ -52,7 +60,8 @@ def could_be_scan(path: Path | str) -> bool:
         head = b""
     if path.suffix.lower() not in _TABLE_OR_MATRIX_SUFFIXES:
         return _INSTRUMENT.match(head) is not None
-    if is_nanoscope_text(head) or starts_like_matrix(_past_comments(path, head), any_header=True):
+    text = _past_comments(path, head)
+    if is_nanoscope_text(head) or starts_like_matrix(text, any_header=True) or starts_like_xyz(text):
         return True
     # A .txt that is empty or unreadable may be a failed export, which the user should hear of.
     return path.suffix.lower() == ".txt" and not (head and find_encoding(head))
@@ -142,8 +151,14 @@ def _read_by_contents(path: Path, head: bytes, wanted: Wanted, timeout_s: float)
     elif is_nanoscope_text(head):
         return read_nanoscope_text(path.read_bytes(), wanted)
     elif recording := _read_single_channel(path, head, wanted):
-        pick_channel(recording.channels, wanted.channel_among(recording.channels))
-        return recording
+        return _only_channel(recording, wanted)
+    elif starts_like_matrix(text := _past_comments(path, head), min_cols=2 if _has_text_name(path) else 32):
+        return _read_text(path, text, wanted, timeout_s)
+    elif _has_text_name(path) and is_one_number_a_line(head):
+        raise Unreadable(
+            "it has one number on each line, and does not say how many make a scan line. Export the scan "
+            "as a matrix instead, or use the raw file"
+        )
     elif path.suffix.lower() == ".asd" and not _INSTRUMENT.match(head):  # It has no signature.
         from imaging.io.movies import read_asd
 
@@ -153,9 +168,31 @@ def _read_by_contents(path: Path, head: bytes, wanted: Wanted, timeout_s: float)
     try:
         return read_instrument_file(path, wanted, timeout_s)
     except ConverterRefused:
+        if starts_like_xyz(head):
+            return _only_channel(read_xyz(path.read_bytes()), wanted)
         if starts_like_matrix(head, any_header=True):
-            return read_matrix(path.read_bytes())
+            return read_matrix(path.read_bytes(), wanted)
         raise
+
+
+def _has_text_name(path: Path) -> bool:
+    return path.suffix.lower() in (".asc", *_TABLE_OR_MATRIX_SUFFIXES)
+
+
+def _read_text(path: Path, head: bytes, wanted: Wanted, timeout_s: float) -> RawChannel:
+    if starts_like_xyz(head):
+        return _only_channel(read_xyz(path.read_bytes()), wanted)
+    if has_foreign_header(head):
+        from imaging.io.gwyddion import read_instrument_file
+
+        with suppress(Unreadable):
+            return read_instrument_file(path, wanted, timeout_s)
+    return read_matrix(path.read_bytes(), wanted)
+
+
+def _only_channel(recording: RawChannel, wanted: Wanted) -> RawChannel:
+    pick_channel(recording.channels, wanted.channel_among(recording.channels))
+    return recording
 
 
 def _read_single_channel(path: Path, head: bytes, wanted: Wanted) -> RawChannel | None:
@@ -167,12 +204,4 @@ def _read_single_channel(path: Path, head: bytes, wanted: Wanted) -> RawChannel 
         from imaging.io.npy_topostats import read_npy
 
         return read_npy(path)
-    is_text_name = path.suffix.lower() in (".asc", *_TABLE_OR_MATRIX_SUFFIXES)
-    if starts_like_matrix(_past_comments(path, head), min_cols=2 if is_text_name else 32):
-        return read_matrix(path.read_bytes())
-    if is_text_name and is_one_number_a_line(head):
-        raise Unreadable(
-            "it has one number on each line, and does not say how many make a scan line. Export the scan "
-            "as a matrix instead, or use the raw file"
-        )
     return None

@@ -288,7 +288,7 @@ def read_instrument_file(path: Path, wanted: Wanted, timeout_s: float) -> RawCha
         fields, frames = _wanted_fields(fields, wanted)
     names = tuple(field.name for field in fields)
     channel = wanted.channel_among(names) if frames > 1 else wanted.channel
-    chosen = fields[pick_channel(names, channel, [_rank(field) for field in fields])]
+    chosen = fields[pick_channel(names, channel, _ranks(fields))]
     if converted.module == "gsffile":
         chosen = _with_stated_units(chosen, header)
     rows, cols = chosen.values.shape
@@ -320,15 +320,21 @@ def _wanted_fields(fields: tuple[Field, ...], wanted: Wanted) -> tuple[tuple[Fie
         for field in fields
     ]
     names = [field.name for field in fields]
-    images = separate_images(names, [_rank(field) for field in fields], extents)
+    images = separate_images(names, _ranks(fields), extents)
     own, frames = wanted_image(images, names, wanted)
     return tuple(fields[index] for index in own), frames
 
 
-def _rank(field: Field) -> float:
-    """A channel that was switched off is recorded as one value throughout."""
-    is_flat = bool((field.values == field.values.flat[0]).all())
-    return height_rank(field.name, field.value_unit) + (NOT_A_HEIGHT - 0.5) * is_flat
+def _ranks(fields: tuple[Field, ...]) -> list[float]:
+    any_length = any(nm_per_unit(field.value_unit) for field in fields)
+    ranks = []
+    for field in fields:
+        # Where heights are given in metres, a signal with neither a unit nor a height's name is none.
+        unit = field.value_unit or ("a.u." if any_length and height_rank(field.name) > 1 else "")
+        # A channel that was switched off is recorded as one value throughout.
+        is_flat = bool((field.values == field.values.flat[0]).all())
+        ranks.append(height_rank(field.name, unit) + (NOT_A_HEIGHT - 0.5) * is_flat)
+    return ranks
 
 
 def _gsf_header(header: bytes) -> dict[str, str]:

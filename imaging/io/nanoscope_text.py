@@ -27,6 +27,7 @@ _COLUMN = re.compile(r'([A-Za-z][^\s(),;"]*)\(([^\s,;"]*)\)')
 _BETWEEN_COLUMNS = ' \t\r\n,;|"'
 _HEIGHT_COLUMNS = ("Height", "Height_Sensor", "ZSensor")
 _SIZE = re.compile(r"([\d.,]+)(?: +([\d.,]+))? *(\S+)")
+_ASPECT = re.compile(r"(\d+\.?\d*)(?: *: *(\d+\.?\d*))?")
 _MAX_TITLE_LINES = 10
 
 
@@ -67,7 +68,7 @@ def read_nanoscope_text(data: bytes, wanted: Wanted) -> RawChannel:
         names.append(unused_name(name.replace("_", " "), names.__contains__))
     ranks = [height_rank(name, unit) for name, (_, unit) in zip(names, columns, strict=True)]
     index = pick_channel(names, wanted.channel_among(names), ranks)
-    values = read_values(data, encoding, header_lines - 1, titled=True)
+    values, _ = read_values(data, encoding, header_lines - 1, titled=True)
     if values.shape != (rows * cols, len(columns)):
         raise Unreadable(
             f"it is truncated or has been edited: its header tells of {cols} × {rows} pixels, one on each "
@@ -75,7 +76,7 @@ def read_nanoscope_text(data: bytes, wanted: Wanted) -> RawChannel:
         )
     # As in the raw file, the bottom line comes first.
     heights, unit = in_nm(values[:, index].reshape(rows, cols)[::-1], columns[index][1])
-    width_nm, height_nm = _size_nm(settings)
+    width_nm, height_nm = _size_nm(settings, rows / max(rows, planned_rows))
     return RawChannel(
         heights=heights,
         pixel_nm=pixel_size(width_nm / cols, height_nm / rows),
@@ -99,13 +100,21 @@ def _read_header(data: bytes, encoding: str) -> tuple[dict[str, str], list[tuple
     raise Unreadable("it is a NanoScope export with no line of channel names, such as Height(nm)")
 
 
-def _size_nm(settings: dict[str, str]) -> tuple[float, float]:
-    found = _SIZE.fullmatch(settings.get("scan size", ""))
+def _size_nm(settings: dict[str, str], scanned_share: float) -> tuple[float, float]:
+    width_nm, height_nm = _sides_nm(settings.get("scan size", ""))
+    slow_nm, _ = _sides_nm(settings.get("slow axis size", ""))
+    if slow_nm > 0:  # It is what was planned. Beside it, the second number of Scan Size may be wrong.
+        return width_nm, slow_nm * scanned_share
+    aspect = _ASPECT.fullmatch(settings.get("aspect ratio", "").replace(",", "."))
+    if width_nm == height_nm and aspect and float(aspect[1]):  # The header then gives the longer side twice.
+        height_nm *= float(aspect[2] or 1) / float(aspect[1])
+    return width_nm, height_nm
+
+
+def _sides_nm(size: str) -> tuple[float, float]:
+    found = _SIZE.fullmatch(size)
     if found is None:
         return math.nan, math.nan
     width, height = (float((side or found[1]).replace(",", ".")) for side in found.groups()[:2])
-    across, _, down = settings.get("aspect ratio", "1:1").replace(",", ".").partition(":")
-    if width == height and down:  # The header then gives the longer side twice.
-        height *= float(down) / float(across)
     nm = nm_per_unit(found[3]) or math.nan
     return width * nm, height * nm

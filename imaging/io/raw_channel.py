@@ -136,7 +136,7 @@ _BEST_FIRST = (
 # Several of these are calibrated in metres too.
 _OTHER_SIGNAL = re.compile(
     r"ampl|phase|defl|error|friction|lateral|adhesion|deform|indent|dissipation|modulus|stiffness|potential"
-    r"|current|freq|mask|(?<![a-z])mag(?![a-z])|(?<![a-z])dfl"
+    r"|current|capacit|d[a-z]/d[a-z]|freq|mask|(?<![a-z])mag(?![a-z])|(?<![a-z])dfl"
 )
 NOT_A_HEIGHT = len(_BEST_FIRST) + 1
 

@@ -36,6 +36,8 @@ _FINEST_PRINT_NM = 1000.0
 _MAX_PAGES = 2000
 _PREVIEW_SHARE = 0.25
 """Of the largest page's pixels."""
+_Plane = tuple[int, ...]
+"""OME's T, Z and C."""
 
 
 def is_instrument_tiff(path: Path) -> bool:
@@ -51,7 +53,8 @@ def read_tiff(path: Path, wanted: Wanted) -> RawChannel:
         pages = [page for page in pages if not (page.is_reduced or page.is_mask)] or pages
         if not pages:
             raise Unreadable("it is truncated: the TIFF holds no image")
-        imagej, ome = file.imagej_metadata or {}, _ome_images(file.ome_metadata)
+        imagej = file.imagej_metadata or {}
+        pages, ome = _in_ome_order(pages, file.ome_metadata)
         names = _page_names(pages, imagej, ome)
         # Among pages with no telling name, a preview is the smaller.
         ranks = [height_rank(name) + 1 / (2 + page.size) for name, page in zip(names, pages, strict=True)]
@@ -108,7 +111,7 @@ def _images(
 
 def _is_timed(imagej: dict[str, Any], ome: list[dict[str, str]]) -> bool:
     """ImageJ calls the pages of any stack frames. Only those of a movie have a time between them."""
-    return bool(imagej.get("finterval") or (ome and ome[0].get("TimeIncrement")))
+    return bool(imagej.get("finterval") or imagej.get("fps") or (ome and ome[0]["Timed"]))
 
 
 def _check_whole(page: Any, file_bytes: int) -> None:
@@ -137,8 +140,10 @@ def _heights(page: Any, imagej: dict[str, Any], *, holds_data: bool) -> RawChann
     pixels = _upright(pixels, page.tags.valueof("Orientation", 1))
     if page.photometric == tifffile.PHOTOMETRIC.SEPARATED:
         raise Unreadable("it is a CMYK picture, made for printing. Save it as RGB or grey")
-    if pixels.ndim == 2 and imagej.get("cf") == 0 and nm_per_unit(str(imagej.get("vunit", ""))):
-        heights, unit = in_nm(imagej.get("c0", 0.0) + float(imagej.get("c1", 1)) * pixels, imagej["vunit"])
+    is_32_bit = pixels.itemsize >= 4  # ImageJ takes these as they are, and calibrates only 8 and 16 bits.
+    if pixels.ndim == 2 and (is_32_bit or imagej.get("cf") == 0) and nm_per_unit(str(imagej.get("vunit"))):
+        values = pixels if is_32_bit else imagej.get("c0", 0.0) + float(imagej.get("c1", 1)) * pixels
+        heights, unit = in_nm(values, imagej["vunit"])
         return RawChannel(heights=heights, height_unit=unit)
     if pixels.ndim == 2 and pixels.dtype.kind == "f" and imagej.get("vunit") == "Gray Value":
         return RawChannel(heights=pixels.astype(float))
@@ -161,24 +166,52 @@ def _upright(pixels: NDArray, orientation: int) -> NDArray:
     return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
 
 
-def _ome_images(xml: str | None) -> list[dict[str, str]]:
-    """For each page, the attributes of its Pixels element, its channel's "Name", and a key to its "Image"."""
+def _in_ome_order(pages: list[Any], xml: str | None) -> tuple[list[Any], list[dict[str, str]]]:
+    """The pages in the order of their planes, and what `_ome_planes` says of each."""
     try:
-        elements = list(ElementTree.fromstring(xml).iterfind(".//{*}Pixels")) if xml else []
+        root = ElementTree.fromstring(xml or "<none/>")
     except ElementTree.ParseError:
-        return []
-    planes: list[dict[str, str]] = []
-    for number, pixels in enumerate(elements):
-        channels = [channel.get("Name", "") for channel in pixels.iterfind("{*}Channel")] or [""]
-        sizes = {"C": len(channels), "Z": int(pixels.get("SizeZ", 1)), "T": int(pixels.get("SizeT", 1))}
-        faster = pixels.get("DimensionOrder", "XYCZT")[2:].partition("C")[0]
-        stride = math.prod(sizes[axis] for axis in faster)
-        for plane in range(min(math.prod(sizes.values()), _MAX_PAGES - len(planes))):
-            slower, channel = divmod(plane // stride, len(channels))
-            planes.append(
-                {**pixels.attrib, "Name": channels[channel], "Image": f"{number} {slower} {plane % stride}"}
-            )
+        return pages, []
+    by_place, described = {page.index: page for page in pages}, {}
+    for number, pixels in enumerate(root.iterfind(".//{*}Pixels")):
+        planes = _ome_planes(pixels, number)
+        places = _ome_places(pixels, list(planes), root.get("UUID"), first=len(described))
+        described |= {place: planes[key] for key, place in sorted(places.items()) if place in by_place}
+    # A page that TiffData passes over is no plane, but perhaps a preview.
+    others = [] if described and root.find(".//{*}TiffData[@IFD]") is not None else list(by_place)
+    return [by_place[place] for place in dict.fromkeys([*described, *others])], list(described.values())
+
+
+def _ome_planes(pixels: ElementTree.Element, number: int) -> dict[_Plane, dict[str, str]]:
+    """In stored order: the attributes of Pixels, the channel's "Name", a key to the "Image", and "Timed"."""
+    channels = [channel.get("Name", "") for channel in pixels.iterfind("{*}Channel")] or [""]
+    sizes = {"C": len(channels), "Z": int(pixels.get("SizeZ", 1)), "T": int(pixels.get("SizeT", 1))}
+    times = {plane.get("DeltaT") for plane in pixels.iterfind("{*}Plane[@DeltaT]")}
+    timed = pixels.get("TimeIncrement") or ("yes" if sizes["T"] > 1 and len(times) > 1 else "")
+    planes = {}
+    for index in range(min(math.prod(sizes.values()), _MAX_PAGES)):
+        at, rest = {}, index
+        for axis in pixels.get("DimensionOrder", "XYCZT")[2:]:
+            rest, at[axis] = divmod(rest, sizes[axis])
+        about = {"Name": channels[at["C"]], "Image": f"{number} {at['T']} {at['Z']}", "Timed": timed}
+        planes[at["T"], at["Z"], at["C"]] = pixels.attrib | about
     return planes
+
+
+def _ome_places(
+    pixels: ElementTree.Element, planes: list[_Plane], own_uuid: str | None, first: int
+) -> dict[_Plane, int]:
+    """The page of each plane in this file. Without TiffData, they follow one another from `first`."""
+    runs = pixels.findall("{*}TiffData")
+    places = {} if runs else {plane: place for place, plane in enumerate(planes, first)}
+    for run in runs:
+        start = tuple(int(run.get(f"First{axis}", 0)) for axis in "TZC")
+        uuid = (run.findtext("{*}UUID") or "").strip()
+        if start in planes and (not (uuid and own_uuid) or uuid == own_uuid):
+            count = int(run.get("PlaneCount", run.get("NumPlanes", 1 if "IFD" in run.attrib else 0)))
+            following = planes[planes.index(start) :][: count or None]
+            places |= {plane: place for place, plane in enumerate(following, int(run.get("IFD", 0)))}
+    return places
 
 
 def _page_names(pages: list[Any], imagej: dict[str, Any], ome: list[dict[str, str]]) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from common.errors import InputError
 from imaging.io import could_be_scan, read_scale_table, read_scan
+from imaging.io.raw_channel import Wanted
 from imaging.io.scale import Scale
 from imaging.io.text_matrix import read_matrix, starts_like_matrix
 from tests.imaging.io.factories import refusal, relief, written
@@ -31,7 +32,7 @@ def test_a_matrix_reads_the_same_however_it_is_saved(marks, encoding, ending, fo
     header = f"# Kanal: Topo\n# Breite: 0{marks[1]}08 µm\n# Höhe: 30 nm\n# Werteinheiten: nm\n"
     body = text_of(VALUES, *marks, form).replace("\n", marks[0] * trailing + "\n")
     data = (header + body).replace("\n", ending).encode(encoding)
-    recording = read_matrix(data)
+    recording = read_matrix(data, Wanted())
     assert starts_like_matrix(data)
     assert recording.heights == pytest.approx(VALUES)
     assert recording.pixel_nm == pytest.approx((2, 3))
@@ -57,7 +58,7 @@ def test_headers_give_the_scale_and_the_unit(tmp_path, header, nm):
 
 def test_row_and_column_numbers_are_not_heights():
     numbered = [["", *range(40)], *([row, *values] for row, values in enumerate(VALUES.tolist()))]
-    assert read_matrix(text_of(numbered, ",", form="{}").encode()).heights == pytest.approx(VALUES)
+    assert read_matrix(text_of(numbered, ",", form="{}").encode(), Wanted()).heights == pytest.approx(VALUES)
 
 
 @pytest.mark.parametrize(
