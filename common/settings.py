@@ -56,6 +56,18 @@ class Setting:
             raise self._refusal(f"at most {self.high:.10g} {self.unit}".strip(), value)
         return self.type(value)
 
+    @property
+    def axis_label(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def text(self, value: Any) -> str:
+        """`value` in words, with its unit."""
+        if value is None:
+            return "automatic"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return (f"{value:.6g} {self.unit}" if isinstance(value, float) else f"{value} {self.unit}").strip()
+
     def _refusal(self, wanted: str, value: Any) -> InputError:
         return InputError(f"{self.label} ({self.name}) must be {wanted}, not {value}.")
 
@@ -101,7 +113,8 @@ class Settings:
 
     def __init_subclass__(cls) -> None:
         """Gives the class a numpydoc list of its settings, so that each is still described only once."""
-        fields = {name: field for name, field in vars(cls).items() if isinstance(field, dataclasses.Field)}
+        known = {**getattr(cls, "__dataclass_fields__", {}), **vars(cls)}
+        fields = {name: field for name, field in known.items() if isinstance(field, dataclasses.Field)}
         entries = [_described(name, field) for name, field in fields.items() if "help" in field.metadata]
         summary = inspect.cleandoc(cls.__doc__ or "")
         cls.__doc__ = "\n".join([summary, "", "Parameters", "----------", *entries])

@@ -190,7 +190,7 @@ class Comparison:
         """What the simulated side is."""
         agents = counted(self.parameters.agents, "agent")
         fitted = " (fitted)" if self.fit and "agents" in self.fit.used else ""
-        return f"Simulated with {agents}{fitted} at {self.match.text}{self.parameters.contacts_clause}."
+        return f"Simulated with {agents}{fitted} at {self.match.text}{self.parameters.caveat}."
 
     @property
     def summary(self) -> str:

@@ -74,7 +74,7 @@ def history(
         from simulation.kernel.state import Chain, Contacts, Model
 
         chain, xy_nm = Chain.empty(parameters.sites), np.empty((1, parameters.sites + 2, 2))
-        model, contacts, loads = Model.of(parameters), Contacts.of(parameters), ensemble.load_thresholds
+        model, contacts, loads = Model.of(parameters), Contacts.of(parameters), parameters.load_thresholds
         bound = grow_many(
             chain, model, contacts, loads, ensemble.seed, indices, ensemble.lengths_nm, xy_nm, stop
         )

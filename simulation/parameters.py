@@ -1,60 +1,79 @@
 """Every constant of the bind-and-bend model, with its unit and range."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
 
-from common.errors import Code, InputError, Notice
-from common.settings import Settings, setting
+import numpy as np
+
+from common.errors import InputError
+from common.settings import setting
+from common.text import counted
+from contours.contour import Floats
 from contours.loop_rule import LoopRule
+from simulation.model import (
+    FREE_STIFFNESS,
+    MAX_LENGTH_NM,
+    MIN_SITES,
+    SITE_SPACING_NM,
+    Free,
+    Indices,
+    Model,
+    site_count,
+)
+from simulation.thread_pool import StopFlag
 
-MAX_LENGTH_NM = 34_000.0
 MAX_SITES = 10_000
 MAX_SITES_WITH_CONTACTS = 2_000
 """One binding cannot be interrupted, and with contacts its time grows as the cube of the sites."""
-MIN_SITES = 3
 PHOSPHATE_RADIUS_NM = 0.29
-PAPER_LP_NM = 50.0
 PAPER_P_SITE = 0.05
 CONTACT_RANGE_NM = 20.0
 """Of the ranges tried, it gives most flowers while single loops still agree with the measured ones."""
 CONTACT_ARC_NM = 35.0
 """Sites closer than this along the DNA are neighbours on one strand, and make no contact."""
-
-_QUOTED_PERSISTENCE_NM = (35.0, 70.0)
-"""What AFM papers report for DNA. An L_P in this range was probably meant as a P."""
+CITATION = "Liu, Oo, McMillan and Carter, “Bind-and-bend model for DNA looping”"
 
 
-def site_count(length_nm: float, spacing_nm: float) -> int:
-    # 30 bp × 0.34 nm is three sites, whichever way the product happens to round.
-    return math.floor(length_nm / spacing_nm + 1e-9)
+def _in_degrees(*angles_rad: float) -> str:
+    return "{:.0f}° ({:.0f}° to {:.0f}°)".format(*map(math.degrees, angles_rad))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(Settings):
-    """The defaults are the paper's protamine on 217 nm of DNA, with the loop rule of traced molecules."""
+class Parameters(Model):
+    """Bind-and-bend: by default the paper's protamine on 217 nm of DNA, with traced molecules' loop rule.
 
-    length_nm: float = setting(
-        217.0,
-        label="DNA length",
-        unit="nm",
-        low=1,
-        high=MAX_LENGTH_NM,
-        help="Contour length L_C. Smoothing leaves the simulated chain about 2% shorter.",
-    )
+    Other Parameters
+    ----------------
+    preset
+        The name of the preset that these values started from, if any. A preset's L_P comes before a bare
+        control's, even where it equals the default.
+    """
+
+    key = "bind-and-bend"
+    title = "bind-and-bend"
+    free: ClassVar[dict[str, Free]] = {
+        "agents": Free(low=0, high=120, noun="numbers of agents", offset=6.0, decimals=0),
+        "bend_rad": Free(
+            low=0.1,
+            high=1.6,
+            noun="bend angles",
+            offset=0.3,
+            decimals=2,
+            in_other_units=_in_degrees,
+            scales_load=True,
+        ),
+        "model_lp_nm": FREE_STIFFNESS,
+    }
+    load = "agents"
+
     agents: int = setting(
         18,
         label="Agents",
         low=0,
         high=MAX_SITES,
         help="Molecules of condensing agent that bind each DNA molecule, at most one to a site.",
-    )
-    model_lp_nm: float = setting(
-        PAPER_LP_NM,
-        label="Model L_P (2 × P)",
-        unit="nm",
-        low=2,
-        high=10_000,
-        help="The model's stiffness L_P. It is TWICE the persistence length P that AFM papers quote.",
     )
     bend_rad: float = setting(
         0.82,
@@ -83,7 +102,7 @@ class Parameters(Settings):
         "Automatic is 35 nm, as for traced molecules.",
     )
     site_spacing_nm: float = setting(
-        3.4,
+        SITE_SPACING_NM,
         label="Site spacing",
         unit="nm",
         low=0.34,
@@ -203,7 +222,6 @@ class Parameters(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.check_length(self.length_nm)
         if self.agents > self.sites:
             raise InputError(
                 f"{self.agents} agents are more than the {self.sites} binding sites on "
@@ -222,24 +240,43 @@ class Parameters(Settings):
                 f"not {length_nm:g} nm."
             )
 
-    def at_length(self, length_nm: float) -> "Parameters":
-        """For DNA of another length, with fewer agents if they would not fit on it."""
-        bare = replace(self, length_nm=length_nm, agents=0)
-        return replace(bare, agents=min(self.agents, bare.sites))
+    def lines(self, seed: int, indices: Indices, lengths_nm: Floats, stop: StopFlag) -> Floats:
+        from simulation.kernel import molecule, state
+
+        sites = site_count(lengths_nm[0], self.site_spacing_nm)
+        chain, xy_nm = state.Chain.empty(sites), np.empty((len(indices), sites + 2, 2))
+        constants = state.Model.of(self), state.Contacts.of(self), self.load_thresholds
+        molecule.grow_many(chain, *constants, seed, indices, lengths_nm, xy_nm, stop)
+        return xy_nm
 
     @property
-    def sites(self) -> int:
-        return site_count(self.length_nm, self.site_spacing_nm)
+    def load_thresholds(self) -> Floats:
+        """A molecule gets as many agents as there are entries below a uniform number."""
+        mean = self.agents
+        if self.agent_distribution == "fixed" or mean == 0:
+            return np.zeros(mean)
+        counts = range(math.ceil(mean + 10 * math.sqrt(mean) + 10))
+        return np.cumsum([math.exp(k * math.log(mean) - mean - math.lgamma(k + 1)) for k in counts])
+
+    @property
+    def spacing_nm(self) -> float:
+        return self.site_spacing_nm
+
+    @property
+    def shrinkage(self) -> float:
+        """Smoothing leaves about 0.98. Binding does not change it."""
+        return _left_by_smoothing(self.model_lp_nm, self.site_spacing_nm)
+
+    def seconds_each(self, length_nm: float | None = None) -> float:
+        sites = site_count(length_nm or self.length_nm, self.site_spacing_nm)
+        contacts_s = 1e-11 * sites**2 * (sites + 250) if self.contact_energy_kt else 0.0
+        binding_s = 1.5e-7 + 5e-11 * sites**2 + contacts_s
+        return super().seconds_each(length_nm) + min(self.agents, sites) * binding_s
 
     @property
     def contact_sites_apart(self) -> int:
         """The least difference in number between two sites that can make a contact."""
         return math.ceil(CONTACT_ARC_NM / self.site_spacing_nm)
-
-    @property
-    def persistence_length_nm(self) -> float:
-        """P as AFM papers quote it, for a chain equilibrated in 2D: half of the model's L_P."""
-        return self.model_lp_nm / 2
 
     @property
     def loop_rule(self) -> LoopRule:
@@ -263,9 +300,7 @@ class Parameters(Settings):
                 f"({rule.min_arc_nm:g} nm), that is k_planar ≥ k_linear, so every uncrossed molecule counts "
                 "as looped. This reproduces the paper's densities, but loop fractions are meaningless."
             )
-        low_nm, high_nm = _QUOTED_PERSISTENCE_NM
-        if low_nm <= self.model_lp_nm <= high_nm and self.model_lp_nm != PAPER_LP_NM:
-            found.append(self.convention_note())
+        found += super().warnings()
         if self.p_site != PAPER_P_SITE and not self.p_site_matters:
             found.append(
                 "p_site has no effect at this bend angle and agent radius: the agent is at its closest "
@@ -280,31 +315,51 @@ class Parameters(Settings):
             found.append("The contact range has no effect while the contact energy is 0.")
         return found
 
-    def summary(self) -> str:
-        return (
-            f"{self.length_nm:.5g} nm, {self.agents} agents, bend {math.degrees(self.bend_rad):.0f}°, "
-            f"L_P {self.model_lp_nm:g} nm (P = {self.persistence_length_nm:g} nm as AFM papers quote it)"
-            f"{self.contacts_clause}"
+    @property
+    def caption(self) -> str:
+        return f"with {counted(self.agents, 'agent')}"
+
+    def _own_values(self) -> list[str]:
+        return [f"{self.agents} agents", f"bend {math.degrees(self.bend_rad):.0f}°"]
+
+    def methods(self) -> str:
+        text = (
+            f"The model was bind-and-bend ({CITATION}), {self.caption} per molecule, a bend angle of "
+            f"{math.degrees(self.bend_rad):.0f}° and L_P = {self.model_lp_nm:g} nm (a two-dimensional "
+            f"persistence length P of {self.persistence_length_nm:g} nm)."
+        )
+        return text + self.extensions_text
+
+    @property
+    def extensions_text(self) -> str:
+        """A sentence after a space, or nothing if contacts are off."""
+        return bool(self.contact_energy_kt) * (
+            " The published model was extended by a DNA-DNA contact energy that is not validated: sites at "
+            f"least {CONTACT_ARC_NM:g} nm apart along the DNA attracted each other by "
+            f"{self.contact_energy_kt:g} kT, falling to 0 at a distance of {self.contact_range_nm:g} nm."
         )
 
     @property
-    def contacts_clause(self) -> str:
-        """Ends any description of the model, so that contacts never go unlabelled. Empty if they are off."""
+    def caveat(self) -> str:
         if not self.contact_energy_kt:
             return ""
         strength = f"{self.contact_energy_kt:g} kT within {self.contact_range_nm:g} nm"
         return f", and DNA-DNA contacts of {strength} (not validated)"
-
-    def convention_note(self) -> Notice:
-        return Notice(
-            f"The model's L_P of {self.model_lp_nm:g} nm is a persistence length P of "
-            f"{self.persistence_length_nm:g} nm as AFM papers quote it. For a measured P of "
-            f"{self.model_lp_nm:g} nm, set L_P to {2 * self.model_lp_nm:g} nm.",
-            Code.MODEL_LP_CONVENTION,
-        )
 
     @property
     def p_site_matters(self) -> bool:
         closest_nm = PHOSPHATE_RADIUS_NM + self.agent_radius_nm
         smallest_bend_rad = 0.0 if self.bend_spread_rad > 0 else self.bend_rad
         return 1 - smallest_bend_rad / 2 > closest_nm + 1e-9
+
+
+@lru_cache
+def _left_by_smoothing(model_lp_nm: float, site_spacing_nm: float) -> float:
+    from contours.ruler import measure_many
+
+    length_nm, molecules = min(100 * site_spacing_nm, 1000.0), 200
+    bare = Parameters(length_nm=length_nm, agents=0, model_lp_nm=model_lp_nm, site_spacing_nm=site_spacing_nm)
+    xy_nm = bare.lines(
+        0, np.arange(molecules, dtype=np.int64), np.full(molecules, length_nm), np.zeros(1, np.bool_)
+    )
+    return float(np.median(measure_many(xy_nm).length_nm)) / length_nm

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 from common.errors import InputError
+from common.settings import as_dict
+from simulation.model import Model
 from simulation.parameters import Parameters
 
 
@@ -25,7 +27,7 @@ class Preset:
 def _read_presets() -> dict[str, Preset]:
     stored = tomllib.loads((files("resources") / "presets.toml").read_text(encoding="utf-8"))
     return {
-        name: Preset(name=name, **{**entry, "parameters": Parameters(**entry["parameters"])})
+        name: Preset(name=name, **{**entry, "parameters": Parameters(**entry["parameters"], preset=name)})
         for name, entry in stored.items()
     }
 
@@ -56,13 +58,13 @@ def preset(name: str) -> Parameters:
     return PRESETS[name].parameters
 
 
-def preset_of(parameters: Parameters, *, rather: str | None = None) -> Preset | None:
+def preset_of(parameters: Model, *, rather: str | None = None) -> Preset | None:
     """The preset that these values are, or for another agent, that they come from."""
     for preset in sorted(PRESETS.values(), key=lambda candidate: candidate.name != rather):
         own = {"length_nm", "agents", "model_lp_nm"} if not preset.validated else set()
-        if all(
+        if isinstance(parameters, Parameters) and all(
             value == getattr(preset.parameters, name) or name in own
-            for name, value in vars(parameters).items()
+            for name, value in as_dict(parameters).items()
         ):
             return preset
     return None

@@ -12,8 +12,8 @@ from common.errors import InputError, Progress
 from contours.contour import Contour, Floats
 from contours.loop_rule import LoopRule
 from contours.measures import MeasureTable
-from simulation.ensemble import MAX_SEED, Ensemble, Indices, checked_whole, seconds_per_molecule
-from simulation.parameters import Parameters
+from simulation.ensemble import MAX_SEED, Ensemble, checked_whole
+from simulation.model import Indices, Model
 from simulation.thread_pool import StopFlag, in_order, thread_count
 
 MAX_MOLECULES = 1_000_000_000
@@ -27,7 +27,7 @@ _LONG_RUN_S = 120
 class Run:
     """The measures of molecules 0, 1, 2 … of a seed. Contours not kept are made again on demand."""
 
-    parameters: Parameters
+    parameters: Model
     seed: int
     rule: LoopRule
     measures: MeasureTable
@@ -50,7 +50,7 @@ class Run:
 
 
 def simulate(
-    parameters: Parameters,
+    parameters: Model,
     *,
     molecules: int,
     seed: int = 0,
@@ -131,7 +131,7 @@ def _gathered(chunks: Iterator[MeasureTable], molecules: int) -> MeasureTable:
 
 
 def simulate_chunks(
-    parameters: Parameters,
+    parameters: Model,
     *,
     molecules: int,
     seed: int = 0,
@@ -162,7 +162,7 @@ def simulate_chunks(
 
 
 def molecule_contours(
-    parameters: Parameters,
+    parameters: Model,
     indices: Sequence[int] | Indices,
     *,
     seed: int = 0,
@@ -186,9 +186,9 @@ def molecule_contours(
     return [contour for chunk in made for contour in chunk]
 
 
-def time_warnings(parameters: Parameters, molecules: int, jobs: int | None = None) -> list[str]:
+def time_warnings(parameters: Model, molecules: int, jobs: int | None = None) -> list[str]:
     """A word before a run that will take minutes or more."""
-    seconds = molecules * seconds_per_molecule(parameters) / thread_count(jobs)
+    seconds = molecules * parameters.seconds_each() / thread_count(jobs)
     if seconds < _LONG_RUN_S:
         return []
     duration = f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:,.0f} hours"

@@ -13,7 +13,7 @@ from contours.contour import Contour
 from contours.csv_columns import SIMULATED_HEADER, csv_text
 from contours.loop_rule import LoopRule
 from contours.measures import KINDS, MeasureTable
-from simulation.parameters import Parameters
+from simulation.model import Model
 from simulation.runs import Run
 
 EXAMPLES = "example_contours.csv"
@@ -35,7 +35,7 @@ def save_chunks(
     chunks: Iterable[MeasureTable],
     folder: Path,
     *,
-    parameters: Parameters,
+    parameters: Model,
     seed: int,
     rule: LoopRule,
     notes: dict[str, Any],
@@ -56,6 +56,7 @@ def save_chunks(
             "version": __version__,
             "seed": seed,
             "molecules": int(counts.sum()),
+            "model": parameters.key,
             "parameters": as_dict(parameters),
             "sites": parameters.sites,
             "persistence_length_nm": parameters.persistence_length_nm,

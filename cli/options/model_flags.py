@@ -10,7 +10,8 @@ from cli.options.shared import F, given, length_bp_option, setting_options
 from common.errors import InputError
 from common.settings import declared
 from contours.contour import NM_PER_BP
-from simulation.parameters import PAPER_LP_NM, Parameters
+from simulation.model import PAPER_LP_NM
+from simulation.parameters import Parameters
 from simulation.presets import PRESETS
 
 _preset_option = click.option(

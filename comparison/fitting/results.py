@@ -93,7 +93,7 @@ class Fit:
 
     @property
     def caption(self) -> str:
-        model = f"{self.match.text}{self.parameters.contacts_clause}"
+        model = f"{self.match.text}{self.parameters.caveat}"
         return f"{self.name}. N = {self.match.sample.size:,}. Simulated at {model}."
 
     def shown_range(self, name: str) -> tuple[float, float]:

@@ -12,7 +12,8 @@ from comparison.matching.match import Match
 from comparison.sample import Sample
 from contours.contour import Floats
 from imaging.footprints.tip_or_blur import toward_other_kind
-from simulation.parameters import Parameters, site_count
+from simulation.model import site_count
+from simulation.parameters import Parameters
 
 _ERRORS_TRIED = 4.0
 """A refit moves a measured value by this many standard errors, so that its effect stands out of the noise."""

@@ -219,7 +219,7 @@ def sweep_plots(sweep: Sweep) -> list[Plot]:
     shown = np.unique(np.linspace(0, lines - 1, len(SERIES)).round().astype(int)).tolist()
     caption = f"{sweep.match.sample.name}. " if sweep.match else ""
     caption += f"{max(row['molecules'] for row in sweep.rows):,} simulated molecules at each value"
-    caption += f"{sweep.parameters.contacts_clause}."
+    caption += f"{sweep.parameters.caveat}."
     if len(shown) < lines:
         caption += f" {len(shown)} of {lines} combinations of the other parameters are drawn."
 

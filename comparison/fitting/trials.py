@@ -14,7 +14,6 @@ from comparison.matching.simulated_footprints import footprint_chunks, seconds_p
 from comparison.matching.through_microscope import seen_by_tracer
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
-from simulation.ensemble import seconds_per_molecule
 from simulation.parameters import Parameters
 from simulation.runs import simulate
 
@@ -58,9 +57,7 @@ class Trial:
 
 
 def seconds_per_trial_molecule(matched: Match) -> float:
-    return (
-        seconds_per_footprint(matched) if matched.by_footprints else seconds_per_molecule(matched.parameters)
-    )
+    return seconds_per_footprint(matched) if matched.by_footprints else matched.parameters.seconds_each()
 
 
 def rematched(given: Sample, matched: Match, parameters: Parameters, settings: CompareSettings) -> Match:

@@ -11,7 +11,7 @@ from comparison.matching.match import Match
 from contours.contour import Floats
 from imaging.footprints.measures import FIELDS, FootprintTable
 from imaging.footprints.whole import are_whole
-from simulation.ensemble import Ensemble, seconds_per_molecule
+from simulation.ensemble import Ensemble
 from simulation.thread_pool import StopFlag, in_order
 
 _CHUNK = 250
@@ -22,9 +22,7 @@ def seconds_per_footprint(matched: Match) -> float:
     """A rough cost on one core, for choosing sample sizes."""
     pixels = matched.parameters.length_nm / float(np.median(matched.optics[:, 0]))
     # The box around a long molecule grows faster than its length.
-    return seconds_per_molecule(matched.parameters) + _SECONDS_PER_PIXEL_OF_LENGTH * pixels * (
-        1 + pixels / 1000
-    )
+    return matched.parameters.seconds_each() + _SECONDS_PER_PIXEL_OF_LENGTH * pixels * (1 + pixels / 1000)
 
 
 def footprint_chunks(

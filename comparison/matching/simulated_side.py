@@ -14,7 +14,6 @@ from comparison.matching.through_microscope import seen_by_tracer
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
 from contours.measures import MeasureTable
-from simulation.ensemble import seconds_per_molecule
 from simulation.runs import molecule_contours, simulate_chunks
 
 CONTOURS, DRAFT_CONTOURS = 2000, 200
@@ -40,7 +39,7 @@ class SimulatedSide:
         return self._seen(drafts) if self.matched.is_seen else self._ideal(drafts)
 
     def _ideal(self, drafts: bool) -> Iterator[Sample]:
-        affordable = round(_SIMULATION_S / seconds_per_molecule(self.matched.parameters), -2)
+        affordable = round(_SIMULATION_S / self.matched.parameters.seconds_each(), -2)
         molecules = self.settings.molecules or int(np.clip(affordable, *_MOLECULES))
         tables, done, next_draft = [], 0, 1
         with closing(self._chunks(molecules, self.progress)) as chunks:  # type: ignore[type-var]

@@ -13,7 +13,7 @@ from gui.jobs import deferred
 from gui.qt import pyqtSignal
 from gui.widgets.forms import NumberBox, guard_wheel
 from gui.widgets.theme import tooltip
-from simulation.parameters import MAX_LENGTH_NM
+from simulation.model import MAX_LENGTH_NM
 
 ROLE, UNIT, CONDITION, LENGTH_NM, LENGTH_BP = range(1, 6)
 

@@ -153,7 +153,7 @@ class Scrubber(QWidget):
         self.measures.setText("" if run is None else _outcome(run, index))
         if run is not None:
             self.job.start(
-                lambda task: history(run.parameters, seed=run.seed, index=index, cancel=task.cancel)
+                lambda task: history(run.parameters, seed=run.seed, index=index, cancel=task.cancel)  # type: ignore[arg-type]
             )
 
     def _load(self, steps: list[Step]) -> None:
