@@ -172,9 +172,11 @@ def _erase_scale_bar(levels: Floats, shown: NDArray[np.uint8]) -> bool:
         background = np.median(darkest[around])
         halfway = darkest[around] > (background + 255) / 2
         beside = darkest[[max(0, down.start - 2), min(rows - 1, down.stop + 1)], across]
-        # A saturated strand has flanks, and a drawn test pattern has no noise around it.
+        beyond = darkest[down, [max(0, across.start - 3), min(cols - 1, across.stop + 2)]]
+        # A saturated strand has flanks, a scar fades out, and a drawn test pattern has no noise around it.
         if (
             beside.mean() < background + 0.15 * (255 - background)
+            and beyond.mean(axis=0).max() < (background + 255) / 2
             and (darkest[around] == background).mean() < 0.7
         ):
             levels[around][ndimage.binary_dilation(halfway, iterations=2)] = np.median(levels[around])

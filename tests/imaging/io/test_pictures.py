@@ -159,5 +159,11 @@ def test_a_scale_bar_is_erased(tmp_path):
     assert "scale bar" in scan.warnings[0]
 
 
+def test_a_scar_that_fades_out_is_no_scale_bar(tmp_path):
+    pixels = grey()
+    pixels[86:89, 10:60] = np.minimum(np.linspace(500, 170, 50), 255)
+    assert not read(tmp_path, pixels).warnings
+
+
 def test_a_black_and_white_picture_is_called_a_mask(tmp_path):
     assert "mask" in read(tmp_path, relief() > 0.5).warnings[0]
