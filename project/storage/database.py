@@ -1,4 +1,4 @@
-"""An open project file: one connection that any thread may use, in short transactions.
+"""An open project file, which any thread may use, in short transactions.
 
 A file that is unfit is refused without being touched.
 """
@@ -9,19 +9,19 @@ import shutil
 import sqlite3
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path, PurePath
-from urllib.parse import quote
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
 
 from common.errors import InputError
+from common.text import unused_name
 from common.write import make_folder, whole_file
 from project.errors import NotWritableError
 from project.storage import schema
+from project.storage.connections import PrivateCopy, SavedFile, Statement, connect, new_revision, repeat
 from project.storage.lock import WriterLock
 from project.storage.molecules import checksum
 
-_BUSY_TIMEOUT_S = 30.0
 _DAMAGED = "this project file is damaged. Restore a copy of it, or trace the scans into a new project"
 _JSON_COLUMNS = {
     "settings": ["value"],
@@ -40,8 +40,8 @@ _CAUSES = {
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
-    """Turns SQLite's errors into messages about this file."""
+def explained(path: Path, *, is_private: bool = False) -> Iterator[None]:
+    """Turns SQLite's errors into messages about this file, or about its private copy."""
     try:
         yield
     except sqlite3.ProgrammingError:
@@ -49,27 +49,9 @@ def explained(path: Path) -> Iterator[None]:
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
         cause = _CAUSES.get(code, f"cannot use this project: {error}")
+        if is_private and code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN):
+            cause = "cannot keep a working copy. Is the disk of the temporary folder full?"
         raise InputError(f"{path}: {cause}{'' if cause.endswith('?') else '.'}") from error
-
-
-def file_uri(path: PurePath, mode: str) -> str:
-    """Unlike `Path.as_uri`, keeps a Windows share's server in the path, where SQLite wants it."""
-    text = path.as_posix()
-    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}?mode={mode}"
-
-
-def _connect(target: str) -> sqlite3.Connection:
-    connection = sqlite3.connect(
-        target, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False, uri=True
-    )
-    connection.row_factory = sqlite3.Row
-    connection.execute("PRAGMA foreign_keys = ON")
-    return connection
-
-
-def connect(path: Path, mode: str) -> sqlite3.Connection:
-    """The default rollback journal stays: a write-ahead log fails on shares, and syncs as three files."""
-    return _connect(file_uri(path, mode))
 
 
 def journal_of(path: Path) -> Path:
@@ -87,9 +69,9 @@ def _is_writable(place: Path) -> bool:
     return os.access(place, os.W_OK) and bool(place.stat().st_mode & 0o222)
 
 
-def snapshot(path: Path) -> sqlite3.Connection:
+def snapshot(path: Path) -> PrivateCopy:
     """A private copy of the last committed state, so a reader neither blocks a writer nor sees it work."""
-    copy = _connect("")
+    copy = PrivateCopy()
     try:
         _copy_committed(path, copy)
         check(copy, path)
@@ -119,7 +101,8 @@ def _back_up(path: Path, mode: str, copy: sqlite3.Connection) -> None:
         # Reading first takes the lock with a timeout; `backup` alone would wait for ever.
         source.execute("BEGIN")
         source.execute("SELECT count(*) FROM sqlite_master").fetchall()
-        source.backup(copy)
+        with explained(path, is_private=True):
+            source.backup(copy)
 
 
 def check(connection: sqlite3.Connection, path: Path) -> None:
@@ -152,20 +135,19 @@ def _is_whole(connection: sqlite3.Connection) -> bool:
         return all(stored == checksum(details or b"", points or b"") for stored, details, points in rows)
 
 
-def _data_version(connection: sqlite3.Connection) -> int:
-    """A number that changes when any other connection commits."""
-    return int(connection.execute("PRAGMA data_version").fetchone()[0])
-
-
 class Database:
-    def __init__(self, path: Path, connection: sqlite3.Connection, lock: WriterLock | None) -> None:
-        self.path = path
-        self._connection: sqlite3.Connection | None = connection
-        self._lock = lock
+    """Reads come from a private copy. Each transaction is tried there, and then repeated on the file.
+
+    So the user's work is still whole when OneDrive or Dropbox puts another version in the file's place.
+    """
+
+    def __init__(self, path: Path, copy: PrivateCopy, file: SavedFile | None) -> None:
+        self.path, self.read_only = path, file is None
+        self._copy: PrivateCopy | None = copy
+        self._file = file
         self._turn = threading.RLock()
-        self.read_only = lock is None
-        with explained(path):
-            self._known_version: int | None = _data_version(connection)
+        self._is_edited = False
+        self._refusal = ""
 
     @classmethod
     def create(cls, path: Path, begin: Callable[[sqlite3.Connection], None]) -> "Database":
@@ -176,89 +158,117 @@ class Database:
             schema.migrate(fresh)
             begin(fresh)
 
-        return cls(path, *_write_new(path, fill))
+        return cls(path, *_written_anew(path, fill))
 
     @classmethod
     def open(cls, path: Path, *, read_only: bool) -> "Database":
         if not path.is_file():
             raise InputError(f"{path}: {'this is a folder' if path.is_dir() else 'no such project file'}.")
-        with explained(path), ExitStack() as undo:
+        with explained(path):
             if read_only:
                 return cls(path, snapshot(path), None)
             require_writable(path)
-            lock = WriterLock(path)
-            undo.callback(lock.release)
-            connection = undo.enter_context(closing(connect(path, "rw")))
-            check(connection, path)
-            schema.migrate(connection)
-            undo.pop_all()
-        return cls(path, connection, lock)
+            return cls(path, *_opened(path, WriterLock(path)))
 
     def move_to_copy(self, path: Path, adjust: Callable[[sqlite3.Connection], None]) -> None:
         """Carries on in an adjusted copy. The present file stays as it is."""
+        with self._turn:
+            copy, file = self._saved_as(path, adjust)
+            self._let_go()
+            self.path, self._copy, self._file, self.read_only = path, copy, file, False
+            self._is_edited, self._refusal = True, ""
+
+    def _saved_as(
+        self, path: Path, adjust: Callable[[sqlite3.Connection], None]
+    ) -> tuple[PrivateCopy, SavedFile]:
         with self.reading() as present:
 
-            def fill(copy: sqlite3.Connection) -> None:
-                present.backup(copy)
-                with copy:
-                    copy.execute("BEGIN")
-                    adjust(copy)
+            def fill(fresh: sqlite3.Connection) -> None:
+                present.backup(fresh)
+                with fresh:
+                    fresh.execute("BEGIN")
+                    adjust(fresh)
+                    new_revision(fresh)
 
-            connection, lock = _write_new(path, fill)
-            self.close()
-            self.path, self._connection, self._lock, self.read_only = path, connection, lock, False
-            self._known_version = _data_version(connection)
+            return _written_anew(path, fill)
 
     @contextmanager
-    def reading(self) -> Iterator[sqlite3.Connection]:
-        with self._turn, explained(self.path):
-            if self._connection is None:
+    def reading(self) -> Iterator[PrivateCopy]:
+        with self._turn, explained(self.path, is_private=True):
+            if self._copy is None:
                 raise InputError(f"{self.path}: this project is closed.")
-            yield self._connection
+            yield self._copy
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """One transaction, on disk when the block ends. Inside another, it is part of that one."""
-        with self.reading() as connection:
-            if self.read_only:
+        with self.reading() as copy:
+            if self._file is None:
                 raise NotWritableError(f"{self.path}: this project is open for reading only.")
-            if connection.in_transaction:
-                yield connection
+            if self._refusal:
+                raise NotWritableError(self._refusal)
+            if copy.in_transaction:
+                yield copy
                 return
+            copy.changes.clear()
             try:
-                connection.execute("BEGIN IMMEDIATE")
-                self._refuse_if_changed_elsewhere(connection)
-                try:
-                    yield connection
-                    connection.commit()
-                except sqlite3.OperationalError:
-                    self._known_version = None  # SQLite counts its recovery from a full disk as a change.
-                    raise
+                copy.execute("BEGIN")
+                yield copy
+                if not copy.changes:
+                    return
+                with explained(self.path):
+                    is_saved = self._file.save(copy.changes)
+                if is_saved:
+                    copy.commit()
+                    self._is_edited = True
+                    return
             finally:
-                connection.rollback()
-
-    def _refuse_if_changed_elsewhere(self, connection: sqlite3.Connection) -> None:
-        """The lock can fail: its file may be deleted, and some shares do not pass it on."""
-        version = _data_version(connection)
-        if self._known_version not in (None, version):
-            raise NotWritableError(
-                f"{self.path}: another window or program has changed this project since it was opened here, "
-                "so your last change was not saved. Close the project and open it again."
+                copy.rollback()
+            rescued = self._rescue(copy.changes)
+            self._refusal = (
+                f"{self.path}: another program, such as OneDrive or Dropbox, has changed this project or "
+                "moved it since it was opened here, so nothing more is saved in it. Your version, with your "
+                f"last change, is saved beside it. Open that to carry on: {rescued.name}"
             )
-        self._known_version = version
+            raise NotWritableError(self._refusal)
+
+    def _rescue(self, changes: Sequence[Statement]) -> Path:
+        folder, suffix = self.path.parent, self.path.suffix
+        stem = unused_name(f"{self.path.stem} (my version)", lambda stem: (folder / (stem + suffix)).exists())
+        for opened in self._saved_as(folder / (stem + suffix), lambda fresh: repeat(changes, fresh)):
+            opened.close()
+        return folder / (stem + suffix)
 
     def close(self) -> None:
+        """Work that another version has taken the place of since the last change is saved beside it."""
         with self._turn:
-            if self._connection is not None:
-                self._connection.close()
-            if self._lock is not None:
-                self._lock.release()
-            self._connection = self._lock = None
+            with suppress(InputError, sqlite3.DatabaseError):
+                is_at_risk = self._is_edited and not self._refusal and self.path.is_file()
+                if self._file and is_at_risk and not self._file.is_own_revision():
+                    self._rescue(())
+            self._let_go()
+
+    def _let_go(self) -> None:
+        for opened in (self._copy, self._file):
+            if opened is not None:
+                opened.close()
+        self._copy = self._file = None
 
 
-def _write_new(
-    path: Path, fill: Callable[[sqlite3.Connection], None]
-) -> tuple[sqlite3.Connection, WriterLock]:
+def _opened(path: Path, lock: WriterLock) -> tuple[PrivateCopy, SavedFile]:
+    with ExitStack() as undo:
+        undo.callback(lock.release)
+        connection = undo.enter_context(closing(connect(path, "rw")))
+        check(connection, path)
+        schema.migrate(connection)
+        file, copy = SavedFile(path, connection, lock), undo.enter_context(closing(PrivateCopy()))
+        with explained(path, is_private=True):
+            connection.backup(copy)
+        undo.pop_all()
+    return copy, file
+
+
+def _written_anew(path: Path, fill: Callable[[sqlite3.Connection], None]) -> tuple[PrivateCopy, SavedFile]:
     """The file appears whole or not at all, locked and connected."""
     make_folder(path.parent)
     require_writable(path)
@@ -271,6 +281,5 @@ def _write_new(
                 fill(fresh)
             # SQLite would play the journal of a former file of this name into the new one.
             journal_of(path).unlink(missing_ok=True)
-        connection = connect(path, "rw")
         undo.pop_all()
-    return connection, lock
+        return _opened(path, lock)

@@ -49,7 +49,28 @@ ALTER TABLE scans ADD COLUMN tracing TEXT NOT NULL DEFAULT '{}';
 ALTER TABLE scans ADD COLUMN particles BLOB;
 """
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2]
+_FORMAT_3 = """
+CREATE TABLE revision (name TEXT NOT NULL);
+INSERT INTO revision VALUES (hex(randomblob(16)));
+ALTER TABLE conditions ADD COLUMN loop_rule TEXT NOT NULL DEFAULT '{}';
+ALTER TABLE scans ADD COLUMN replicate TEXT NOT NULL DEFAULT '';
+ALTER TABLE molecules ADD COLUMN form TEXT NOT NULL DEFAULT 'molecule';
+CREATE TABLE shelved (
+    content_hash TEXT NOT NULL,
+    frame INTEGER NOT NULL,
+    pixel_hash TEXT NOT NULL,
+    width_nm REAL,
+    height_nm REAL,
+    number INTEGER NOT NULL,
+    removed TEXT NOT NULL,
+    form TEXT NOT NULL,
+    checksum INTEGER NOT NULL,
+    details TEXT NOT NULL,
+    points BLOB NOT NULL
+);
+"""
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3]
 """Script k turns format k into format k + 1. Add to the end; never alter one that was released."""
 
 

@@ -1,3 +1,5 @@
+import os
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -5,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from project import Project
+from project import Project, edits
 from project.errors import NotWritableError
 from tests.support.faults import posix_only
 
@@ -66,3 +68,49 @@ def test_a_writer_whose_lock_file_was_deleted_leaves_the_next_ones_alone(opened)
         opened.close()
         with pytest.raises(NotWritableError, match="already open"):
             Project.open(opened.path)
+
+
+@pytest.fixture
+def theirs(project, tmp_path):
+    """Another version of the open project, with as many commits. Ours has its first molecule rejected."""
+    path = tmp_path / "theirs.bindbend"
+    shutil.copyfile(project.path, path)
+    with Project.open(path) as other:
+        other.apply(edits.delete(other.molecules()[1]))
+    project.apply(edits.set_status(project.molecules()[0], "rejected"))
+    return path
+
+
+def rescued_statuses(project):
+    with Project.open(project.path.with_name("project (my version).bindbend")) as mine:
+        return [molecule.status for molecule in mine.molecules()]
+
+
+def half_copy(source, target):
+    target.write_bytes(source.read_bytes()[:5000])
+
+
+@pytest.mark.parametrize("sync", [shutil.copyfile, half_copy, pytest.param(os.replace, marks=posix_only)])
+def test_a_version_synced_over_the_open_file_is_left_whole_and_ours_is_saved_beside_it(project, theirs, sync):
+    sync(theirs, project.path)
+    synced = project.path.read_bytes()
+    for status in ("review", "rejected"):
+        with pytest.raises(NotWritableError, match=r"project \(my version\)\.bindbend"):
+            project.apply(edits.set_status(project.molecules()[1], status))
+    project.close()
+    assert project.path.read_bytes() == synced
+    assert rescued_statuses(project) == ["rejected", "review"]
+    assert len(list(project.path.parent.glob("*.bindbend*"))) == 2
+
+
+def test_work_that_is_synced_over_after_the_last_edit_is_saved_on_closing(project, theirs):
+    shutil.copyfile(theirs, project.path)
+    project.close()
+    assert rescued_statuses(project) == ["rejected", "accepted"]
+
+
+def test_a_sync_that_only_touches_the_file_is_no_conflict(project):
+    project.path.write_bytes(project.path.read_bytes())
+    project.apply(edits.delete(project.molecules()[0]))
+    project.close()
+    assert len(list(project.path.parent.glob("*.bindbend*"))) == 1

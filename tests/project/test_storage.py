@@ -14,7 +14,7 @@ from imaging.settings import TraceSettings
 from project import Project, edits, particles_on
 from project.errors import NotWritableError
 from project.storage import schema
-from project.storage.database import file_uri
+from project.storage.connections import file_uri
 from project.storage.paths import relative_path
 from simulation.parameters import Parameters
 from tests.project.factories import LOOP_NM, state_of, straight
