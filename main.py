@@ -1,6 +1,7 @@
 """Entry point: the window, or a subcommand."""
 
 import difflib
+import signal
 import sys
 from pathlib import Path
 
@@ -12,6 +13,7 @@ def main() -> int:
     tolerate_console_encoding()
     arguments = sys.argv[1:]
     if arguments and (arguments[0] in COMMANDS or arguments[0].startswith("-")):
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that half-written files are removed.
         return run(arguments)
 
     arguments = list(map(with_home, arguments))

@@ -1,6 +1,7 @@
 """Files, tables and workbooks that are whole or absent, and in which users' text stays text."""
 
 import csv
+import errno
 import io
 import json
 import math
@@ -8,11 +9,14 @@ import numbers
 import os
 import re
 import shutil
+import socket
+import tempfile
 import time
 import uuid
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -23,6 +27,12 @@ from common.text import unused_name
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WAITS_S = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 """Long enough for a virus scanner, and short enough that a file left open in Excel is soon reported."""
+_LARGEST_PROBE_BYTES = 2**25
+_COMPUTER = f"{zlib.crc32(socket.gethostname().encode(errors='replace')):08x}"
+_SCRATCH = re.compile(r"\.((?P<computer>[0-9a-f]{8})-(?P<process>\d{1,9})-[0-9a-f]{6}|[0-9a-f]{10})\.part")
+"""The second form is that of earlier releases."""
+_LONGEST_WRITE_S = 24 * 3600
+"""Another computer's scratch file on a share is abandoned once it is this old."""
 
 
 def make_folder(folder: Path) -> Path:
@@ -55,8 +65,58 @@ def _explained(path: Path, action: str) -> Iterator[None]:
         raise InputError(cause, subject=str(path)) from error
 
 
+def has_temporary_room(size_bytes: int) -> bool:
+    """Found by writing, since a quota does not show in a disk's free space."""
+    try:
+        with tempfile.TemporaryFile() as probe:
+            probe.write(bytes(min(size_bytes, _LARGEST_PROBE_BYTES)))
+        return shutil.disk_usage(tempfile.gettempdir()).free >= size_bytes
+    except OSError:
+        return False
+
+
 def _scratch_in(folder: Path) -> Path:
-    return make_folder(folder) / f".{uuid.uuid4().hex[:10]}.part"
+    """Its name tells whose it is, so that one left by a killed process can be known and removed."""
+    return make_folder(folder) / f".{_COMPUTER}-{os.getpid()}-{uuid.uuid4().hex[:6]}.part"
+
+
+def _sweep(folder: Path) -> None:
+    with suppress(OSError):
+        for path in list(folder.glob(".*.part")):
+            if (name := _SCRATCH.fullmatch(path.name)) is None:
+                continue
+            if name["computer"] == _COMPUTER:
+                import psutil
+
+                is_abandoned = not psutil.pid_exists(int(name["process"]))
+            else:
+                is_abandoned = time.time() - path.stat().st_mtime > _LONGEST_WRITE_S
+            if is_abandoned:
+                _discard(path)
+
+
+_sweep_once = lru_cache(_sweep)
+"""For single files, which may be written to one folder by the thousand."""
+
+
+def _put_in_place(scratch: Path, path: Path) -> None:
+    """Flushed first: after a power cut, the new name could otherwise stand for an empty file."""
+    with scratch.open("r+b") as file:
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some shares cannot be asked to.
+                raise
+    scratch.replace(path)
+
+
+def _flush_names(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder, and journals its names anyway.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _discard(scratch: Path) -> None:
@@ -68,11 +128,13 @@ def _discard(scratch: Path) -> None:
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yields a scratch path that replaces `path` only if the block finishes. The suffix is `.part`."""
+    _sweep_once(path.parent)
     scratch = _scratch_in(path.parent)
     try:
         with _explained(path, "write this file"):
             yield scratch
-            patiently(scratch.replace, path)
+            patiently(_put_in_place, scratch, path)
+        _flush_names(path.parent)
     finally:
         _discard(scratch)
 
@@ -83,10 +145,11 @@ def whole_set(folder: Path, *, outdated: Iterable[str] = ()) -> Iterator[Path]:
 
     The files named in `outdated` are removed in the same step, unless the block wrote them anew.
     """
+    _sweep(folder)
     stage = _scratch_in(folder)
-    with _explained(folder, "write in this folder"):
-        stage.mkdir()
     try:
+        with _explained(folder, "write in this folder"):
+            stage.mkdir()
         yield stage
         _move_in(stage, folder, [name for name in outdated if os.path.lexists(folder / name)])
     except InputError as error:
@@ -120,9 +183,11 @@ def _move_in(stage: Path, folder: Path, outdated: Sequence[str]) -> None:
                 if not parent.exists():
                     undo.callback(_remove_if_empty, make_folder(parent))
             with _explained(path, "replace this file"):
-                patiently(partial((stage / name).replace, path) if name in written else path.unlink)
+                patiently(partial(_put_in_place, stage / name, path) if name in written else path.unlink)
             undo.callback(_put_back, copies.get(name), path)
         undo.pop_all()
+    for parent in {(folder / name).parent for name in names}:
+        _flush_names(parent)
 
 
 def _remove_if_empty(folder: Path) -> None:

@@ -38,7 +38,8 @@ def open_window(paths: Sequence[Path]) -> int:
 
     window = MainWindow(paths)
     show_unexpected_errors(window)
-    signal.signal(signal.SIGINT, lambda *_: window.close())
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, lambda *_: window.close())
     window.show()
     status = application.exec()
     if not stop_workers(timeout_s=3):

@@ -25,6 +25,7 @@ from numpy.typing import NDArray
 from common.tables.delimited import lines_of
 from common.text import unused_name
 from common.units import nm_per_unit
+from common.write import has_temporary_room
 from contours.contour import Floats
 from imaging.io.raw_channel import (
     NOT_A_HEIGHT,
@@ -131,6 +132,8 @@ def _value(data: bytes, code: str, start: int) -> tuple[Any, int]:
 
 _OUTPUT = "converted.gwy"
 _MAX_OUTPUT_BYTES = 2**30
+_OUTPUT_PER_BYTE = 8
+"""The converter writes eight bytes for a pixel, which the instrument may have stored in one."""
 
 
 @dataclass(frozen=True)
@@ -142,6 +145,19 @@ class Converted:
 
 
 def convert(path: Path, timeout_s: float) -> Converted:
+    try:
+        return _convert(path, timeout_s)
+    except (Unreadable, OSError, ValueError, struct.error) as error:
+        # The converter does not say why it could not write, and may leave half a file.
+        if has_temporary_room(_OUTPUT_PER_BYTE * path.stat().st_size):
+            raise
+        raise ConverterUnavailable(
+            "there is no room in the temporary folder, which reading a scan needs. Free some space on its "
+            "disk, or name another folder in the environment variable TMPDIR"
+        ) from error
+
+
+def _convert(path: Path, timeout_s: float) -> Converted:
     with tempfile.TemporaryDirectory(prefix="bindbend-", ignore_cleanup_errors=True) as name:
         folder, source = Path(name), str(path.absolute())
         try:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from common.errors import Cancelled, InputError
 from common.write import files_in, guarded, unguarded, whole_file, whole_set, write_csv, write_json
+from tests.support.faults import start_python
 from tests.support.held_files import held
 
 
@@ -81,3 +82,33 @@ def test_a_scratch_file_that_is_held_for_a_moment_is_still_removed(tmp_path):
         holds.enter_context(held(scratch, for_s=0.05))
         raise Cancelled
     assert list(tmp_path.iterdir()) == []
+
+
+def test_what_a_killed_writer_left_goes_at_the_next_writing_but_not_while_it_lives(tmp_path):
+    stall = (
+        "import sys, time, pathlib; from common.write import whole_set\n"
+        "with whole_set(pathlib.Path(sys.argv[1])): print(flush=True); time.sleep(600)"
+    )
+    (tmp_path / ".mine.part").write_text("a user's")
+    with start_python(stall, tmp_path) as child:
+        try:
+            child.stdout.readline()
+            write_set(tmp_path, "new", ["a"])
+            assert len(list(tmp_path.iterdir())) == 3
+        finally:
+            child.kill()
+    write_set(tmp_path, "new", ["a"])
+    assert sorted(path.name for path in tmp_path.iterdir()) == [".mine.part", "a"]
+
+
+def test_a_file_that_cannot_be_flushed_to_disk_does_not_replace_the_old_one(tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError(errno.EIO, "Input/output error")
+
+    write_set(tmp_path, "old", ["a"])
+    monkeypatch.setattr("os.fsync", fail)
+    with pytest.raises(InputError), whole_file(tmp_path / "a") as scratch:
+        scratch.write_text("new")
+    with pytest.raises(InputError), whole_set(tmp_path) as stage:
+        (stage / "a").write_text("new")
+    assert contents(tmp_path) == {"a": "old"}

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from common.errors import InputError
+from imaging.io.gwyddion import convert
+from imaging.io.raw_channel import Unreadable
 from project import Project, edits, trace_project, write_tables
 from project.batch import run
 from project.errors import NotWritableError
@@ -20,14 +22,13 @@ from dataclasses import replace
 from contours import Contour
 from project import Project, edits
 from project.records import Change
+from project.storage import connections
 project = Project.open(sys.argv[1])
 line, loop = project.molecules()
 project.apply(edits.set_status(line, "rejected"))
-with project.transaction():
-    # Too much for SQLite's cache, so that part of the unfinished edit reaches the file itself.
-    project.apply(Change((loop,), (replace(loop, contour=loop.contour.resampled(0.001)),)))
-    print("mid-edit", flush=True)
-    time.sleep(600)
+connections.new_revision = lambda db: (print("mid-edit", flush=True), time.sleep(600))
+# Too much for SQLite's cache, so that part of the unfinished edit reaches the file itself.
+project.apply(Change((loop,), (replace(loop, contour=loop.contour.resampled(0.001)),)))
 """
 
 TRACE_WITH_FAULTS = """
@@ -112,6 +113,13 @@ def test_a_full_disk_leaves_earlier_tables_whole_and_no_half_files(project, tmp_
             Project.create(out / "new.bindbend")
     assert {path: path.read_bytes() for path in out.iterdir()} == before
     project.apply(edits.delete(project.molecules()))
+
+
+@posix_only
+def test_a_full_temporary_disk_is_not_blamed_on_the_scan(tmp_path):
+    path = write_scan(tmp_path / "scan.gsf")
+    with disk_full_at(3000), pytest.raises(Unreadable, match="no room in the temporary folder"):
+        convert(path, 60)
 
 
 @pytest.fixture
