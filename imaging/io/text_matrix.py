@@ -53,6 +53,7 @@ _KEYS = {
 _JPK_SIZES = {"fastsize": "width", "slowsize": "height"}
 """These are bare numbers of metres."""
 _ROW_LABEL = re.compile(r"\s*[^\W\d]")
+_MOST_CHANNELS = 16
 _UNLIKE_NOISE = 2.0
 """The noise of one scan does not change by this factor exactly at the edge of a block."""
 _SAME_PLACE = 0.5
@@ -217,9 +218,12 @@ def _blocks(values: Floats, gaps: list[int]) -> list[Floats]:
     rows, cols = whole.shape
     if gaps and len({block.shape for block in parted}) == 1 and len(parted[0]) >= _MIN_BARE_SIDE:
         return parted if rows != cols or _are_channels(parted) else [whole]
-    if cols >= _NARROW_COLS and rows > cols and rows % cols == 0:
-        squares = np.split(whole, rows // cols)
-        return squares if _are_channels(squares) else [whole]
+    for count in range(min(_MOST_CHANNELS, rows // _MIN_BARE_SIDE), 1, -1):
+        each, rest = divmod(rows, count)
+        is_marked = {len(values) - rows + n * each for n in range(1, count)} <= set(gaps)
+        may_part = not rest and (is_marked or each == cols >= _NARROW_COLS)
+        if may_part and _are_channels(blocks := np.split(whole, count)):
+            return blocks
     return [whole]
 
 

@@ -166,11 +166,11 @@ def test_the_edges_of_a_steep_surface_are_no_labels(tmp_path):
 
 
 @pytest.mark.parametrize(("gap", "cols"), [([""], 128), (["# Phase"], 128), ([], 96), (["", ""], 192)])
-@pytest.mark.parametrize("second", ["phase", "retrace"])
-def test_channels_under_one_another_are_not_one_tall_scan(tmp_path, gap, cols, second):
+@pytest.mark.parametrize(("second", "stray"), [("phase", 0), ("retrace", 0), ("phase", 1)])
+def test_channels_under_one_another_are_not_one_tall_scan(tmp_path, gap, cols, second, stray):
     heights, noise = np.tile(relief(), 2)[:, :cols], np.random.default_rng(0).normal(size=(96, cols))
     other = 9 * noise if second == "phase" else heights + 0.01 * noise
-    path = saved(tmp_path, [*lines(heights), *gap, *lines(other)])
+    path = saved(tmp_path, [*lines(heights), *gap, *lines(other[:5]), *[""] * stray, *lines(other[5:])])
     scan = read_scan(path, pixel_size_nm=2)
     assert scan.heights == approx(heights, abs=1e-4) and "2 blocks" in scan.warnings[0]
     assert describe_scan(path, channel="Block 2").std_nm == approx(other.std(), rel=1e-3)
