@@ -54,6 +54,11 @@ _HINTS: tuple[tuple[Callable[[ScanRecord], object], str], ...] = (
 @click.option("--scan-width", "scan_width_nm", type=float, metavar="NM", help="Or else their width.")
 @click.option("--scales", type=TypedPath(), metavar="TABLE", help="A table of file and scale.")
 @click.option(
+    "--accept-found",
+    is_flag=True,
+    help="Use the scales and DNA lengths found in names and nearby tables. Without it, they are only listed.",
+)
+@click.option(
     "--override-scale/--no-override-scale",
     default=None,
     help="Use the given scale even where a file has its own.",
@@ -99,6 +104,7 @@ def trace(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
     about_scans = ("length_bp", "channel", "pixel_size_nm", "scan_width_nm", "scales", "override_scale")
     choices = Choices(
         **{name: flags[name] for name in about_scans},
+        accept_found=flags["accept_found"],
         frames=flags["frames"],
         count_repeats=flags["count_repeats"],
         topology=flags["topology"],
@@ -126,7 +132,14 @@ def tell(report: Report, out: Path) -> int:
     warn(_abridged(list(report.warnings)))
     for failure in _abridged(failures):
         say(f"Failed: {failure}")
-    if any(scan.needs_scale for scan in summary.failed):
+    for offer in report.accepted:
+        say(f"Used: {offer}.")
+    for offer in report.offers:
+        say(f"Found, but not used: {offer}.")
+    if report.offers:
+        say("If that is right, run the same command with --accept-found.")
+    offered = {offer.scan_id for offer in report.offers}
+    if any(scan.needs_scale and scan.id not in offered for scan in summary.failed):
         say("Where scans differ in scale, list each file and its scale in a table for --scales.")
     done_scans = (*summary.traced, *summary.unchanged)
     for applies, hint in _HINTS:

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QStackedWidget,
 from common.text import counted
 from contours.contour import Point
 from gui.jobs import deferred
+from gui.scans.offer_bar import OfferBar
 from gui.scans.preview import Preview
 from gui.scans.scan_list import ListMenu, ScanList
 from gui.scans.side_panel import SidePanel
@@ -34,6 +35,7 @@ class ScansPage(QStackedWidget):
         self.viewer = ScanViewer()
         self.panel = SidePanel(session)
         self.preview = Preview(self)
+        self.offers = OfferBar(file_actions)
         self.warnings = WarningLabel()
         self.remedy = primary_button("")
         self.advice = plain_label(muted=True, wrap=True)
@@ -52,6 +54,7 @@ class ScansPage(QStackedWidget):
         banner.addWidget(self.remedy)
         column = QVBoxLayout(middle)
         column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.offers)
         column.addLayout(banner)
         column.addWidget(self.viewer, 1)
         splitter = QSplitter()
@@ -117,6 +120,7 @@ class ScansPage(QStackedWidget):
         self.scans.clear()
         self.scans.rebuild()
         self.preview.clear()
+        self.offers.reset()
         self.panel.condition.show_condition(None)
         self.panel.tracing.show_scan(None)
         self._soon.start()
@@ -127,7 +131,7 @@ class ScansPage(QStackedWidget):
 
     @property
     def busy(self) -> bool:
-        return self._soon.isActive() or self.preview.busy
+        return self._soon.isActive() or self.preview.busy or self.offers.busy
 
     @property
     def _previewing(self) -> bool:
@@ -154,6 +158,7 @@ class ScansPage(QStackedWidget):
         self.panel.show_scan(scan)
         self._annotate(scan)
         self._advise(scan)
+        self.offers.refresh()
 
     def _show_preview(self) -> None:
         self.viewer.show_layers(self.preview.layers)

@@ -40,6 +40,8 @@ class Choices:
     """A table of file and scale. For the files that it lists, it comes before the two above."""
     override_scale: bool | None = None
     """Use the given scale even where the file has its own."""
+    accept_found: bool = False
+    """Where a scale or DNA length is lacking, use one found in a name or in a table beside the scans."""
     frames: str | None = None
     """Which frames of each movie to trace, such as "1,5-8" or "all"."""
     count_repeats: bool | None = None

@@ -32,7 +32,7 @@ def scale_changes(
     for scan in others:
         if scan.id in doubtful:
             changes[scan.id] = {**for_all, **flag}
-        elif _has_no_scale(scan):
+        elif has_no_scale(scan):
             changes[scan.id] = dict(for_all)
     return changes, [
         f"The scale is overridden only where it was in doubt: {listed(list(doubtful.values()))}. The other "
@@ -55,7 +55,7 @@ def _doubtful(scans: Collection[ScanRecord]) -> dict[int, str]:
     return found
 
 
-def _has_no_scale(scan: ScanRecord) -> bool:
+def has_no_scale(scan: ScanRecord) -> bool:
     from imaging.io import describe_scan
 
     if scan.size_nm or scan.options.pixel_size_nm or scan.options.scan_width_nm:

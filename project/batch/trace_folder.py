@@ -8,6 +8,7 @@ from threading import Event
 
 from common.errors import InputError, Progress
 from project.batch.batch_options import Choices, apply_choices, choose_movie_frames
+from project.batch.offers import Offer, accept_offers, find_offers
 from project.batch.run import TIMEOUT_S, Summary, trace_project
 from project.export import scan_notes, write_tables
 from project.overlays.sync_folder import write_overlays
@@ -25,6 +26,9 @@ class Report:
     warnings: tuple[str, ...]
     skipped: tuple[SkippedFile, ...] = ()
     """The files in the named folders that were not taken for scans."""
+    offers: tuple[Offer, ...] = ()
+    """Scales and DNA lengths that were found, and not used."""
+    accepted: tuple[Offer, ...] = ()
 
 
 def trace_files(
@@ -64,6 +68,8 @@ def trace_files(
             files = {scan.path for scan in scans}
             scans = [scan for scan in project.scans() if scan.path in files]
         warnings += apply_choices(project, scans, choices)
+        accepted = _offers(project, scans) if choices.accept_found else ()
+        accept_offers(project, accepted)
         warnings += _from_earlier_runs(project, {scan.id for scan in scans})
         warnings += _passed_over(present, out, {scan.path for scan in scans})
         summary = trace_project(
@@ -81,7 +87,19 @@ def trace_files(
         write_tables(project, out, xlsx=xlsx or (out / "tables.xlsx").exists(), cancel=cancel)
         warnings += write_overlays(project, out / OVERLAYS, jobs=jobs, cancel=cancel)
         warnings += _scan_warnings(project)
-        return Report(summary=summary, absent=absent, warnings=tuple(warnings), skipped=tuple(skipped))
+        return Report(
+            summary=summary,
+            absent=absent,
+            warnings=tuple(warnings),
+            skipped=tuple(skipped),
+            offers=_offers(project, scans),
+            accepted=accepted,
+        )
+
+
+def _offers(project: Project, scans: Iterable[ScanRecord]) -> tuple[Offer, ...]:
+    named = {scan.id for scan in scans}
+    return tuple(find_offers([scan for scan in project.scans() if scan.id in named], project.conditions()))
 
 
 def _moves(project: Project, known: Mapping[int, ScanRecord], scans: Iterable[ScanRecord]) -> list[str]:
