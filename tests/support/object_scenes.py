@@ -10,7 +10,7 @@ from contours.contour import Contour
 from imaging import Scan
 from simulation import Parameters
 from simulation.runs import molecule_contours
-from tests.support.other_microscopes import PIXEL_NM, RENDERERS, _strand_mass
+from tests.support.other_microscopes import PIXEL_NM, RENDERERS, strand_mass
 
 STRAND_NM = 0.55
 
@@ -104,7 +104,7 @@ def scene(
             taken = np.vstack([taken, things[-1].xy_nm[::2]])
     if strands := [Contour(zoom * thing.xy_nm) for thing in things if thing.form == "molecule"]:
         uneven = ndimage.gaussian_filter(random.normal(size=heights.shape), 1.5 * zoom)
-        relief = RENDERERS[renderer](_strand_mass(strands, side), zoom * width_nm)
+        relief = RENDERERS[renderer](strand_mass(strands, side), zoom * width_nm)
         heights = np.maximum(heights, STRAND_NM * relief * (1 + 0.1 * uneven / uneven.std()))
     grain = ndimage.gaussian_filter(random.normal(size=heights.shape), (0.3, 0.7))
     heights += STRAND_NM * noise * grain / grain.std() + random.normal(0, 0.1, (side, 1))
