@@ -1,11 +1,14 @@
 """Samples whose right answers are known."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from comparison import CompareSettings, Sample, compare
 from contours import Contour, LoopRule
+from imaging import Microscope
+from imaging.footprints.of_lines import footprints_of_lines
 from simulation import Parameters, simulate
 
 QUICK = CompareSettings(molecules=600, permutations=199)
@@ -35,3 +38,15 @@ def ring(radius_nm=30.0):
 
 def rods(*lengths_nm, **about):
     return Sample(name="rods", contours=tuple(map(rod, lengths_nm)), rule=LoopRule(), **about)
+
+
+def seen_sample(parameters, molecules=60, *, seed=5, contours=True, **about):
+    """Simulated molecules with their footprints, as if each had been traced without error."""
+    sample = simulated_sample(parameters, molecules, seed=seed)
+    lines = np.array([contour.xy_nm for contour in sample.contours])
+    optics, places = (
+        np.tile([3.9, 12, 0.05, 0], (molecules, 1)),
+        np.random.default_rng(seed).random((molecules, 3)),
+    )
+    seen = {"footprints": footprints_of_lines(lines, optics, places), "microscope": Microscope()}
+    return replace(sample, contours=sample.contours * contours, **seen | about)
