@@ -6,6 +6,8 @@ from typing import Any
 
 from common.errors import InputError
 from common.settings import as_dict, declared, from_dict
+from simulation.kinked_chain import KinkedChain
+from simulation.loop_capture import LoopCapture
 from simulation.model import PAPER_LP_NM, Model
 from simulation.parameters import Parameters
 from simulation.worm_like import WormLikeChain
@@ -15,6 +17,8 @@ MODELS: dict[str, type[Model]] = {
     for model in (
         Parameters,
         WormLikeChain,
+        KinkedChain,
+        LoopCapture,
     )
 }
 

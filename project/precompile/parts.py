@@ -40,6 +40,15 @@ def simulator() -> None:
     molecule_contours(Parameters(), range(1), jobs=1)
 
 
+def rival_models() -> None:
+    from simulation.loop_capture import LoopCapture
+    from simulation.runs import molecule_contours
+    from simulation.worm_like import WormLikeChain
+
+    for model in (WormLikeChain(), LoopCapture()):
+        molecule_contours(model, range(1), jobs=1)
+
+
 def tracer() -> None:
     from imaging.render import render_scan
     from imaging.tracing.trace import trace_scan
@@ -64,5 +73,5 @@ def binding_steps() -> None:
 
 # The slow ones come first, so that the processes finish together. Opening a project waits for the ruler.
 FOR_TRACING: tuple[Part, ...] = (ruler, tracer, footprints)
-FOR_COMPARING: tuple[Part, ...] = (simulator, *FOR_TRACING)
+FOR_COMPARING: tuple[Part, ...] = (simulator, *FOR_TRACING, rival_models)
 EVERYTHING: tuple[Part, ...] = (*FOR_COMPARING, binding_steps)
