@@ -92,7 +92,13 @@ def _traced(request: Request) -> Outcome:
     if not request.wants_overlay:
         return outcome
     overlay = Overlay(
-        request.image, content_hash, outcome.molecules, tracing.strand_height, outcome.particles
+        request.image,
+        content_hash,
+        request.options,
+        request.settings,
+        outcome.molecules,
+        tracing.strand_height,
+        outcome.particles,
     )
     return replace(outcome, overlay_png=draw(tracing.levelled, overlay))
 

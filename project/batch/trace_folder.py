@@ -7,6 +7,7 @@ from pathlib import Path
 from threading import Event
 
 from common.errors import InputError, Progress
+from common.executors import keeping_workers
 from project.batch.batch_options import Choices, apply_choices, choose_movie_frames
 from project.batch.offers import Offer, accept_offers, find_offers
 from project.batch.run import TIMEOUT_S, Summary, trace_project
@@ -57,7 +58,7 @@ def trace_files(
         cause = " ".join(["no scans were found here or in any subfolder.", *account(skipped)])
         raise InputError(cause, subject=", ".join(map(str, present)))
     path = out / FILE_NAME
-    with Project.open(path) if path.exists() else Project.create(path) as project:
+    with keeping_workers(), Project.open(path) if path.exists() else Project.create(path) as project:
         known = {scan.id: scan for scan in project.scans()}
         scans = project.add_scans(present, skip=skip)
         _forget_vanished_failures(project, keep={scan.id for scan in scans})

@@ -2,6 +2,8 @@
 
 import hashlib
 import io
+import json
+import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,10 +18,10 @@ from common.units import scale_bar_nm, scale_bar_text
 from contours.contour import Floats
 from contours.particles import Particle, ScanParticles
 from imaging.scan import Scan
-from project.overlays.canvas import Canvas, height_picture
-from project.records import Molecule
+from imaging.settings import TraceSettings
+from project.overlays.canvas import SHADES, WHITE, Canvas, Pixels, shades_of
+from project.records import Molecule, ReadOptions
 from project.states import State, state_of
-from project.storage.molecules import encoded
 
 _CELL = 3.0
 _HALF_HEIGHT = 8.0
@@ -43,12 +45,13 @@ def label_places(
         wanted = _candidates(line_px, half_px + _GAP * unit)
         inside = np.clip(wanted, half_px, np.maximum(size_px - half_px, half_px))
         lows, highs = ((inside + side * half_px) // cell_px for side in (-1, 1))
-        boxes = [
-            np.s_[int(x) : int(to_x) + 1, int(y) : int(to_y) + 1]
-            for (x, y), (to_x, to_y) in zip(lows, highs, strict=True)
-        ]
-        best = int(np.argmin([taken[box].sum() for box in boxes]))
-        taken[boxes[best]] += _LABEL_COST
+        least = np.inf
+        for place, (x, y, to_x, to_y) in enumerate(np.hstack([lows, highs]).astype(int).tolist()):
+            if (cost := (box := taken[x : to_x + 1, y : to_y + 1]).sum()) < least:
+                least, best, chosen = cost, place, box
+            if least == 0:
+                break
+        chosen += _LABEL_COST
         places.append(inside[best])
     return places
 
@@ -65,7 +68,9 @@ def _candidates(line_px: Floats, reach_px: Floats) -> Floats:
 
 DIGEST_KEY = "bindbend overlay"
 IMAGE_KEY = "bindbend scan"
-_WHITE = "#ffffff"
+_BACKDROP_KEY = "bindbend backdrop"
+_COVERED_CHUNK = b"unDR"
+"""The shades under the drawing. The case of its letters tells a program that edits the picture to drop it."""
 _SIDE_PX = (1024, 2048)
 _NARROWEST_PX = 900
 _FOOTER_PX = 62
@@ -78,6 +83,8 @@ class Overlay:
 
     image: str
     content_hash: str
+    options: ReadOptions
+    settings: TraceSettings
     molecules: tuple[Molecule, ...]
     strand_height: float | None
     particles: ScanParticles | None
@@ -91,26 +98,70 @@ class Overlay:
         ]
 
     @property
+    def backdrop_digest(self) -> str:
+        """Changes when the heights behind the drawing would."""
+        height = self.strand_height and float(self.strand_height)
+        return hashlib.sha256(
+            repr((self.content_hash, self.options, self.settings, height)).encode()
+        ).hexdigest()
+
+    @cached_property
     def digest(self) -> str:
         """Changes when the picture would."""
-        shown = [(molecule.number, encoded(molecule)[0]) for molecule in self.molecules]
-        return hashlib.sha256(repr((self.image, self.content_hash, shown)).encode()).hexdigest()
+        digest = hashlib.sha256(repr((self.image, self.content_hash)).encode())
+        for molecule in self.molecules:
+            measures = molecule.measures
+            marks = (
+                molecule.marks.diameters,
+                measures.centre_nm,
+                measures.start_arc_nm,
+                sorted(measures.marked),
+            )
+            digest.update(json.dumps((_label(molecule), state_of(molecule), marks), default=list).encode())
+            digest.update(molecule.contour.path_nm.tobytes())
+        for particle in self.bound_particles:
+            digest.update(json.dumps((particle.x_nm, particle.y_nm, particle.radius_nm)).encode())
+        return digest.hexdigest()
 
 
 def draw(levelled: Scan, overlay: Overlay) -> bytes:
     longest_px = np.clip(2 * max(levelled.heights.shape), *_SIDE_PX)
-    px_per_nm = longest_px / max(levelled.width_nm, levelled.height_nm)
+    px_per_nm = float(longest_px / max(levelled.width_nm, levelled.height_nm))
     size = max(1, round(levelled.width_nm * px_per_nm)), max(1, round(levelled.height_nm * px_per_nm))
-    unit = longest_px / _SIDE_PX[0]
-    canvas = Canvas(max(size[0], round(_NARROWEST_PX * unit)), size[1] + round(_FOOTER_PX * unit), unit)
-    canvas.picture.paste(height_picture(levelled.heights, overlay.strand_height, size))
-    _draw_molecules(canvas, overlay.molecules, size, px_per_nm)
+    return _drawn_on(shades_of(levelled.heights, overlay.strand_height, size), px_per_nm, overlay)
+
+
+def redrawn(png: io.BytesIO | Path, overlay: Overlay) -> bytes | None:
+    """From an earlier overlay of the same heights, which spares reading and levelling them. Else None."""
+    try:
+        with Image.open(png, formats=["PNG"]) as picture:
+            digest, width_px, height_px, px_per_nm = json.loads(picture.info[_BACKDROP_KEY])
+            if digest != overlay.backdrop_digest or picture.mode != "P":
+                return None
+            shades = np.array(picture)[:height_px, :width_px]
+            chunks = {name: data for name, data, *_ in getattr(picture, "private_chunks", ())}
+        shades[shades >= SHADES] = np.frombuffer(zlib.decompress(chunks[_COVERED_CHUNK]), np.uint8)
+    except (OSError, ValueError, KeyError, SyntaxError, zlib.error, Image.DecompressionBombError):
+        return None
+    return _drawn_on(shades, px_per_nm, overlay)
+
+
+def _drawn_on(shades: Pixels, px_per_nm: float, overlay: Overlay) -> bytes:
+    height_px, width_px = shades.shape
+    unit = max(shades.shape) / _SIDE_PX[0]
+    shape = height_px + round(_FOOTER_PX * unit), max(width_px, round(_NARROWEST_PX * unit))
+    canvas = Canvas(np.zeros(shape, np.uint8), unit)
+    canvas.pixels[:height_px, :width_px] = shades
+    _draw_molecules(canvas, overlay.molecules, (width_px, height_px), px_per_nm)
     for particle in overlay.bound_particles:
         canvas.line(particle.outline_nm * px_per_nm, colours.PARTICLE, 1.0)
-    _draw_footer(canvas, overlay, size[1], px_per_nm)
+    _draw_footer(canvas, overlay, height_px, px_per_nm)
     notes = PngImagePlugin.PngInfo()
     notes.add_text(DIGEST_KEY, overlay.digest)
     notes.add_itxt(IMAGE_KEY, overlay.image)
+    notes.add_text(_BACKDROP_KEY, json.dumps((overlay.backdrop_digest, width_px, height_px, px_per_nm)))
+    covered = shades[canvas.pixels[:height_px, :width_px] >= SHADES]
+    notes.add(_COVERED_CHUNK, zlib.compress(covered.tobytes(), 1))
     file = io.BytesIO()
     canvas.indexed().save(file, "PNG", pnginfo=notes, compress_level=1)
     return file.getvalue()
@@ -124,19 +175,23 @@ def note_in(png: io.BytesIO | Path, key: str = DIGEST_KEY) -> str | None:
         return None
 
 
+def _label(molecule: Molecule) -> str:
+    return f"{molecule.number}{'*' if molecule.edited else ''}"
+
+
 def _draw_molecules(
     canvas: Canvas, molecules: tuple[Molecule, ...], size: tuple[int, int], px_per_nm: float
 ) -> None:
     lines_px = [
         molecule.contour.subdivided(3 * canvas.unit / px_per_nm).path_nm * px_per_nm for molecule in molecules
     ]
-    labels = [f"{molecule.number}{'*' if molecule.edited else ''}" for molecule in molecules]
+    labels = [_label(molecule) for molecule in molecules]
     places_px = label_places(lines_px, labels, size, canvas.unit)
     for molecule in molecules:
         canvas.line(molecule.contour.path_nm * px_per_nm, colours.STATUS[state_of(molecule)])
     for molecule, label, place_px in zip(molecules, labels, places_px, strict=True):
         _draw_marks(canvas, molecule, px_per_nm)
-        canvas.text(place_px, label, colours.STATUS[state_of(molecule)], anchor="mm", outlined=True)
+        canvas.label(place_px, label, colours.STATUS[state_of(molecule)])
 
 
 def _draw_marks(canvas: Canvas, molecule: Molecule, px_per_nm: float) -> None:
@@ -154,20 +209,17 @@ def _draw_marks(canvas: Canvas, molecule: Molecule, px_per_nm: float) -> None:
 
 
 def _draw_footer(canvas: Canvas, overlay: Overlay, top_px: int, px_per_nm: float) -> None:
-    unit, width_px = canvas.unit, canvas.picture.width
-    canvas.picture.paste("#000000", (0, top_px, width_px, canvas.picture.height))
+    unit, width_px = canvas.unit, canvas.pixels.shape[1]
+    canvas.pixels[top_px:] = 0
     upper, lower, right = top_px + 18 * unit, top_px + 44 * unit, width_px - _MARGIN_PX * unit
     bar_nm = scale_bar_nm(150 * unit / px_per_nm)
-    canvas.picture.paste(
-        _WHITE,
-        (round(right - bar_nm * px_per_nm), round(lower - 2 * unit), round(right), round(lower + 3 * unit)),
-    )
-    canvas.text((right, upper), scale_bar_text(bar_nm), _WHITE, anchor="rm")
+    canvas.box(right - bar_nm * px_per_nm, lower - 2 * unit, right, lower + 3 * unit, WHITE)
+    canvas.text((right, upper), scale_bar_text(bar_nm), WHITE, ends_there=True)
     name = " ".join(overlay.image.split())
-    canvas.text((_MARGIN_PX * unit, upper), name if len(name) <= 80 else "…" + name[-79:], _WHITE)
+    canvas.text((_MARGIN_PX * unit, upper), name if len(name) <= 80 else "…" + name[-79:], WHITE)
     counts = Counter(state_of(molecule) for molecule in overlay.molecules)
     key = [(f"— {counts[state]} {state.label}", colours.STATUS[state]) for state in State if counts[state]]
-    key += [("○ loop or flower centre", _WHITE), ("● start site", _WHITE)]
+    key += [("○ loop or flower centre", WHITE), ("● start site", WHITE)]
     key += [("○ particle", colours.PARTICLE)] if overlay.bound_particles else []
     key += [("* edited", colours.USER_MARK)] if any(molecule.edited for molecule in overlay.molecules) else []
     x_px = _MARGIN_PX * unit

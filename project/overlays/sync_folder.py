@@ -9,7 +9,7 @@ from threading import Event
 from common.errors import InputError, Progress, raise_if_cancelled
 from common.executors import completed, open_executor
 from common.write import whole_file
-from project.overlays.draw import IMAGE_KEY, Overlay, draw, note_in
+from project.overlays.draw import IMAGE_KEY, Overlay, draw, note_in, redrawn
 from project.project import Project
 from project.records import ScanRecord, ScanStatus
 from project.scan_files.load_and_rescale import read
@@ -32,6 +32,8 @@ def _overlay(project: Project, scan: ScanRecord) -> Overlay:
     return Overlay(
         scan.image,
         scan.content_hash,
+        scan.options,
+        scan.trace_settings,
         tuple(project.molecules(scan_id=scan.id)),
         scan.strand_height,
         scan.particles,
@@ -44,13 +46,15 @@ def _write(path: Path, png: bytes) -> None:
 
 
 def keep_if_current(project: Project, scan_id: int, png: bytes, folder: Path) -> None:
-    """Saves a picture drawn while tracing, unless edits have made it untrue. An older one goes either way.
+    """Saves a picture drawn while tracing, with any edits that it lacks. An older one goes either way.
 
     One that a viewer holds must not end the batch. It stays, for `write_overlays` to try again and report.
     """
     scan = project.scan(scan_id)
     path = overlay_path(folder, scan.image)
-    if png and note_in(io.BytesIO(png)) == _overlay(project, scan).digest:
+    if png and note_in(io.BytesIO(png)) != (overlay := _overlay(project, scan)).digest:
+        png = redrawn(io.BytesIO(png), overlay) or b""
+    if png:
         with suppress(InputError):
             _write(path, png)
     else:
@@ -74,11 +78,11 @@ def write_overlays(
         is_drawable = scan.status is ScanStatus.OK and not scan.missing
         if is_drawable and note_in(overlay_path(folder, scan.image)) != _overlay(project, scan).digest:
             due.append(scan)
-    work = ((scan, _overlay(project, scan)) for scan in due)
+    work = ((scan, _overlay(project, scan), overlay_path(folder, scan.image)) for scan in due)
     with open_executor(jobs, timeout_s=_TIMEOUT_S, calls=len(due)) as workers:
-        for done, ((scan, _), future) in enumerate(completed(workers, _drawn, work, cancel), 1):
+        for done, ((scan, _, path), future) in enumerate(completed(workers, _drawn, work, cancel), 1):
             try:
-                _write(overlay_path(folder, scan.image), future.result())
+                _write(path, future.result())
             except InputError as error:
                 warnings.append(f"{scan.image}: its overlay could not be drawn. {error}")
             if progress:
@@ -97,10 +101,12 @@ def _remove_orphans(folder: Path, images: set[str]) -> None:
                     (folder / parent).rmdir()
 
 
-def _drawn(work: tuple[ScanRecord, Overlay]) -> bytes:
+def _drawn(work: tuple[ScanRecord, Overlay, Path]) -> bytes:
+    scan, overlay, path = work
+    if png := redrawn(path, overlay):
+        return png
     from imaging.levelling.flatten import level
 
-    scan, overlay = work
     if content_hash(scan.path) != scan.content_hash:
         raise InputError("The file has changed since it was traced.")
     return draw(level(read(scan.path, scan.options), settings=scan.trace_settings), overlay)
