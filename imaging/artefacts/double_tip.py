@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from contours.contour import Contour, Floats
+from imaging.filters import gaussian
 from imaging.scan import Scan
 
 _PX_PER_WIDTH = 2.5
@@ -83,9 +84,9 @@ def _repeated_offset(levelled: Scan, width_nm: float, height: float) -> Floats |
     if reach.min() <= 2 * _RING_PX:
         return None
     sigma_px = width_nm / step_nm / 2
-    relief = ndimage.gaussian_filter(relief, sigma_px / 2.5, truncate=2.5)
+    relief = gaussian(relief, sigma_px / 2.5, truncate=2.5)
     raised = np.clip(relief, _FAINTEST_GHOST, _TALLEST)
-    crests = raised - ndimage.gaussian_filter(raised, sigma_px * 1.5, truncate=2.5)
+    crests = raised - gaussian(raised, sigma_px * 1.5, truncate=2.5)
     match = _correlation(crests, crests, reach)
     if match[tuple(reach)] <= 0:
         return None
@@ -107,8 +108,9 @@ def _repeated_offset(levelled: Scan, width_nm: float, height: float) -> Floats |
 def _binned_middle(heights: NDArray[np.floating], bins: NDArray[np.int_]) -> NDArray[np.float32]:
     rows, cols = np.minimum(heights.shape // bins, _LARGEST_SIDE_PX)
     top, left = (heights.shape - bins * (rows, cols)) // 2
-    middle = heights[top : top + rows * bins[0], left : left + cols * bins[1]].astype(np.float32)
-    return middle.reshape(rows, bins[0], cols, bins[1]).mean(axis=(1, 3))
+    middle = heights[top : top + rows * bins[0], left : left + cols * bins[1]]
+    bands = middle.reshape(rows, bins[0], -1).sum(axis=1, dtype=np.float32)
+    return np.add.reduce([bands[:, first :: bins[1]] for first in range(bins[1])]) / np.float32(bins.prod())
 
 
 def _correlation(first: NDArray, second: NDArray, reach: NDArray[np.int_]) -> NDArray[np.float32]:

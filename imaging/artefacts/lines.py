@@ -6,12 +6,12 @@ error image, which shows the slope along the scan line, it is a ridge with a val
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
-Image = NDArray[np.float32]
+from imaging.filters import Image, by_strips, gaussian, median, strips
 
 _REACH_PX = 3
 """From a line's middle to its flanks, at most. The image is halved until its lines fit between them."""
@@ -40,7 +40,7 @@ class _Lines:
     ridges: Image
     valleys: Image
 
-    @property
+    @cached_property
     def strengths(self) -> NDArray[np.float64]:
         return np.array([np.square(self.ridges).sum(), np.square(self.valleys).sum()], float)
 
@@ -62,17 +62,27 @@ def one_sided_pairing(heights: NDArray[np.floating]) -> float:
     return float(max(shares, default=0.0))
 
 
+def _on_level_rows(heights: NDArray[np.floating]) -> Image:
+    """Between -1 and 1, and 0 where a height is missing."""
+    every = heights.shape[1] // 128 + 1
+    if np.isfinite(heights).all():
+        ground = median(heights[:, ::every], axis=1)[:, None]
+    else:  # One missing pixel would make every median and maximum missing.
+        known = np.ma.masked_invalid(heights)
+        heights = (known - np.ma.median(known[:, ::every], axis=1, keepdims=True)).filled(0)
+        ground = np.zeros((len(heights), 1), heights.dtype)
+    largest = max((heights.max(axis=1) - ground[:, 0]).max(), (ground[:, 0] - heights.min(axis=1)).max()) or 1
+    return by_strips(lambda rows, level: ((rows - level) / largest).astype(np.float32), heights, ground)
+
+
 def _scales(heights: NDArray[np.floating]) -> Iterator[Image]:
-    known = np.ma.masked_invalid(heights)  # one missing pixel would make every median and maximum missing
-    ground = np.ma.median(known[:, :: heights.shape[1] // 128 + 1], axis=1, keepdims=True)
-    aligned = (known - ground).filled(0)
-    image = (aligned / (np.abs(aligned).max() or 1)).astype(np.float32)
+    image = _on_level_rows(heights)
     for _ in range(_SCALES):
         if min(image.shape) < _SMALLEST_SIDE_PX:
             return
         top, left = (max(0, (side - _LARGEST_SIDE_PX) // 2) for side in image.shape)
         middle = image[top : top + _LARGEST_SIDE_PX, left : left + _LARGEST_SIDE_PX]
-        yield ndimage.gaussian_filter(middle, 0.8, truncate=2.5)
+        yield gaussian(middle, 0.8, truncate=2.5)
         rows = image[:-1:2] + image[1::2]
         image = rows[:, :-1:2] + rows[:, 1::2]
 
@@ -85,16 +95,25 @@ def _shifted(image: Image, step: tuple[int, int], steps: int) -> Image:
 
 def _lines(smooth: Image, directions: tuple[tuple[tuple[int, int], tuple[int, int]], ...]) -> _Lines:
     """Both flanks must fall, which a step's do not; and for some way along, which a speck's do not."""
-    ridges, valleys, noises = list[Image](), list[Image](), []
+    bright, dark = np.full((2, *(side - 4 * _REACH_PX for side in smooth.shape)), -np.inf, np.float32)
+    noises = []
     for along, across in directions:
-        left, right = (_shifted(smooth, across, 0) - _shifted(smooth, across, side) for side in (-1, 1))
-        noises.append(np.median(np.abs(left[::3, ::3] + right[::3, ::3])))
-        for found, rise in ((ridges, np.minimum(left, right)), (valleys, -np.maximum(left, right))):
-            behind, here, ahead = (_shifted(rise, along, steps) for steps in (-1, 0, 1))
-            found.append(np.minimum(np.minimum(behind, ahead), here))
-    bright, dark = np.maximum.reduce(ridges), np.maximum.reduce(valleys)
+        before, middle, after = (_shifted(smooth, across, side) for side in (-1, 0, 1))
+        some = middle[::3, ::3]
+        noises.append(median(np.abs((some - before[::3, ::3]) + (some - after[::3, ::3]))))
+        for strip in strips(bright.shape):
+            rows = slice(strip.start, strip.stop + 2 * _REACH_PX)
+            ridge = middle[rows] - np.maximum(before[rows], after[rows])
+            valley = np.minimum(before[rows], after[rows]) - middle[rows]
+            for found, rise in ((bright[strip], ridge), (dark[strip], valley)):
+                behind, here, ahead = (_shifted(rise, along, steps) for steps in (-1, 0, 1))
+                np.maximum(found, np.minimum(np.minimum(behind, ahead), here), out=found)
     noise = np.float32(max(np.mean(noises), _FAINTEST_SHARE * max(bright.max(), dark.max()), 1e-6))
-    return _Lines(np.maximum(bright / noise - _NOISE_FLOOR, 0), np.maximum(dark / noise - _NOISE_FLOOR, 0))
+    for found in (bright, dark):
+        found /= noise
+        found -= _NOISE_FLOOR
+        np.maximum(found, 0, out=found)
+    return _Lines(bright, dark)
 
 
 def _paired(lines: _Lines) -> float:

@@ -5,7 +5,19 @@ import dataclasses
 import numpy as np
 from scipy import ndimage
 
-from imaging.filters import Image, Mask, blurred, extremes, odd, sample, spread, thinned, without_details
+from imaging.filters import (
+    Image,
+    Mask,
+    blurred,
+    by_strips,
+    extremes,
+    median,
+    odd,
+    sample,
+    spread,
+    thinned,
+    without_details,
+)
 from imaging.levelling.row_alignment import (
     on_their_floors,
     roughly_aligned,
@@ -13,7 +25,7 @@ from imaging.levelling.row_alignment import (
     scanned_by_columns,
     sunken_rows,
 )
-from imaging.levelling.scars_and_hum import periodic_noise, streaks, without_scars
+from imaging.levelling.scars_and_hum import mend_scars, periodic_noise, streaks
 from imaging.levelling.strand_size import Strand, measure_strand, within_coils
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
@@ -91,8 +103,9 @@ def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
     if unit == 0:
         return Levelled(dataclasses.replace(scan, heights=heights), valid, None, 0.0)
     if scanned_by_columns(heights):
-        turned, strand, noise = _measured(heights.T.copy(), valid.T.copy(), pixel_nm[::-1], settings)
-        heights = turned.T.copy()
+        heights = heights.T.copy()
+        heights, strand, noise = _measured(heights, valid.T.copy(), pixel_nm[::-1], settings)
+        heights = heights.T.copy()
     else:
         heights, strand, noise = _measured(heights, valid, pixel_nm, settings)
     strand = (
@@ -112,7 +125,7 @@ def _measured(
     heights = roughly_aligned(raw, valid, settings.row_degree)
     strand = measure_strand(heights, pixel_nm, settings.strand_width_nm)
     assumed = strand or Strand(
-        settings.strand_width_nm or _USUAL_WIDTH_NM, max(_FAINTEST_SDS * spread(heights[valid]), _ROUNDING)
+        settings.strand_width_nm or _USUAL_WIDTH_NM, max(_FAINTEST_SDS * spread(heights, valid), _ROUNDING)
     )
     strand_px = np.clip(assumed.width_nm / pixel_nm, _NARROWEST_PX, max(2, *heights.shape))
     affordable = max(1, int(heights.shape[1] / strand_px[1] / _WIDTHS_PER_DEGREE))
@@ -120,7 +133,7 @@ def _measured(
     if affordable < 3:  # molecules fill much of a crop's rows, and have misled their alignment
         heights = roughly_aligned(raw, valid, min(settings.row_degree, 1))
         heights = on_their_floors(heights, valid, strand_px[1], assumed.height)
-    heights, background = _flattened(heights, valid, pixel_nm, strand_px, assumed.height, settings)
+    background = _flattened(heights, valid, pixel_nm, strand_px, assumed.height, settings)
     hum = periodic_noise(heights, background) if settings.remove_periodic_noise else np.zeros_like(heights)
     heights -= hum * valid
     scarce = strand is None or strand.support < _ENOUGH_WIDTHS
@@ -130,7 +143,7 @@ def _measured(
         strand = measure_strand(heights, pixel_nm, settings.strand_width_nm, faint=True)
     elif strand.support < _ENOUGH_WIDTHS and not settings.strand_width_nm:
         strand = within_coils(heights, pixel_nm, strand)
-    return heights, strand, spread(heights[background])
+    return heights, strand, spread(heights, background)
 
 
 def _with_dropouts_filled(heights: np.ndarray) -> tuple[np.ndarray, Mask]:
@@ -146,9 +159,18 @@ def _normalised(heights: np.ndarray, valid: Mask) -> tuple[Image, float]:
     """Heights about zero and of order one, so that single precision serves whatever their offset and unit."""
     if not valid.any():
         return np.zeros(heights.shape, np.float32), 0.0
-    centred = np.where(valid, heights - float(np.median(thinned(heights[valid]))), 0)
-    unit = float(np.percentile(np.abs(thinned(centred)), _UNIT_PERCENTILE) or np.abs(centred).max())
-    return np.clip(centred / (unit or 1), -_LARGEST, _LARGEST).astype(np.float32), unit
+    middle = float(median(thinned(heights, valid)))
+
+    def centred(values: np.ndarray, known: Mask) -> np.ndarray:
+        return np.where(known, values - middle, 0)
+
+    sizes = np.abs(centred(thinned(heights), thinned(valid)))
+    unit = float(np.percentile(sizes, _UNIT_PERCENTILE) or np.abs(centred(heights, valid)).max())
+    return by_strips(
+        lambda *strip: np.clip(centred(*strip) / (unit or 1), -_LARGEST, _LARGEST).astype(np.float32),
+        heights,
+        valid,
+    ), unit
 
 
 def _flattened(
@@ -158,44 +180,52 @@ def _flattened(
     strand_px: np.ndarray,
     strand_height: float,
     settings: TraceSettings,
-) -> tuple[Image, Mask]:
-    """Levelled heights, and the pixels that are bare substrate."""
-    heights = heights - sunken_rows(heights, strand_px, strand_height) * valid
+) -> Mask:
+    """Levels `heights` in place, and gives the pixels that are bare substrate."""
+    heights -= sunken_rows(heights, strand_px, strand_height) * valid
     if settings.remove_scars:
-        heights = without_scars(heights, strand_px, strand_height)
-    mounds = _mounds(heights, strand_px, strand_height)
-    heights = heights - mounds
+        mend_scars(heights, strand_px, strand_height)
+    smooth = blurred(heights, strand_px / 3)
+    if (mounds := _mounds(heights, smooth, strand_px, strand_height)) is not None:
+        heights -= mounds
     for first in (True, False):
-        smooth = blurred(heights, strand_px / 3)
+        if mounds is not None or not first:
+            smooth = blurred(heights, strand_px / 3)
         terraces = without_details(smooth, odd(_TERRACE_WIDTHS * strand_px))
-        background = valid & _bare(smooth - terraces + mounds, strand_px, strand_height)
+        smooth -= terraces
+        if mounds is not None:
+            smooth += mounds
+        background = valid & _bare(smooth, strand_px, strand_height)
+        del smooth  # A large scan has room for only a few whole images at once.
         heights -= row_errors(heights - terraces, background, settings.row_degree, strand_px[1]) * valid
         if first and settings.remove_scars:
             length_px = max(_STREAK_WIDTHS * strand_px[1], _STREAK_NM / pixel_nm[1])
             heights -= streaks(heights - terraces, strand_px, strand_height, length_px)
-    heights += mounds - _with_sharp_steps(terraces, heights, strand_px, strand_height)
-    heights -= np.median(thinned(heights[background] if background.any() else heights))
-    heights -= blurred(heights * background, _SWELL_WIDTHS * strand_px) / (
-        blurred(background.astype(np.float32), _SWELL_WIDTHS * strand_px) + np.float32(_LEAST_BARE)
-    )
-    return heights * valid, background
+    terraces = _with_sharp_steps(terraces, heights, strand_px, strand_height)
+    heights -= terraces if mounds is None else terraces - mounds
+    del terraces, mounds
+    heights -= median(thinned(heights, background if background.any() else None))
+    swell = blurred(heights * background, _SWELL_WIDTHS * strand_px)
+    swell /= blurred(background.astype(np.float32), _SWELL_WIDTHS * strand_px) + np.float32(_LEAST_BARE)
+    heights -= swell
+    heights *= valid
+    return background
 
 
-def _mounds(heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
-    """Aggregates broad enough to be taken for substrate, which would leave a moat around each."""
-    smooth = blurred(heights, strand_px / 3)
+def _mounds(heights: Image, smooth: Image, strand_px: np.ndarray, strand_height: float) -> Image | None:
+    """Any aggregates broad enough to be taken for substrate, which would leave a moat around each."""
     floor = without_details(smooth, odd(_MOUND_WIDTHS * strand_px))
-    cores = extremes(smooth - floor, odd(2 * strand_px), np.minimum) > _MOUND_HEIGHT * strand_height
+    cores = extremes(smooth - floor > _MOUND_HEIGHT * strand_height, odd(2 * strand_px), np.minimum)
     if cores.any():  # A terrace is flat on top, and an aggregate is not.
         tops = smooth - without_details(smooth, odd(_TERRACE_WIDTHS * strand_px))
-        cores &= extremes(tops, odd(2 * strand_px), np.minimum) > strand_height
+        cores &= extremes(tops > strand_height, odd(2 * strand_px), np.minimum)
     if not cores.any():
-        return np.zeros_like(heights)
+        return None
     near = extremes(cores, odd(2 * _TERRACE_WIDTHS * strand_px), np.maximum)
     near &= extremes(smooth - floor > 2 * strand_height, odd(_MOUND_FLANK_WIDTHS * strand_px), np.maximum)
     labels, _ = ndimage.label(near & (smooth - floor > 0.5 * strand_height))
     inside = np.isin(labels, np.unique(labels[cores])) & (labels > 0)
-    return (heights - floor - np.median(thinned(smooth - floor))) * inside
+    return (heights - floor - median(thinned(smooth - floor))) * inside
 
 
 def _with_sharp_steps(terraces: Image, heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:
@@ -207,13 +237,13 @@ def _with_sharp_steps(terraces: Image, heights: Image, strand_px: np.ndarray, st
     if not steps.any():
         return terraces
     sharp = without_details(heights, odd(_TERRACE_WIDTHS * strand_px))
-    floor = np.where(steps, sharp + np.median((heights - sharp)[steps]), terraces)
+    floor = np.where(steps, sharp + median((heights - sharp)[steps]), terraces)
     # A strand on a step's slope is part of the slope to an opening. It shows only along the step.
     where = np.nonzero(extremes(steps, window, np.maximum))
     along, disagreement = _along_steps(heights, terraces, np.column_stack(where), strand_px)
     straightest = float(np.quantile(disagreement, _STRAIGHTEST_QUANTILE))
     straight = disagreement < max(_STRAIGHT_HEIGHT * strand_height, _OVER_STRAIGHTEST * straightest)
-    floor[where] = np.where(straight, along - np.median(thinned(heights - terraces)), floor[where])
+    floor[where] = np.where(straight, along - median(thinned(heights - terraces)), floor[where])
     return floor
 
 
@@ -238,5 +268,6 @@ def _along_steps(
 def _bare(smooth: Image, strand_px: np.ndarray, strand_height: float) -> Mask:
     """Away from molecules, and from pits."""
     least = max(_RAISED_SDS * spread(smooth), _RAISED_HEIGHT * strand_height)
-    apart = np.abs(smooth - np.median(thinned(smooth))) > least
+    middle = median(thinned(smooth))
+    apart = by_strips(lambda rows: np.abs(rows - middle) > least, smooth)
     return ~extremes(apart, odd(_FOOT_WIDTHS * strand_px + 1), np.maximum)

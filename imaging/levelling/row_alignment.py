@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from imaging.filters import Image, Mask, extremes, odd, spread, thinned
+from imaging.filters import Image, Mask, extremes, median, odd, spread, thinned
 
 _ROW_SAMPLES = 192
 _SURFACE_SAMPLES = 48
@@ -51,7 +51,9 @@ def roughly_aligned(heights: Image, valid: Mask, degree: int) -> Image:
     if both.any():
         corrections[rows[1:]] = np.cumsum(_row_changes(change, both, basis[::every]), axis=0)
     heights = heights - corrections @ basis.T
-    return (heights - _surface(heights, valid, degree)) * valid
+    heights -= _surface(heights, valid, degree)
+    heights *= valid
+    return heights
 
 
 def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
@@ -63,10 +65,10 @@ def _row_changes(change: Image, known: Mask, basis: Image) -> Image:
     middle = _row_medians(change, known)
     residual = change - middle[:, None]
     for _ in range(3):
-        usual = _row_medians(np.abs(residual), known)[:, None] + _typical_size(residual[known])
+        usual = _row_medians(np.abs(residual), known)[:, None] + _typical_size(residual, known)
         free = _row_polynomials(change, known / (1 + (residual / (2 * usual)) ** 2), basis, _FREE_CAUTION)
         residual = change - free @ basis.T
-    scale = _AGREES * _typical_size(residual[known])
+    scale = _AGREES * _typical_size(residual, known)
 
     def agreement(coefficients: Image) -> np.ndarray:
         return known / (1 + ((change - coefficients @ basis.T) / scale) ** 2) ** 2
@@ -130,13 +132,13 @@ def sunken_rows(heights: Image, strand_px: np.ndarray, strand_height: float) -> 
 def row_errors(heights: Image, background: Mask, degree: int, strand_px: float) -> Image:
     """What is left of each row's polynomial, as far as its bare substrate shows."""
     basis = _basis(heights.shape[1], degree)
-    heights = heights - np.median(thinned(heights[background] if background.any() else heights))
+    heights = heights - median(thinned(heights, background if background.any() else None))
     return _row_polynomials(heights, background, basis, 0.5 * strand_px) @ basis.T
 
 
-def _typical_size(values: np.ndarray) -> np.float32:
-    sizes = np.abs(thinned(values))
-    return np.float32(max(np.median(sizes), _LEAST_OF_MEAN * sizes.mean(), 1e-7))
+def _typical_size(values: np.ndarray, where: Mask | None = None) -> np.float32:
+    sizes = np.abs(thinned(values, where))
+    return np.float32(max(median(sizes), _LEAST_OF_MEAN * sizes.mean(), 1e-7))
 
 
 def _basis(size: int, degree: int) -> Image:
@@ -176,4 +178,5 @@ def _surface(heights: Image, valid: Mask, degree: int) -> Image:
         residual = slopes - terms @ coefficients
         weights = 1 / (1 + (residual / (_SURFACE_OUTLIER * _typical_size(residual))) ** 2) ** 2
     surface = down @ coefficients.reshape(-1, along.shape[1]).astype(np.float32) @ along.T
-    return surface + np.median(thinned((heights - surface)[valid]))
+    surface += median(thinned(heights, valid) - thinned(surface, valid))
+    return surface

@@ -5,7 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from imaging.filters import NEIGHBOURS, Image, curvatures, ridge_strength, sample, spread, square_pixels
+from imaging.filters import (
+    NEIGHBOURS,
+    Image,
+    by_strips,
+    curvatures,
+    gaussian,
+    ridge_strength,
+    sample,
+    spread,
+    square_pixels,
+    thinning,
+)
 from imaging.footprints.smoothing import SMOOTHING_VARIANCE
 from imaging.footprints.strand_shape import WIDEST_USUAL_NM, lone_strand
 
@@ -70,7 +81,7 @@ def measure_strand(
     image = square_pixels(heights, pixel_nm, step_nm)
     found: list[_Ridges] = []
     while min(image.shape) >= _SMALLEST_PX and (not found or step_nm < _WIDEST_NM / 4):
-        smooth = ndimage.gaussian_filter(image, _SIGMA_PX, truncate=3)
+        smooth = gaussian(image, _SIGMA_PX)
         if width_nm is None or width_nm / _PX_PER_GIVEN_WIDTH[1] < step_nm:
             found.append(
                 _long_ridges(
@@ -94,22 +105,25 @@ def _halved(image: Image) -> Image:
 
 
 def _long_ridges(smooth: Image, step_nm: float, along_rows: bool, rise_sds: float, finest: bool) -> _Ridges:
-    down, along, mixed = curvatures(smooth)
-    strength = ridge_strength(down, along, mixed)
+    strength = by_strips(lambda rows: ridge_strength(*curvatures(rows)), smooth, margin=1)
+    down, along, _ = _curvatures_at(smooth, np.arange(0, smooth.size, thinning(smooth.size)))
     noise = max(spread(down + along) / _LAPLACIAN_PER_CURVATURE, _LEAST_NOISE * float(strength.max()), 1e-30)
-    where = np.nonzero(strength > _CURVED_SDS * noise)
-    angle = np.arctan2(-2 * mixed[where], along[where] - down[where]) / 2
+    curved = np.flatnonzero(strength > _CURVED_SDS * noise)
+    down, along, mixed = _curvatures_at(smooth, curved)
+    where, angle = np.divmod(curved, smooth.shape[1]), np.arctan2(-2 * mixed, along - down) / 2
     points, normals = np.column_stack(where), np.column_stack([np.cos(angle), np.sin(angle)])
     ahead, behind = sample(smooth, points + normals), sample(smooth, points - normals)
-    centre = smooth[where]
+    centre = smooth.ravel()[curved]
     offset = (ahead - behind) / np.maximum(2 * (2 * centre - ahead - behind), 1e-30)
-    crest = np.abs(offset) < _CREST_PX
-    pixels, normals = points[crest], normals[crest]
+    crest = np.flatnonzero(np.abs(offset) < _CREST_PX)
+    pixels, normals = points.take(crest, 0), normals.take(crest, 0)
     points = pixels + offset[crest, None] * normals
     # Both flanks must fall, which a step's do not; and a blob falls along the crest as well.
     flanks = [sample(smooth, points + side * _FLANK_PX * normals) for side in (-1, 1)]
     rise = centre[crest] - np.maximum(*flanks)
-    ridge = rise > np.maximum(_EVEN_FLANKS * (centre[crest] - np.minimum(*flanks)), rise_sds * noise)
+    ridge = np.flatnonzero(
+        rise > np.maximum(_EVEN_FLANKS * (centre[crest] - np.minimum(*flanks)), rise_sds * noise)
+    )
     pixels, points, normals, rise = pixels[ridge], points[ridge], normals[ridge], rise[ridge]
     shortest = (
         np.clip(_SHORTEST_RIDGE_NM / step_nm, _FEWEST_CREST_PX, _SHORTEST_RIDGE_PX)
@@ -129,16 +143,27 @@ def _long_ridges(smooth: Image, step_nm: float, along_rows: bool, rise_sds: floa
     return _Ridges(points[keep], normals[keep], step_nm, float(evidence))
 
 
+def _curvatures_at(image: Image, pixels: np.ndarray) -> tuple[Image, Image, Image]:
+    """As `curvatures`, at flat indices."""
+    cols, at = image.shape[1], image.ravel().take
+    col = pixels % cols
+    above, below = pixels - cols * (pixels >= cols), pixels + cols * (pixels < image.size - cols)
+    left, right, twice = col > 0, col < cols - 1, 2 * at(pixels)
+    mixed = (at(below + right) + at(above - left) - at(below - left) - at(above + right)) / 4
+    return at(below) + at(above) - twice, at(pixels + right) + at(pixels - left) - twice, mixed
+
+
 def _extents(pixels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """For each pixel, the diagonal of the box around all those connected to it."""
     marked = np.zeros(shape, bool)
     marked[tuple(pixels.T)] = True
     labels, count = ndimage.label(marked, NEIGHBOURS)
     label = labels[tuple(pixels.T)]
-    low, high = np.full((count + 1, 2), max(shape)), np.zeros((count + 1, 2), int)
-    np.minimum.at(low, label, pixels)
-    np.maximum.at(high, label, pixels)
-    return np.hypot(*(high - low + 1).T)[label]
+    low, high = np.full((2, count + 1), max(shape)), np.zeros((2, count + 1), int)
+    for axis in range(2):
+        np.minimum.at(low[axis], label, pixels[:, axis])
+        np.maximum.at(high[axis], label, pixels[:, axis])
+    return np.hypot(*(high - low + 1))[label]
 
 
 def _cross_section(heights: Image, pixel_nm: np.ndarray, ridges: _Ridges) -> Strand | None:
@@ -167,7 +192,7 @@ def within_coils(heights: Image, pixel_nm: np.ndarray, strand: Strand) -> Strand
     """The strand itself, if the few ridges that gave `strand` are whole coils. Their rims show it."""
     step_nm = float(max(pixel_nm.min(), min(strand.width_nm, WIDEST_USUAL_NM) / _COIL_PX_PER_WIDTH))
     image = square_pixels(heights / np.float32(strand.height), pixel_nm, step_nm)
-    smooth = ndimage.gaussian_filter(image, np.sqrt(SMOOTHING_VARIANCE))
+    smooth = gaussian(image, np.sqrt(SMOOTHING_VARIANCE), truncate=4)
     if strand.width_nm < WIDEST_USUAL_NM or spread(smooth) > _RIM_NOISE:
         return strand
     lone = lone_strand(smooth, strand.width_nm / step_nm, spread(smooth))

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -156,10 +157,10 @@ def _see_through(luma: Floats, covered: Mask) -> Floats:
 def _erase_scale_bar(levels: Floats, shown: NDArray[np.uint8]) -> bool:
     """A crisp white bar near the top or bottom, with its label, would be traced as a molecule."""
     rows, cols = levels.shape
-    darkest = shown[..., 0] if shown.shape[2] == 1 else np.minimum.reduce(shown.transpose(2, 0, 1))
+    darkest = reduce(np.minimum, shown.transpose(2, 0, 1))
     white = darkest >= 240
     white[rows // 5 : rows - rows // 5] = False
-    if not white.any() or np.median(darkest[::4, ::4]) > 160:
+    if not (white.sum(axis=1) >= 0.98 * max(16, cols / 25)).any() or np.median(darkest[::4, ::4]) > 160:
         return False
     for down, across in ndimage.find_objects(ndimage.label(white)[0]):
         thickness, length = down.stop - down.start, across.stop - across.start
@@ -224,7 +225,8 @@ def _pixels(path: Path, image: Image.Image) -> NDArray:
     ImageOps.exif_transpose(image, in_place=True)
     if image.mode in _GREY_MODES:
         return np.asarray(image)
-    return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
+    mode = "RGBA" if image.has_transparency_data else "RGB"
+    return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
 def _gwyddion_export(levels: NDArray, text: Mapping[Any, Any]) -> RawChannel:
