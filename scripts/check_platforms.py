@@ -11,10 +11,10 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from environment import ROOT, prepare_tools
+from environment import ROOT, prepare_tools, supported_pythons
 
 CONVERTER = "gwyddionpy-converter"
-_PYTHONS = ("3.11", "3.12", "3.13", "3.14")
+_PYTHONS = supported_pythons()
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Platform:
 
 PLATFORMS = (
     Platform("Windows, x86-64", "x86_64-pc-windows-msvc"),
-    Platform("Windows, ARM", "aarch64-pc-windows-msvc", ("3.13", "3.14"), has_converter=False),
+    Platform("Windows, ARM", "aarch64-pc-windows-msvc", _PYTHONS[2:], has_converter=False),
     Platform("macOS 12, Intel", "x86_64-apple-darwin", _PYTHONS[:3], macos="12.0"),
     Platform("macOS 14, Intel", "x86_64-apple-darwin", _PYTHONS[:3], macos="14.0"),
     Platform("macOS 12, Apple silicon", "aarch64-apple-darwin", macos="12.0"),

@@ -1,9 +1,12 @@
 """Makes a checkout runnable on a machine that has only Python. It uses the standard library alone."""
 
+from __future__ import annotations
+
 import ctypes
 import hashlib
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +15,8 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+_ADVISED = "3.13"
+"""It has every library on every system that we claim."""
 _TOOLS = ["distlib>=0.3.9", "pillow>=10.3", "resvg-py>=0.2", "uv>=0.13"]
 
 # What Qt's wheels load from the system, and the Debian package of each.
@@ -37,10 +42,21 @@ _QT_LIBRARIES = {
 }
 
 
+def supported_pythons() -> tuple[str, ...]:
+    """As pyproject.toml bounds them. A Python that is too old has no TOML reader."""
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    [(first, beyond)] = re.findall(r'requires-python = ">=3\.(\d+),<3\.(\d+)"', project)
+    return tuple(f"3.{minor}" for minor in range(int(first), int(beyond)))
+
+
 def prepare(name: str, *, extras: str = "") -> Path:
     """Installs the checkout into the environment `name` inside it, and gives that environment's programs."""
-    if sys.version_info < (3, 11):  # noqa: UP036 - this runs before pip can say so
-        sys.exit("bindbend needs Python 3.11 or later.")
+    pythons, running = supported_pythons(), "{}.{}".format(*sys.version_info)
+    if running not in pythons:
+        sys.exit(
+            f"bindbend needs Python {pythons[0]} to {pythons[-1]}, and this is {running}. Run this script "
+            f"with one of those, or let uv fetch one: uv run --no-project --python {_ADVISED} {sys.argv[0]}"
+        )
     if sys.platform == "linux":
         _install_system_packages(_missing_system_packages())
 
