@@ -19,7 +19,7 @@ _WIDEST_PX = 1000
 class OfferDialog(FormDialog):
     def __init__(self, file_actions: FileActions, offers: Sequence[Offer], parent: QWidget) -> None:
         self.rows = rows = QTreeWidget()
-        text = "Every length depends on these. Untick any that is wrong; a width is the whole scan's."
+        text = "Every length depends on these. Untick any that is wrong."
         super().__init__(file_actions.session, parent, "Use what was found", text, rows)
         self._file_actions, self._offers = file_actions, offers
         rows.setHeaderLabels(["For", "Found", "In"])
