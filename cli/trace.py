@@ -22,6 +22,7 @@ from cli.options.shared import (
 from contours.loop_rule import LoopRule
 from imaging.settings import TraceSettings
 from project.batch.batch_options import TRACING_SCOPES, Choices
+from project.batch.replicates import FOLDER_LAYOUTS
 from project.batch.run import TIMEOUT_S
 from project.batch.trace_folder import Report, trace_files
 from project.records import ScanRecord, Topology
@@ -52,7 +53,12 @@ _HINTS: tuple[tuple[Callable[[ScanRecord], object], str], ...] = (
 )
 @click.option("--pixel-size", "pixel_size_nm", type=float, metavar="NM", help="For scans that have no scale.")
 @click.option("--scan-width", "scan_width_nm", type=float, metavar="NM", help="Or else their width.")
-@click.option("--scales", type=TypedPath(), metavar="TABLE", help="A table of file and scale.")
+@click.option("--scales", type=TypedPath(), metavar="TABLE", help="A table of file, and scale or replicate.")
+@click.option(
+    "--replicates",
+    type=click.Choice(FOLDER_LAYOUTS),
+    help="Folders name replicates: inner as in CONDITION/DAY/scan, outer as in DAY/CONDITION/scan.",
+)
 @click.option(
     "--accept-found",
     is_flag=True,
@@ -105,6 +111,7 @@ def trace(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
     choices = Choices(
         **{name: flags[name] for name in about_scans},
         accept_found=flags["accept_found"],
+        replicates=flags["replicates"],
         frames=flags["frames"],
         count_repeats=flags["count_repeats"],
         topology=flags["topology"],

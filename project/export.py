@@ -50,6 +50,7 @@ SCAN_HEADER = (
     *_FOUND,
     "sha256",
     "version",
+    "replicate",
 )
 MOLECULE_HEADER = (
     "image",
@@ -66,6 +67,7 @@ MOLECULE_HEADER = (
     "agent",
     "concentration",
     "concentration_um",
+    "replicate",
 )
 CONTOUR_HEADER = ("image", "molecule", "x_nm", "y_nm", "height_nm")
 _OF_BOUND = (
@@ -172,6 +174,7 @@ def _scan_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | No
             *(getattr(scan, name) for name in _FOUND),
             scan.content_hash,
             scan.version,
+            scan.replicate,
         ]
 
 
@@ -204,6 +207,7 @@ def _molecule_rows(
                 condition.agent,
                 condition.concentration,
                 micromolar(condition.concentration),
+                scan.replicate,
             ]
 
 

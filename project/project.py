@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -15,14 +15,13 @@ from imaging.scan import Scan
 from imaging.settings import TraceSettings
 from project.batch import store_result
 from project.batch.messages import Outcome
-from project.edits.remeasure import remeasured
 from project.records import Change, Condition, Molecule, ScanRecord
 from project.scan_files import count_once, frames, load_and_rescale, relink
 from project.scan_files.discover import FoundScan, find_scans
-from project.scan_files.relink import refile
 from project.storage import closing_gap, conditions, learned, molecules, own_tracing, scans, settings_table
 from project.storage.database import Database
-from project.storage.molecules import json_text
+from project.storage.paths import printable
+from project.storage.settings_table import json_text
 
 if TYPE_CHECKING:
     from simulation.parameters import Parameters
@@ -128,28 +127,30 @@ class Project:
 
     @property
     def loop_rule(self) -> LoopRule:
-        """Its `LoopRule`. Changing it measures every molecule again, and retraces none."""
+        """Its `LoopRule`. Setting it measures every molecule again by just that rule, and retraces none.
+
+        Until then the closing gap follows the strands, and each condition has its own `rule`.
+        """
         with self._database.reading() as db:
             return settings_table.loop_rule(db)
 
     @loop_rule.setter
     def loop_rule(self, rule: LoopRule) -> None:
+        self.state_loop_rule(as_dict(rule))
+
+    def state_loop_rule(self, settings: Mapping[str, Any]) -> None:
+        """These fields of the rule hold for every condition, whatever the width of its strands."""
         with self._database.writing() as db:
-            present = as_dict(settings_table.loop_rule(db))
-            closing_gap.stop_following(
-                db, [name for name, value in as_dict(rule).items() if value != present[name]]
-            )
-            _set_loop_rule(db, rule)
+            closing_gap.state(db, settings)
 
     def keep_loop_rule(self, names: Collection[str]) -> None:
-        """These settings of the rule stay as they are, whatever the width of the strands."""
-        with self._database.writing() as db:
-            closing_gap.stop_following(db, names)
+        """States these fields at the values that they have."""
+        self.state_loop_rule({name: getattr(self.loop_rule, name) for name in names})
 
     def follow_strand_width(self) -> bool:
-        """Suits a new project's closing gap to its scans, unless the user has set it. True if it changed."""
+        """Suits each condition's closing gap to its scans, unless the user set it. True if any changed."""
         with self._database.writing() as db:
-            return _set_loop_rule(db, closing_gap.rule_for_strands(db))
+            return bool(closing_gap.follow(db))
 
     def remember(self, key: str, value: Any) -> None:
         """Keeps any JSON value with the project."""
@@ -173,6 +174,11 @@ class Project:
         """The condition of this name, made if there is none."""
         with self._database.writing() as db:
             return conditions.read(db, conditions.id_for(db, name))[0]
+
+    def remove_condition_if_empty(self, condition_id: int) -> None:
+        with self._database.writing() as db:
+            if not scans.ids(db, condition_id):
+                conditions.remove(db, condition_id)
 
     def update_condition(self, condition_id: int, **changes: Any) -> Condition:
         """Sets `name`, `length_bp`, `topology`, `agent` or `concentration`.
@@ -219,16 +225,16 @@ class Project:
 
     def add_found(self, found: Sequence[FoundScan], *, condition_id: int | None = None) -> list[ScanRecord]:
         """As `add_scans`, for a caller that has walked the folders already."""
-        known = self.scans()
-        by_path = {scan.path: scan for scan in found}
-        moved = relink.relink(self._database, known, by_path)
-        refile(
-            self._database,
-            known,
-            [(record, by_path[moved[record.id]]) for record in known if record.id in moved],
-        )
+        self.follow_files(found)
         ids = set(relink.add(self._database, self.scans(), found, condition_id))
         return [scan for scan in self.scans() if scan.id in ids]
+
+    def follow_files(self, found: Sequence[FoundScan] = ()) -> list[int]:
+        """Keeps each scan with its content where files were moved or swapped. Gives the scans changed."""
+        known = self.scans()
+        moved = relink.relink(self._database, known, [scan.path for scan in found])
+        relink.refile(self._database, known, moved, found)
+        return [*moved, *({scan.id for scan in known} - {scan.id for scan in self.scans()} if moved else ())]
 
     def frames_of(self, scan_id: int) -> list[ScanRecord]:
         """The scans of this one's file, itself included: its separate images, or a movie's chosen frames."""
@@ -264,19 +270,22 @@ class Project:
         return self.settle_repeats()
 
     def update_scan(self, scan_id: int, *, condition_id: int | None = None, **options: Any) -> ScanRecord:
-        """Sets the condition, or fields of `ReadOptions`. A corrected scale rescales molecules and marks."""
+        """Sets the condition, `replicate` or fields of `ReadOptions`. A new scale rescales the molecules."""
         return self.update_scans([scan_id], condition_id=condition_id, **options)[0]
 
     def update_scans(
         self, scan_ids: Iterable[int], *, condition_id: int | None = None, **options: Any
     ) -> list[ScanRecord]:
         """`update_scan` for many, all or none."""
-        updated = []
+        updated, reading = [], {name: value for name, value in options.items() if name != "replicate"}
         with self._database.writing() as db:
             for scan_id in scan_ids:
                 if condition_id is not None:
-                    scans.update(db, scan_id, condition_id=conditions.read(db, condition_id)[0].id)
-                load_and_rescale.set_options(db, self.scan(scan_id), options)
+                    with closing_gap.remeasuring(db):
+                        scans.update(db, scan_id, condition_id=conditions.read(db, condition_id)[0].id)
+                if (replicate := options.get("replicate")) is not None:
+                    scans.update(db, scan_id, replicate=printable(replicate.strip()))
+                load_and_rescale.set_options(db, self.scan(scan_id), reading)
                 updated.append(self.scan(scan_id))
         return updated
 
@@ -286,8 +295,7 @@ class Project:
             removed = [self.scan(scan_id) for scan_id in scan_ids]
             db.executemany("DELETE FROM scans WHERE id = ?", [(scan.id,) for scan in removed])
             for condition_id in {scan.condition_id for scan in removed}:
-                if not scans.ids(db, condition_id):
-                    conditions.remove(db, condition_id)
+                self.remove_condition_if_empty(condition_id)
             if removed:
                 learned.refresh(db)
         if any(scan.same_area for scan in removed):
@@ -321,7 +329,7 @@ class Project:
         found: list[Molecule] = []
         for each_id in scan_ids:
             with self._database.reading() as db:
-                found += molecules.of_scan(db, each_id, settings_table.loop_rule(db))
+                found += molecules.of_scan(db, each_id)
         return found
 
     def apply(self, change: Change) -> Change:
@@ -330,18 +338,9 @@ class Project:
         Undo and redo with the change given back. Raises OutdatedChangeError if its molecules have moved on.
         """
         with self._database.writing() as db:
-            return molecules.apply(db, change, settings_table.loop_rule(db))
+            return molecules.apply(db, change)
 
     def store(self, outcome: Outcome) -> bool:
         """Saves the tracing of one scan, keeping users' edits. False if the scan has changed meanwhile."""
         with self._database.writing() as db:
             return store_result.store(db, self.path.parent, outcome)
-
-
-def _set_loop_rule(db: sqlite3.Connection, rule: LoopRule) -> bool:
-    if rule == settings_table.loop_rule(db):
-        return False
-    settings_table.put(db, settings_table.LOOP_RULE, as_dict(rule))
-    for scan_id in scans.ids(db):
-        molecules.rewrite(db, scan_id, rule, remeasured)
-    return True

@@ -42,6 +42,8 @@ class Condition:
     """The fields of `TraceSettings` in which it differs from the project."""
     learned: Consensus = field(default_factory=Consensus)
     """What the molecules of all its scans agree on."""
+    rule: LoopRule = field(default_factory=LoopRule)
+    """That which measures its molecules: the project's, suited to its own strands where none was stated."""
 
     @property
     def length_nm(self) -> float | None:
@@ -78,6 +80,8 @@ class ScanRecord:
     """The path relative to the traced folder, with forward slashes; unique in the project."""
     path: Path
     condition_id: int
+    replicate: str = ""
+    """The day or sample that it belongs to within its condition, if the user has named one."""
     options: ReadOptions = field(default_factory=ReadOptions)
     trace_settings: TraceSettings = field(default_factory=TraceSettings)
     """Those that hold for it: the project's, under its condition's, under its own."""
@@ -98,6 +102,8 @@ class ScanRecord:
     content_hash: str = ""
 
     # What tracing found; empty until then.
+    pixel_hash: str = ""
+    """Of the heights as they were read. A file that is saved again with other notes keeps it."""
     channel: str = ""
     channels: tuple[str, ...] = ()
     rows: int | None = None
@@ -121,6 +127,8 @@ class ScanRecord:
     learning: Learning | None = None
     usual_length_nm: float | None = None
     """Of a whole molecule with no particle: in this scan, else in its condition, else the nominal length."""
+    shelved: int = 0
+    """How many of the user's edits were put aside, as they were made on the image that this one replaced."""
     version: str = ""
     """The release that traced it."""
 

@@ -116,14 +116,14 @@ def _project_samples(path: Path) -> list[Sample]:
     from project import Project
 
     with Project.open(path, read_only=True) as project:
-        scans, rule, tracing = project.scans(), project.loop_rule, project.trace_settings
+        scans, tracing = project.scans(), project.trace_settings
         conditions, molecules = project.conditions(), project.molecules()
         warnings, blind = _edited_table_warnings(path, molecules), BlindReview.of(project)
         samples = {
             condition_key(condition.id): replace(
-                sample_of(condition, molecules, scans, rule, trace_settings=tracing, blind=blind).warned(
-                    *warnings
-                ),
+                sample_of(
+                    condition, molecules, scans, condition.rule, trace_settings=tracing, blind=blind
+                ).warned(*warnings),
                 parameters=project.parameters(condition.id),
             )
             for condition in conditions

@@ -121,7 +121,8 @@ class ScanList(QTreeWidget):
     def _fill_scan(self, scan: ScanRecord) -> None:
         item = self._items[scan.id]
         item.setData(0, _ID, scan.id)
-        item.setText(0, scan.short_name + ("  (own settings)" if scan.own_tracing else ""))
+        remarks = ", ".join(filter(None, (scan.replicate, "own settings" if scan.own_tracing else "")))
+        item.setText(0, scan.short_name + (f"  ({remarks})" if remarks else ""))
         item.setText(1, _state(scan))
         item.setToolTip(0, tooltip(str(scan.path)))
         item.setToolTip(
@@ -153,6 +154,7 @@ class ListMenu(QMenu):
         self._conditions = QMenu("Move to condition", self)
         self._conditions.aboutToShow.connect(self._list_conditions)
         self.addMenu(self._conditions)  # type: ignore[call-overload]
+        self.addAction("Set replicate…", self._ask_replicate)
         self.addAction("Set scale…", self.ask_scale)
         self.addSeparator()
         self.addAction("Remove from project…", self.ask_removal)
@@ -175,6 +177,17 @@ class ListMenu(QMenu):
         with self._session.refusals():
             change = {"condition_id": self._session.ensure_project().add_condition(name).id}
             self._file_actions.update_scans(dict.fromkeys(self._scans.selected_scan_ids(), change))
+
+    def _ask_replicate(self) -> None:
+        scan, scan_ids = self._scans.current_scan(), self._scans.selected_scan_ids()
+        question = (
+            f"The day or sample of {counted(len(scan_ids), 'scan')}. Replicates are the unit of the errors."
+        )
+        name, agreed = QInputDialog.getText(
+            self._page, "Replicate", question, text=scan.replicate if scan else ""
+        )
+        if agreed:
+            self._file_actions.update_scans({scan_id: {"replicate": name} for scan_id in scan_ids})
 
     def ask_scale(self) -> None:
         if scan := self._scans.current_scan():

@@ -12,6 +12,7 @@ from PyQt6.QtCore import QObject
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from common.errors import InputError
+from common.settings import as_dict
 from common.text import counted
 from contours.loop_rule import LoopRule
 from gui.jobs import LatestJob, cancel_jobs
@@ -260,7 +261,10 @@ class FileActions(OwnedObject):
         self._run("Removing scans…", partial(self.session.ensure_project().remove_scans, scan_ids), then)
 
     def set_loop_rule(self, rule: LoopRule) -> None:
-        work = partial(setattr, self.session.ensure_project(), "loop_rule", rule)
+        """What the user left as it was goes on following each condition's strands."""
+        project = self.session.ensure_project()
+        changed = dict(as_dict(rule).items() - as_dict(project.loop_rule).items())
+        work = partial(project.state_loop_rule, changed)
         self._run("Measuring again…", work, lambda _: self.tracing.reread(self.session.scans))
 
     def relink(self, folder: Path) -> None:

@@ -12,6 +12,7 @@ from contours.loop_rule import LoopRule
 from gui.shell.file_actions import FileActions
 from gui.shell.workbench import Workbench
 from gui.state import preferences
+from gui.state.session import Session
 from gui.state.steps import Step
 from gui.widgets import theme
 from gui.widgets.dialogs import FormDialog
@@ -24,10 +25,20 @@ _EXPLANATION = (
 )
 
 
+def _explanation(session: Session) -> str:
+    gaps_nm = {condition.rule.closing_gap_nm for condition in session.conditions.values()}
+    if len(gaps_nm) < 2:
+        return _EXPLANATION
+    return (
+        f"{_EXPLANATION} Until you change the closing gap, it suits each condition's strands: "
+        f"now {min(gaps_nm):g} to {max(gaps_nm):g} nm."
+    )
+
+
 class LoopRuleDialog(FormDialog):
     def __init__(self, file_actions: FileActions, parent: QWidget) -> None:
         form = SettingsForm(LoopRule)
-        super().__init__(file_actions.session, parent, "Loop rule", _EXPLANATION, form)
+        super().__init__(file_actions.session, parent, "Loop rule", _explanation(file_actions.session), form)
         self.form = form
         form.set_value(file_actions.session.loop_rule)
         self.accepted.connect(lambda: file_actions.set_loop_rule(form.value()))

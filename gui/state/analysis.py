@@ -56,7 +56,7 @@ class ConditionSource:
                 condition,
                 tuple(molecules),
                 tuple(scans),
-                session.loop_rule,
+                condition.rule,
                 session.trace_settings,
                 session.blind,
             )

@@ -1,7 +1,7 @@
 """The open project as the pages see it: records held in memory, undo, and signals for every change."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -181,11 +181,13 @@ class Session(OwnedObject):
         return changed
 
     def _reread_scans(self, scan_ids: set[int]) -> None:
-        found = []
+        found, removed = [], []
         for scan_id in scan_ids & self.scans.keys():
-            with suppress(RemovedError):  # A worker has just removed it, and will say so.
+            try:
                 found.append(self.ensure_project().scan(scan_id))
-        self.take_scans(found)
+            except RemovedError:
+                removed.append(scan_id)
+        self.take_scans(found, removed=removed)
 
     def reread_scan(self, scan_id: int) -> None:
         """After a scan was traced or rescaled."""

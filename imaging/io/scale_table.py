@@ -1,10 +1,11 @@
-"""A table that gives each scan of a batch its pixel size or scan width."""
+"""A table that gives each scan of a batch its pixel size or scan width, and perhaps its replicate."""
 
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _PIXEL = re.compile(
 )
 _PIXEL_HEIGHT = re.compile(r"(pixel|px) ?height")
 _WIDTH = re.compile(r"(scan|image|frame) ?(size|width|range)|^(width|size)|field of view|^fov")
+_REPLICATE = re.compile(r"(biological )?replicates?")
+_Entry = TypeVar("_Entry")
 _NARROWEST_SCAN_NM = 20.0
 """A narrower one is in µm, or has a point between its thousands."""
 _EXPECTED = "Name one column 'filename', and another 'pixel_size_nm' or 'scan_width_nm'."
@@ -32,21 +35,25 @@ class ScaleTable:
     """Scales by the lower-case parts of each listed path."""
 
     scales: Mapping[tuple[str, ...], Scale]
+    replicates: Mapping[tuple[str, ...], str] = field(default_factory=dict)
 
     def scale_for(self, path: Path | str) -> Scale | None:
-        """The entry for the longest tail of `path`, with or without its suffix, in any letter case."""
-        parts = _parts(str(path))
-        for name in (parts[-1], parts[-1].rpartition(".")[0]) if parts else ():
-            for first in range(len(parts)):
-                if (scale := self.scales.get((*parts[first:-1], name))) is not None:
-                    return scale
-        # A table made on another computer lists the folders that the scan had there.
-        moved = {
-            scale
-            for listed, scale in self.scales.items()
-            if listed[-2:] == parts[-2:] or listed[-1:] == parts
-        }
-        return moved.pop() if len(moved) == 1 else None
+        return _entry_for(path, self.scales)
+
+    def replicate_for(self, path: Path | str) -> str | None:
+        return _entry_for(path, self.replicates)
+
+
+def _entry_for(path: Path | str, entries: Mapping[tuple[str, ...], _Entry]) -> _Entry | None:
+    """The entry for the longest tail of `path`, with or without its suffix, in any letter case."""
+    parts = _parts(str(path))
+    for name in (parts[-1], parts[-1].rpartition(".")[0]) if parts else ():
+        for first in range(len(parts)):
+            if (entry := entries.get((*parts[first:-1], name))) is not None:
+                return entry
+    # A table made on another computer lists the folders that the scan had there.
+    moved = {entry for listed, entry in entries.items() if listed[-2:] == parts[-2:] or listed[-1:] == parts}
+    return moved.pop() if len(moved) == 1 else None
 
 
 def read_scale_table(path: Path | str) -> ScaleTable:
@@ -57,7 +64,7 @@ def read_scale_table(path: Path | str) -> ScaleTable:
         (header for header in table.headers if _PIXEL_HEIGHT.search(" ".join(words_of(header)))), None
     )
     size_headers = [header for header in (pixel_header, width_header, height_header) if header]
-    columns = table.read(numbers=size_headers, labels=[file_header])
+    columns = table.read(numbers=size_headers, labels=[file_header, *_replicate_headers(table)])
     files = columns.labels[file_header]
     pixels_nm, widths_nm, heights_nm = (
         columns.numbers[header] * _nm_per_value(table, header)
@@ -85,9 +92,19 @@ def read_scale_table(path: Path | str) -> ScaleTable:
             raise table.error(str(error), row=row) from error
         if scales.setdefault(parts, scale) != scale:
             raise table.error(f"'{files.names[code]}' is listed twice, with different scales.", row=row)
-    if not scales:
+    replicates: dict[tuple[str, ...], str] = {}
+    for named in map(columns.labels.__getitem__, _replicate_headers(table)):
+        for row, code, own in zip(columns.row_numbers, files.codes, named.codes, strict=True):
+            parts, name = _parts(files.names[code]), named.names[own].strip()
+            if parts and name and replicates.setdefault(parts, name) != name:
+                raise table.error(f"'{files.names[code]}' is listed twice, in different replicates.", row=row)
+    if not (scales or replicates):
         raise table.error("it lists no file with a scale.")
-    return ScaleTable(scales)
+    return ScaleTable(scales, replicates)
+
+
+def _replicate_headers(table: Table) -> list[str]:
+    return [header for header in table.headers if _REPLICATE.fullmatch(" ".join(words_of(header)))][:1]
 
 
 def _parts(path: str) -> tuple[str, ...]:
@@ -108,7 +125,7 @@ def _find_columns(table: Table) -> tuple[str, str | None, str | None]:
     files = [header for header in files if "file" in phrases[header]] or files or _text_columns(table)
     if len(files) != 1:
         raise table.error(f"cannot tell which column names the files. {table.listed_headers()} {_EXPECTED}")
-    if len(pixels) > 1 or len(widths) > 1 or not (pixels or widths):
+    if len(pixels) > 1 or len(widths) > 1 or not (pixels or widths or _replicate_headers(table)):
         raise table.error(f"cannot tell which column is the scale. {table.listed_headers()} {_EXPECTED}")
     return files[0], next(iter(pixels), None), next(iter(widths), None)
 
@@ -118,7 +135,8 @@ def _text_columns(table: Table) -> list[str]:
     return [
         header
         for header, *cells in columns
-        if any(not (is_number(cell) or is_missing(cell)) for cell in cells)
+        if header not in _replicate_headers(table)
+        and any(not (is_number(cell) or is_missing(cell)) for cell in cells)
     ]
 
 

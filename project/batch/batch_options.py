@@ -14,6 +14,7 @@ from common.errors import InputError
 from common.settings import as_dict
 from contours.loop_rule import LoopRule
 from imaging.settings import TraceSettings
+from project.batch.replicates import FOLDER_LAYOUTS, place, places_of
 from project.batch.scales_for_scans import Changes, scale_changes
 from project.project import Project
 from project.records import ScanRecord, ScanStatus
@@ -22,7 +23,7 @@ from project.scan_files.load_and_rescale import checked_changes
 from project.storage.conditions import checked_topology
 
 TRACING_SCOPES = ("project", "conditions", "scans")
-_MEMO = "batch choices"
+_MEMO, _LAYOUT_MEMO = "batch choices", "replicate folders"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,8 @@ class Choices:
     """Which frames of each movie to trace, such as "1,5-8" or "all"."""
     count_repeats: bool | None = None
     """Count the scans' molecules even where another scan shows the same area."""
+    replicates: str | None = None
+    """Which folders name replicates: "inner", as in condition/day1/scan, or "outer"."""
     tracing: Mapping[str, Any] = field(default_factory=dict)
     """Fields of `TraceSettings`."""
     tracing_for: str = "project"
@@ -64,6 +67,8 @@ class Choices:
             raise InputError(
                 f"tracing_for must be one of {', '.join(TRACING_SCOPES)}, not {self.tracing_for}."
             )
+        if self.replicates not in (None, *FOLDER_LAYOUTS):
+            raise InputError(f"replicates must be inner or outer, not {self.replicates}.")
         if self.scales is not None and not Path(self.scales).is_file():
             raise InputError(f"{self.scales}: no such table of scales.")
 
@@ -96,12 +101,16 @@ class _Memory:
 
 def apply_choices(project: Project, scans: Sequence[ScanRecord], choices: Choices) -> list[str]:
     """All or none. Gives warnings."""
-    scales, warnings = _scales(scans, choices)
+    listed = None if choices.scales is None else _listed(scans, choices.scales)
+    replicates = {
+        scan_id: row.pop("replicate") for scan_id, row in (listed or {}).items() if "replicate" in row
+    }
+    scales, warnings = _scales(scans, choices, listed)
     with project.transaction():
         memory, rule = _Memory(project), project.loop_rule
+        scans = _apply_replicates(project, scans, choices.replicates, replicates, memory)
         warnings += _apply_tracing(project, scans, choices, memory)
-        project.loop_rule = replace(rule, **memory.new("loop rule", choices.loop_rule, as_dict(rule)))
-        project.keep_loop_rule(choices.loop_rule)
+        project.state_loop_rule(memory.new("loop rule", choices.loop_rule, as_dict(rule)))
         for condition_id in {scan.condition_id for scan in scans}:
             present = asdict(project.condition(condition_id))
             new = memory.new(f"condition {condition_id}", choices.about_conditions, present)
@@ -117,6 +126,27 @@ def apply_choices(project: Project, scans: Sequence[ScanRecord], choices: Choice
         "correction is kept."
         for name in sorted(memory.overruled)
     ]
+
+
+def _apply_replicates(
+    project: Project,
+    scans: Sequence[ScanRecord],
+    layout: str | None,
+    listed: Mapping[int, str],
+    memory: _Memory,
+) -> Sequence[ScanRecord]:
+    """A table comes before the folders. Their layout is remembered, so that another day's folder joins in."""
+    if layout:
+        project.remember(_LAYOUT_MEMO, layout)
+    layout = project.recall(_LAYOUT_MEMO)
+    places = places_of(project.scans(), layout) if layout else {}
+    for scan in scans:
+        thing, where = f"replicate of scan {scan.id}", places.get(scan.id)
+        if where and memory.new(thing, {"folder": where}, {"folder": where}):
+            place(project, scan, *where)
+        if scan.id in listed:
+            project.update_scan(scan.id, **memory.new(thing, {"replicate": listed[scan.id]}, vars(scan)))
+    return [project.scan(scan.id) for scan in scans] if places or listed else scans
 
 
 def _apply_tracing(
@@ -172,11 +202,13 @@ def _new_options(
     return new
 
 
-def _scales(scans: Sequence[ScanRecord], choices: Choices) -> tuple[Changes, list[str]]:
+def _scales(
+    scans: Sequence[ScanRecord], choices: Choices, listed: Changes | None
+) -> tuple[Changes, list[str]]:
     has_scale = any(value is not None for value in choices.scale.values())
-    listed = None if choices.scales is None else _listed_scales(scans, choices.scales)
+    with_scales = listed and {scan_id: row for scan_id, row in listed.items() if row}
     changes, warnings = scale_changes(
-        scans, choices.scale if has_scale else {}, listed, choices.override_scale
+        scans, choices.scale if has_scale else {}, with_scales, choices.override_scale
     )
     if listed == {}:
         warnings.append(f"{choices.scales}: this table names none of the scans.")
@@ -197,20 +229,24 @@ def choose_movie_frames(project: Project, scans: Sequence[ScanRecord], choice: s
     return warnings if movies else ["Frames were chosen, but none of the scans is a movie."]
 
 
-def _listed_scales(scans: Sequence[ScanRecord], table_path: Path | str) -> dict[int, dict[str, Any]]:
+def _listed(scans: Sequence[ScanRecord], table_path: Path | str) -> dict[int, dict[str, Any]]:
     from imaging.io import read_scale_table
 
     table = read_scale_table(table_path)
-    return {scan.id: asdict(scale) for scan in scans if (scale := table.scale_for(scan.path))}
+    listed = {scan.id: asdict(scale) for scan in scans if (scale := table.scale_for(scan.path))}
+    for scan in scans:
+        if replicate := table.replicate_for(scan.path):
+            listed.setdefault(scan.id, {})["replicate"] = replicate
+    return listed
 
 
 def apply_scale_table(project: Project, table_path: Path | str) -> tuple[list[int], list[str]]:
     """Gives each listed scan its scale. Returns their ids, and the names of those that still need one."""
     scans = project.scans()
-    listed = _listed_scales(scans, table_path)
+    listed = _listed(scans, table_path)
     if not listed:
         raise InputError(f"{table_path}: this table names none of the scans.")
     with project.transaction():
         for scan_id, scale in listed.items():
             project.update_scan(scan_id, **scale)
-    return list(listed), [scan.image for scan in scans if scan.needs_scale and scan.id not in listed]
+    return list(listed), [scan.image for scan in scans if project.scan(scan.id).needs_scale]

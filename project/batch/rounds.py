@@ -96,7 +96,7 @@ class Rounds:
                 expected_length_nm=condition.length_nm,
                 topology=condition.topology,
                 learning=learning,
-                rule=self._project.loop_rule,
+                rule=condition.rule,
                 wants_overlay=self._overlays is not None,
             )
 

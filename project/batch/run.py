@@ -87,6 +87,9 @@ def trace_project(
     """
     if project.read_only:
         raise NotWritableError(f"{project.path}: this project is open for reading only.")
+    for scan_id in project.follow_files():
+        if on_scan:
+            on_scan(scan_id)
     wanted = None if scan_ids is None else set(scan_ids)
     chosen = [scan for scan in project.scans() if wanted is None or scan.id in wanted]
     afresh = [scan.id for scan in chosen if _is_due(scan, force, cancel)]

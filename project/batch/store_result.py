@@ -3,13 +3,14 @@
 import sqlite3
 from pathlib import Path
 
+from common.text import counted
 from project.batch.messages import Outcome
 from project.edits.keep_on_retrace import carry_edits
-from project.edits.remeasure import remeasured
+from project.edits.remeasure import measured_by
 from project.edits.repeats import taken_back
 from project.records import ScanRecord, ScanStatus
 from project.scan_files import frames, load_and_rescale
-from project.storage import molecules, paths, scans, settings_table
+from project.storage import molecules, paths, scans, shelf
 
 
 def store(db: sqlite3.Connection, folder: Path, outcome: Outcome) -> bool:
@@ -31,32 +32,44 @@ def store(db: sqlite3.Connection, folder: Path, outcome: Outcome) -> bool:
 
 
 def _store_failure(db: sqlite3.Connection, scan: ScanRecord, outcome: Outcome) -> None:
-    """Earlier molecules stay, but for proposals from content that is no longer there."""
-    kept = molecules.of_scan(db, scan.id, settings_table.loop_rule(db))
+    """Earlier molecules stay, unless their content is no longer there."""
+    notes = [f"Molecules kept from the earlier tracing: {scan.molecules}."] if scan.molecules else []
     if outcome.content_hash and outcome.content_hash != scan.content_hash:
-        kept = [molecule for molecule in kept if molecule.edited]
-        molecules.replace_present(db, scan.id, kept)
-        if not kept:
-            scans.update(db, scan.id, content_hash=outcome.content_hash, size_bytes=outcome.size_bytes)
-    note = f" Molecules kept from the earlier tracing: {len(kept)}." if kept else ""
-    scans.update(db, scan.id, status=ScanStatus.FAILED, message=paths.printable(outcome.failure + note))
+        notes = _shelving_note(shelf.put_away(db, scan))
+        scans.update(db, scan.id, content_hash=outcome.content_hash, size_bytes=outcome.size_bytes)
+    scans.update(
+        db, scan.id, status=ScanStatus.FAILED, message=paths.printable(" ".join([outcome.failure, *notes]))
+    )
     scans.update_found(db, scan.id, **{"needs_scale": False, "warnings": ()} | outcome.found)
 
 
+def _shelving_note(edits: int) -> list[str]:
+    note = (
+        f"This is not the image that you reviewed under this name. Your work on {counted(edits, 'molecule')} "
+        "is put aside, and comes back if that image is added again."
+    )
+    return [note] if edits else []
+
+
 def _store_success(db: sqlite3.Connection, scan: ScanRecord, outcome: Outcome) -> None:
-    request, found, rule = outcome.request, outcome.found, settings_table.loop_rule(db)
-    # Other content of another shape is another image, not the same one under a corrected scale.
-    if outcome.content_hash == scan.content_hash or (scan.rows, scan.cols) == (found["rows"], found["cols"]):
-        size_nm = found["cols"] * found["pixel_width_nm"], found["rows"] * found["pixel_height_nm"]
+    request, found, rule = outcome.request, outcome.found, molecules.rule_of(db, scan.id)
+    size_nm = found["cols"] * found["pixel_width_nm"], found["rows"] * found["pixel_height_nm"]
+    pixel_hash, shelved = found.get("pixel_hash", ""), scan.shelved if request.learning else 0
+    if scan.content_hash in ("", outcome.content_hash) or (pixel_hash and pixel_hash == scan.pixel_hash):
         load_and_rescale.resize(db, scan, size_nm)
+    else:
+        shelved = shelf.put_away(db, scan)
+    shelf.bring_back(db, scan, outcome.content_hash, pixel_hash, size_nm)
     carried, notes = carry_edits(
-        [taken_back(molecule) for molecule in molecules.of_scan(db, scan.id, rule)],
-        molecules.of_scan(db, scan.id, rule, molecules.DELETED),
-        [trace if trace.rule == rule else remeasured(trace, rule) for trace in outcome.molecules],
-        reserved={molecule.number for molecule in molecules.of_scan(db, scan.id, rule, molecules.WITHDRAWN)},
+        [taken_back(molecule) for molecule in molecules.of_scan(db, scan.id)],
+        molecules.of_scan(db, scan.id, molecules.DELETED),
+        [measured_by(trace, rule) for trace in outcome.molecules],
+        reserved={molecule.number for molecule in molecules.of_scan(db, scan.id, molecules.WITHDRAWN)},
         tolerance_nm=max(found["strand_width_nm"] or 0, 2 * found["pixel_width_nm"]),
     )
     molecules.replace_present(db, scan.id, carried)
+    notes += _shelving_note(shelved)
+    found = found | {"shelved": shelved}
     scans.update(
         db,
         scan.id,

@@ -41,6 +41,10 @@ def remeasured(molecule: Molecule, rule: LoopRule | None = None) -> Molecule:
     )
 
 
+def measured_by(molecule: Molecule, rule: LoopRule) -> Molecule:
+    return molecule if molecule.rule == rule else remeasured(molecule, rule)
+
+
 def riding_along(marks: Marks, old: Contour, new: Contour) -> Marks:
     """The marks that sit on the strand, moved with it. `new` has the vertices of `old` in other places."""
 

@@ -85,7 +85,7 @@ def _store(
 ) -> bool:
     repeats, is_changed = 0, False
     if reasons or molecules.has_repeats(db, scan.id):
-        for stored in molecules.of_scan(db, scan.id, settings_table.loop_rule(db)):
+        for stored in molecules.of_scan(db, scan.id):
             molecule = taken_back(stored)
             if molecule.id in reasons and not molecule.repeat and molecule.status is not Status.REJECTED:
                 molecule = set_aside(molecule, reasons[molecule.id])
@@ -146,9 +146,8 @@ def _read(database: Database, scan: ScanRecord) -> "tuple[ScanRecord, Pattern, l
     from project.scan_files.same_area import Pattern
 
     with database.reading() as db:
-        rule = settings_table.loop_rule(db)
-        present = [taken_back(molecule) for molecule in molecules.of_scan(db, scan.id, rule)]
-        deleted = molecules.of_scan(db, scan.id, rule, molecules.DELETED)
+        present = [taken_back(molecule) for molecule in molecules.of_scan(db, scan.id)]
+        deleted = molecules.of_scan(db, scan.id, molecules.DELETED)
     if all(molecule.status is Status.REJECTED and not molecule.repeat for molecule in present):
         return None  # A scan rejected as a whole gives way to any other.
     whole = [molecule for molecule in (*present, *deleted) if _is_a_molecule(molecule)]

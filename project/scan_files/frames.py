@@ -10,7 +10,7 @@ from common.errors import InputError
 from common.text import unused_name
 from project.records import ScanRecord
 from project.scan_files import load_and_rescale
-from project.storage import molecules, scans, settings_table
+from project.storage import molecules, scans
 
 _RANGE = re.compile(r"(\d{1,9})(?:[-–](\d{1,9}))?")
 MAY_BE_MOVIES = (".asd", ".h5-jpk", ".tif", ".tiff", ".gif", ".webp")
@@ -66,7 +66,9 @@ def add(db: sqlite3.Connection, folder: Path, scan: ScanRecord, numbers: Sequenc
         image = scan.image.removesuffix(scan.frame_suffix) + replace(scan, options=options).frame_suffix
         image = unused_name(image, lambda name: name.casefold() in taken)
         added.append(scans.insert(db, folder, scan.path, image, scan.condition_id))
-        scans.update(db, added[-1], options=asdict(options), tracing=dict(scan.own_tracing))
+        scans.update(
+            db, added[-1], options=asdict(options), tracing=dict(scan.own_tracing), replicate=scan.replicate
+        )
     return added
 
 
@@ -75,15 +77,10 @@ def choose(db: sqlite3.Connection, folder: Path, scan_id: int, numbers: Sequence
     present, warnings = of_file(db, folder, scan_id), []
     add(db, folder, scans.read_one(db, folder, scan_id), numbers)
     for scan in present:
-        if scan.frame in numbers or _is_edited(db, scan):
+        if scan.frame in numbers or molecules.with_users_work(db, scan.id):
             load_and_rescale.set_options(db, scan, {"frame": scan.frame})
             if scan.frame not in numbers:
                 warnings.append(f"{scan.image} holds your edits, so it is kept. Remove it in the window.")
         else:
             db.execute("DELETE FROM scans WHERE id = ?", (scan.id,))
     return warnings
-
-
-def _is_edited(db: sqlite3.Connection, scan: ScanRecord) -> bool:
-    own = molecules.of_scan(db, scan.id, settings_table.loop_rule(db))
-    return bool(scan.deleted_molecules) or any(molecule.edited for molecule in own)

@@ -1,5 +1,6 @@
 """Reading a scan as its user chose, and keeping its molecules in step with its scale."""
 
+import hashlib
 import math
 import sqlite3
 from collections.abc import Mapping
@@ -8,11 +9,13 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from common.errors import Code, InputError, without
 from imaging.scan import Scan
 from project.edits.remeasure import rescaled
 from project.records import ReadOptions, ScanRecord, ScanStatus
-from project.storage import molecules, paths, scans, settings_table
+from project.storage import molecules, paths, scans
 from project.storage.database import Database
 
 
@@ -29,6 +32,7 @@ def geometry(scan: Scan) -> dict[str, Any]:
     rows, cols = scan.heights.shape
     *_, left, right = scan.data_area or (0, cols)
     return {
+        "pixel_hash": hashlib.sha256(np.ascontiguousarray(scan.heights, "<f4").data).hexdigest(),
         "rows": rows,
         "cols": cols,
         "data_cols": right - left,
@@ -51,6 +55,8 @@ def load(database: Database, record: ScanRecord) -> Scan:
             now = scans.read_one(db, database.path.parent, record.id)
             if now.size_nm is None and now.options == record.options:
                 scans.update_found(db, record.id, **geometry(scan))
+                content_hash, size_bytes = paths.content_hash(record.path), paths.size_bytes(record.path)
+                scans.update(db, record.id, content_hash=content_hash, size_bytes=size_bytes)
     if record.molecules and record.content_hash not in ("", paths.content_hash(record.path)):
         changed = "The file has changed since it was traced, so its traces may not fit. Trace it again."
         return replace(scan, warnings=(changed, *scan.warnings))
@@ -102,8 +108,6 @@ def resize(db: sqlite3.Connection, scan: ScanRecord, size_nm: tuple[float, float
     x_factor, y_factor = size_nm[0] / scan.size_nm[0], size_nm[1] / scan.size_nm[1]
     if math.isclose(x_factor, 1) and math.isclose(y_factor, 1):
         return
-    molecules.rewrite(
-        db, scan.id, settings_table.loop_rule(db), lambda molecule: rescaled(molecule, x_factor, y_factor)
-    )
+    molecules.rewrite(db, scan.id, lambda molecule: rescaled(molecule, x_factor, y_factor))
     if scan.strand_width_nm:
         scans.update_found(db, scan.id, strand_width_nm=scan.strand_width_nm * math.sqrt(x_factor * y_factor))

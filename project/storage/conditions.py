@@ -3,12 +3,15 @@
 import json
 import numbers
 import sqlite3
+from dataclasses import replace
 
 from common.concentration import agent_in, concentration_in
 from common.errors import InputError
+from contours.loop_rule import LoopRule
 from imaging.tracing.survey import Consensus
 from project.errors import RemovedError
 from project.records import Condition, Topology
+from project.storage import settings_table
 from project.storage.paths import printable
 
 INFERRED = "inferred"
@@ -21,18 +24,19 @@ def read(db: sqlite3.Connection, condition_id: int | None = None) -> list[Condit
         "SELECT * FROM conditions WHERE :id IS NULL OR id = :id ORDER BY id",
         {"id": condition_id},
     )
-    found = [_record(row) for row in rows]
+    found = [_record(row, settings_table.loop_rule(db)) for row in rows]
     if condition_id is not None and not found:
         raise RemovedError("This condition is no longer in the project.")
     return found
 
 
-def _record(row: sqlite3.Row) -> Condition:
+def _record(row: sqlite3.Row, rule: LoopRule) -> Condition:
     return Condition(
         **{name: row[name] for name in ("id", "name", "length_bp", "agent", "concentration")},
         topology=checked_topology(row["topology"]),
         own_tracing=json.loads(row["tracing"]),
         learned=Consensus(**json.loads(row["learned"])),
+        rule=replace(rule, **json.loads(row["loop_rule"])),
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from project.learning import Learning, learned_from
 from project.storage import conditions
-from project.storage.molecules import json_text
+from project.storage.settings_table import json_text
 
 
 def refresh(db: sqlite3.Connection) -> None:

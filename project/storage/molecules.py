@@ -20,10 +20,12 @@ from contours.measures import Kind, Measures, Status
 from contours.overlap import identical
 from contours.particles import Particle, ParticleMarks
 from imaging.footprints.measures import Footprint
-from project.edits.remeasure import remeasured
+from project.edits.remeasure import measured_by
 from project.edits.repeats import kept_aside
 from project.errors import OutdatedChangeError
 from project.records import UNSAVED, Change, Molecule, Proposal, Repeat
+from project.storage import conditions
+from project.storage.settings_table import json_text
 
 _POINT, _HEIGHT = np.dtype("<f8"), np.dtype("<f4")
 _NO_MARKS = Marks()
@@ -67,11 +69,6 @@ def encoded(molecule: Molecule) -> tuple[int, str, bytes]:
     text = json_text(details)
     points = b"".join(line.xy_nm.astype(_POINT, copy=False).tobytes() for line in lines)
     return checksum(text.encode(), points), text, points
-
-
-def json_text(content: Any) -> str:
-    """Compact, with NumPy values as plain ones. Floats come back to the last bit."""
-    return json.dumps(content, separators=(",", ":"), default=lambda value: value.tolist())
 
 
 def decoded(row: sqlite3.Row, rule: LoopRule) -> Molecule:
@@ -163,11 +160,23 @@ PRESENT, DELETED, WITHDRAWN = "", "deleted", "withdrawn"
 """Deleted is a proposal that a user threw out. Withdrawn is one joined to another, or a user's own."""
 
 
-def of_scan(db: sqlite3.Connection, scan_id: int, rule: LoopRule, removed: str = PRESENT) -> list[Molecule]:
+def rule_of(db: sqlite3.Connection, scan_id: int) -> LoopRule:
+    row = db.execute("SELECT condition_id FROM scans WHERE id = ?", (scan_id,)).fetchone()
+    return conditions.read(db, row[0])[0].rule if row else LoopRule()
+
+
+def of_scan(db: sqlite3.Connection, scan_id: int, removed: str = PRESENT) -> list[Molecule]:
+    rule = rule_of(db, scan_id)
     rows = db.execute(
         "SELECT * FROM molecules WHERE scan_id = ? AND removed = ? ORDER BY number", (scan_id, removed)
     )
     return [decoded(row, rule) for row in rows]
+
+
+def with_users_work(db: sqlite3.Connection, scan_id: int) -> list[int]:
+    """The ids of those that a user has edited or removed."""
+    removed = db.execute("SELECT id FROM molecules WHERE scan_id = ? AND removed != ''", (scan_id,))
+    return [*(row[0] for row in removed), *(each.id for each in of_scan(db, scan_id) if each.edited)]
 
 
 def has_repeats(db: sqlite3.Connection, scan_id: int) -> bool:
@@ -184,10 +193,9 @@ def put(db: sqlite3.Connection, molecule: Molecule, removed: str = PRESENT) -> M
     return molecule if molecule.id else replace(molecule, id=cursor.lastrowid or UNSAVED)
 
 
-def rewrite(
-    db: sqlite3.Connection, scan_id: int, rule: LoopRule, altered: Callable[[Molecule], Molecule]
-) -> None:
+def rewrite(db: sqlite3.Connection, scan_id: int, altered: Callable[[Molecule], Molecule]) -> None:
     """Passes each molecule of a scan, removed ones too, through `altered`."""
+    rule = rule_of(db, scan_id)
     for row in db.execute("SELECT * FROM molecules WHERE scan_id = ?", (scan_id,)).fetchall():
         put(db, altered(decoded(row, rule)), row["removed"])
 
@@ -198,17 +206,21 @@ def replace_present(db: sqlite3.Connection, scan_id: int, molecules: list[Molecu
         put(db, molecule)
 
 
-def apply(db: sqlite3.Connection, change: Change, rule: LoopRule) -> Change:
+def apply(db: sqlite3.Connection, change: Change) -> Change:
+    scan_ids = {molecule.scan_id for molecule in change.before + change.after}
+    rules = {scan_id: rule_of(db, scan_id) for scan_id in scan_ids}
     replaced = {molecule.id for molecule in change.before}
-    before = tuple(_stored(db, molecule, rule, removed=False) for molecule in change.before)
+    before = tuple(
+        _stored(db, molecule, rules[molecule.scan_id], removed=False) for molecule in change.before
+    )
     for molecule in change.after:
         if molecule.id != UNSAVED and molecule.id not in replaced:
-            _stored(db, molecule, rule, removed=True)
+            _stored(db, molecule, rules[molecule.scan_id], removed=True)
     survivors = {molecule.id for molecule in change.after}
     for gone in (molecule for molecule in before if molecule.id not in survivors):
         how = DELETED if gone.proposal and not change.after else WITHDRAWN
         db.execute("UPDATE molecules SET removed = ? WHERE id = ?", (how, gone.id))
-    after = (molecule if molecule.rule == rule else remeasured(molecule, rule) for molecule in change.after)
+    after = (measured_by(molecule, rules[molecule.scan_id]) for molecule in change.after)
     return Change(before, tuple(put(db, _numbered(db, kept_aside(molecule))) for molecule in after))
 
 

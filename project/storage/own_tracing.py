@@ -7,7 +7,7 @@ from typing import Any
 from common.settings import as_dict
 from imaging.settings import TraceSettings
 from project.storage import conditions, scans, settings_table
-from project.storage.molecules import json_text
+from project.storage.settings_table import json_text
 
 
 def set_for_condition(db: sqlite3.Connection, condition_id: int, settings: TraceSettings | None) -> None:

@@ -16,7 +16,7 @@ from project.errors import RemovedError
 from project.learning import Learning
 from project.records import ReadOptions, ScanRecord, ScanStatus
 from project.storage import paths, settings_table
-from project.storage.molecules import json_text
+from project.storage.settings_table import json_text
 
 _SELECT = """
 SELECT scans.*, conditions.length_bp, conditions.topology, conditions.learned,
@@ -72,6 +72,7 @@ def record(row: sqlite3.Row, folder: Path, tracing: TraceSettings) -> ScanRecord
         image=row["image"],
         path=path,
         condition_id=row["condition_id"],
+        replicate=row["replicate"],
         options=options,
         trace_settings=tracing,
         own_tracing=own_tracing,

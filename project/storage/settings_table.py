@@ -7,11 +7,15 @@ from typing import Any
 from common.settings import as_dict, from_dict
 from contours.loop_rule import LoopRule
 from imaging.settings import TraceSettings
-from project.storage.molecules import json_text
 
 TRACING, LOOP_RULE, MEMO = "tracing", "loop_rule", "memo:"
 FOLLOWS_WIDTH = "loop_rule_follows_width"
 """The settings of the loop rule that follow the strands: see `closing_gap`. Format 1 has none."""
+
+
+def json_text(content: Any) -> str:
+    """Compact, with NumPy values as plain ones. Floats come back to the last bit."""
+    return json.dumps(content, separators=(",", ":"), default=lambda value: value.tolist())
 
 
 def get(db: sqlite3.Connection, key: str, default: Any = None) -> Any:

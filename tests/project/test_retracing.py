@@ -98,12 +98,14 @@ def test_a_marked_circle_is_found_again_from_another_start(project):
     assert circle.contour.xy_nm[:, 0].min() == 21
 
 
-def test_a_failure_keeps_edits_and_drops_only_proposals_from_content_that_is_gone(project):
+def test_a_failure_keeps_the_molecules_unless_their_content_is_gone_and_then_edits_wait_for_it(project):
     project.apply(edits.set_status(project.molecules()[1], "accepted"))
     assert len(store_traces(project, 1, [], failure="Timed out.")) == 2
     write_file(project.scan(1).path, b"overwritten")
-    assert [trace.number for trace in store_traces(project, 1, [], failure="Truncated.")] == [2]
-    assert project.scan(1).message == "Truncated. Molecules kept from the earlier tracing: 1."
+    assert store_traces(project, 1, [], failure="Truncated.") == []
+    assert "Your work on 1 molecule is put aside" in project.scan(1).message
+    write_file(project.scan(1).path, b"scansone.gsf")
+    assert [trace.edited for trace in store_traces(project, 1, [straight(), looped()])] == [(), ("status",)]
 
 
 def test_each_change_outdates_only_the_scans_that_depend_on_it(project, tmp_path):
