@@ -1,5 +1,7 @@
 """Installs what the checks need and runs them all: `python scripts/check.py [PYTEST ARGUMENT...]`."""
 
+from __future__ import annotations
+
 import os
 import subprocess
 import sys

@@ -3,6 +3,8 @@
 With no arguments and no display, it runs the demo instead of the window.
 """
 
+from __future__ import annotations
+
 import subprocess
 import sys
 
