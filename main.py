@@ -9,11 +9,13 @@ from pathlib import Path
 def main() -> int:
     from cli.app import COMMANDS, NOTHING_DONE, run, tolerate_console_encoding
     from cli.options.paths import with_home
+    from common.cores import collect_garbage_seldom
 
     tolerate_console_encoding()
     arguments = sys.argv[1:]
     if arguments and (arguments[0] in COMMANDS or arguments[0].startswith("-")):
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that half-written files are removed.
+        collect_garbage_seldom()
         return run(arguments)
 
     arguments = list(map(with_home, arguments))

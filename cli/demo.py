@@ -1,6 +1,5 @@
 """`bindbend demo`: the whole job, on scans that it renders itself."""
 
-import gc
 import os
 import sys
 from pathlib import Path
@@ -9,9 +8,6 @@ import click
 
 from cli.options.shared import jobs_option, out_option, progress_bar, say, seed_option
 from common.cores import ONE_THREAD
-
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
-"""At Python's usual number, the demo spends a second in looking for garbage."""
 
 
 @click.command()
@@ -27,7 +23,6 @@ def demo(out: Path, seed: int, jobs: int | None) -> int:
     say("The demo's scans are synthetic: they are rendered from simulated molecules.")
     if "numpy" not in sys.modules:  # This process is the demo's own, and works as one of its workers.
         os.environ.update(ONE_THREAD)
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from comparison.demo import run_demo
 
     done = run_demo(out, seed=seed, jobs=jobs, stage=progress_bar)

@@ -39,12 +39,25 @@ def compiled(**options: Any) -> Callable[[F], F]:
         chosen: dict[str, Any] = {**_DEFAULTS, **options}
         with _keeping_in(folder):
             dispatcher: Any = numba.njit(cache=folder is not None, **chosen)(function)
-        if folder is not None and dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        if dispatcher is function:  # NUMBA_DISABLE_JIT leaves it as it is.
+            return function
+        dispatcher.get_call_template = partial(_for_any_value, dispatcher.get_call_template)
+        if folder is not None:
             stem = Path(dispatcher.stats.cache_path, f"{source.stem}.{function.__name__}")
             dispatcher.compile = partial(_compile_once, dispatcher.compile, stem)
         return cast(F, dispatcher)
 
     return decorate
+
+
+def inner(function: F) -> F:
+    """For a function that only compiled code calls. It compiles sooner, and Python must not call it."""
+    return compiled(no_cpython_wrapper=True)(function)
+
+
+def _for_any_value(template_for: Callable[..., Any], types: Any, keywords: Any) -> Any:
+    """Numba would compile a function again for each constant that is passed to it."""
+    return template_for(tuple(map(numba.types.unliteral, types)), keywords)
 
 
 @contextmanager

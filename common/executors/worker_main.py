@@ -14,6 +14,8 @@ import traceback
 from contextlib import suppress
 from typing import IO
 
+from common.cores import collect_garbage_seldom
+
 _SIZE_BYTES = 8
 _GRACE_S = 10.0
 _EXTENDED_LIMITS, _KILL_ON_JOB_CLOSE = 9, 0x2000
@@ -54,6 +56,7 @@ def _enter_job() -> None:
 
 def serve() -> None:
     _enter_job()
+    collect_garbage_seldom()
     if sys.platform != "win32":  # Windows starts the worker at low priority.
         os.nice(_NICENESS)
     # The pipes move off the standard streams, where a library's printing or reading would disturb them.
@@ -67,8 +70,8 @@ def serve() -> None:
         while True:
             send(answers, _answer(calls.get(), answers, nowhere))
             faulthandler.cancel_dump_traceback_later()
+            gc.collect()
             if not gc.get_freeze_count():  # The libraries are loaded, and later collections may pass them by.
-                gc.collect()
                 gc.freeze()
 
 

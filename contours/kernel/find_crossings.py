@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from common.jit import compiled
+from common.jit import compiled, inner
 from contours.contour import Floats
 from contours.kernel.strand import ARC, SAME_NM, X, Y, point_at
 
@@ -21,7 +21,7 @@ def run_buffer(vertices: int) -> Floats:
     return np.empty((vertices, 7))
 
 
-@compiled(inline="always")
+@inner
 def _split_into_runs(strand: Floats, runs: Floats) -> int:
     count, first, last = 0, 0, strand.shape[1] - 1
     while first < last:
@@ -41,7 +41,7 @@ def _split_into_runs(strand: Floats, runs: Floats) -> int:
     return count
 
 
-@compiled()
+@inner
 def find_crossings(strand: Floats, runs: Floats, found: Floats) -> tuple[int, bool]:
     """Writes each crossing's two arcs, lower first, into `found` (k, 2), as far as it has room.
 
@@ -100,7 +100,7 @@ _STRETCH_WIDTHS = 8
 _LOW, _HIGH, _PARTNER_LOW, _PARTNER_HIGH, _PARTS, _MEMBERS = range(6)
 
 
-@compiled()
+@inner
 def _together(
     strand: Floats, arc_nm: float, partner_nm: float, way: float, partner_way: float, overlap_nm: float
 ) -> float:
@@ -128,7 +128,7 @@ def _together(
     return walked
 
 
-@compiled()
+@inner
 def _merge_overlaps(strand: Floats, found: Floats, count: int, overlap_nm: float) -> int:
     """Keeps one crossing, at its middle, for each shared stretch that the passes leave on swapped sides."""
     stretches, slack = np.empty((count, 6)), 4 * _FINEST_STRIDE_NM

@@ -2,7 +2,7 @@
 
 import math
 
-from common.jit import compiled
+from common.jit import compiled, inner
 from contours.contour import Floats
 from contours.kernel.strand import ARC, SAME_NM, X, Y, nearest_between, point_at, swept_area
 
@@ -50,7 +50,7 @@ def tail_lengths(
     )
 
 
-@compiled(inline="always")
+@inner
 def _has_other_loop(found: Floats, crossings: int, visits: Floats, count: int) -> bool:
     """Whether some loop lies wholly in a tail or in a petal."""
     for crossing in range(crossings):
@@ -62,7 +62,7 @@ def _has_other_loop(found: Floats, crossings: int, visits: Floats, count: int) -
     return False
 
 
-@compiled()
+@inner
 def find_flower(
     strand: Floats, found: Floats, crossings: int, radius_nm: float, min_petal_nm: float, visits: Floats
 ) -> tuple[int, float, float, float, float]:

@@ -2,12 +2,12 @@
 
 import math
 
-from common.jit import compiled
+from common.jit import compiled, inner
 from contours.contour import Floats
 from contours.kernel.strand import ARC, SAME_NM, X, Y, point_at, second_moments, segment_at
 
 
-@compiled()
+@inner
 def closest_pair(
     strand: Floats, longest_step_nm: float, gap_nm: float, min_arc_nm: float, overlap_nm: float
 ) -> tuple[float, float]:

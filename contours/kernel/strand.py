@@ -2,7 +2,7 @@
 
 import math
 
-from common.jit import compiled
+from common.jit import compiled, inner
 from contours.contour import Floats
 
 X, Y, ARC = 0, 1, 2
@@ -33,7 +33,7 @@ def load(xy_nm: Floats, strand: Floats) -> float:
     return longest
 
 
-@compiled()
+@inner
 def segment_at(strand: Floats, arc_nm: float) -> int:
     last = strand.shape[1] - 2
     i = max(0, min(last, int(arc_nm / (strand[ARC, last + 1] + SAME_NM) * (last + 1))))
@@ -44,7 +44,7 @@ def segment_at(strand: Floats, arc_nm: float) -> int:
     return i
 
 
-@compiled()
+@inner
 def point_at(strand: Floats, arc_nm: float) -> tuple[float, float]:
     i = segment_at(strand, arc_nm)
     share = (arc_nm - strand[ARC, i]) / (strand[ARC, i + 1] - strand[ARC, i] + 1e-300)
@@ -54,7 +54,7 @@ def point_at(strand: Floats, arc_nm: float) -> tuple[float, float]:
     )
 
 
-@compiled()
+@inner
 def nearest_between(strand: Floats, x: float, y: float, low_nm: float, high_nm: float) -> tuple[float, float]:
     """The arc and squared distance of the point nearest (x, y), on the stretch between two arcs."""
     best_arc, best = low_nm, math.inf
@@ -73,7 +73,7 @@ def nearest_between(strand: Floats, x: float, y: float, low_nm: float, high_nm: 
     return best_arc, best
 
 
-@compiled()
+@inner
 def swept_area(strand: Floats, first_nm: float, second_nm: float, x: float, y: float) -> float:
     """The area swept from (x, y) by the stretch between two arcs; positive from +x toward +y."""
     area = 0.0
@@ -84,7 +84,7 @@ def swept_area(strand: Floats, first_nm: float, second_nm: float, x: float, y: f
     return area / 2
 
 
-@compiled()
+@inner
 def second_moments(strand: Floats, first_nm: float, second_nm: float) -> tuple[float, float, float]:
     """Variances xx, yy and covariance xy of the line between two arcs, whatever its sampling."""
     x0, y0 = point_at(strand, first_nm)

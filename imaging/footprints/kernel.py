@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from common.jit import compiled
+from common.jit import compiled, inner
 from imaging.footprints.smoothing import NOISE_KEPT, SIDE_WEIGHT
 from imaging.scan import SIGMAS_PER_WIDTH
 
@@ -66,7 +66,7 @@ def above_outline(smooth: np.ndarray, width: float) -> np.ndarray:
     return excess
 
 
-@compiled()
+@inner
 def _flood(open_to: np.ndarray, reached: np.ndarray, row: int, col: int, stack: np.ndarray) -> None:
     rows, cols = open_to.shape
     reached[row, col], stack[0], size = True, row * cols + col, 1
@@ -80,7 +80,7 @@ def _flood(open_to: np.ndarray, reached: np.ndarray, row: int, col: int, stack: 
                     size += 1
 
 
-@compiled()
+@inner
 def _holes(own: np.ndarray) -> int:
     """Pieces less Euler's number, which the 2 × 2 blocks give."""
     rows, cols = own.shape
@@ -137,7 +137,7 @@ def measure_footprint(smooth: np.ndarray, excess: np.ndarray, own: np.ndarray, v
         values[HOLES], values[VOLUME] = _holes(own), volume
 
 
-@compiled()
+@inner
 def _rendered(points: np.ndarray, rows: int, cols: int, width: float, end_blur: float) -> np.ndarray:
     """`imaging.render`'s strands, for a line (n, 2) of (column, row) that keeps clear of the border."""
     sigma, reach = width / SIGMAS_PER_WIDTH, _REACH_WIDTHS * width
@@ -171,7 +171,7 @@ def _rendered(points: np.ndarray, rows: int, cols: int, width: float, end_blur: 
     return nearest
 
 
-@compiled()
+@inner
 def _placed(line: np.ndarray, margin: float, place: np.ndarray) -> tuple[np.ndarray, int, int]:
     """The line moved clear of the border, and the rows and columns of a picture that holds it.
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from common.jit import compiled
+from imaging.filter_kernel import values_at as values_at
 
 _STATIONS = 128
 
@@ -121,19 +122,4 @@ def gaps_to_others(points: np.ndarray, lines: np.ndarray, apart: int, reach: flo
                     j += max(1, int((gap - found[first + i, which]) / step))  # none before that is nearer
                 second += lines[b, 0]
         first += lines[a, 0]
-    return found
-
-
-@_entry
-def values_at(image: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """As `filters.sample`, with a tenth of its overhead."""
-    rows, cols = image.shape
-    found = np.empty(len(points))
-    for i in range(len(points)):
-        y, x = min(max(points[i, 0], 0.0), rows - 1.0), min(max(points[i, 1], 0.0), cols - 1.0)
-        row, col = int(y), int(x)
-        below, right = min(row + 1, rows - 1), min(col + 1, cols - 1)
-        upper = image[row, col] + (x - col) * (image[row, right] - image[row, col])
-        lower = image[below, col] + (x - col) * (image[below, right] - image[below, col])
-        found[i] = upper + (y - row) * (lower - upper)
     return found

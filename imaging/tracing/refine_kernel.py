@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from common.jit import compiled
+from common.jit import compiled, inner
 
 TILE = 8
 OUTLIER = 0.27
@@ -24,15 +24,14 @@ _END_STRIDE = 0.8
 """The share of its segment by which an end may move in one step."""
 
 _entry = compiled()
-_inner = compiled(no_cpython_wrapper=True)
 
 
-@_inner
+@inner
 def _norm(y: float, x: float) -> float:
     return math.sqrt(y * y + x * x)
 
 
-@_inner
+@inner
 def _bell(squared_sigmas: float) -> float:
     """exp(-x / 2) to 0.005, several times faster."""
     value = 1 - squared_sigmas / 128
@@ -41,7 +40,7 @@ def _bell(squared_sigmas: float) -> float:
     return value
 
 
-@_inner
+@inner
 def _within(middle: float, reach: float, size: int) -> tuple[np.uintp, np.uintp]:
     return np.uintp(max(0, int(middle - reach + 1))), np.uintp(max(0, min(size, int(middle + reach + 1))))
 
@@ -144,7 +143,7 @@ def draw(
     return segments
 
 
-@_inner
+@inner
 def _pull(
     segments: np.ndarray,
     sigma: float,
@@ -213,7 +212,7 @@ def _pull(
     return energy
 
 
-@_inner
+@inner
 def _move(
     points: np.ndarray,
     closed: bool,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from common.jit import compiled
+from common.jit import compiled, inner
 
 END, RING, ANOTHER = 4.0, 4.0, 3.0
 """The costs of a free end, of closing a ring, and of one more molecule."""
@@ -13,10 +13,8 @@ OPEN, CLOSED = 1, 2
 _RANK, _COST, _PARENT, _ENDING, _STEP = range(5)
 _MOST_STARTS = 8
 
-_inner = compiled(no_cpython_wrapper=True)
 
-
-@_inner
+@inner
 def _starts(walked: np.ndarray, edges: np.ndarray, by_worth: np.ndarray, first: bool, out: np.ndarray) -> int:
     """Steps on which a new molecule may begin. Order is immaterial, so one loose tail serves for all."""
     count = 0
@@ -32,7 +30,7 @@ def _starts(walked: np.ndarray, edges: np.ndarray, by_worth: np.ndarray, first: 
     return count if first else min(count, _MOST_STARTS)
 
 
-@_inner
+@inner
 def _offer(
     offers: np.ndarray,
     count: int,
@@ -69,8 +67,8 @@ def _search(
     offers = np.zeros((max(width, 2 * n) * (2 * n + 2 * _MOST_STARTS), 5))
     for edge in range(n):
         tree[0, _COST] += edges[edge, 0]
-    count = found = root = n - n  # not a literal, for which Numba would compile each helper again
-    for i in range(_starts(walked[0], edges, by_worth, root == 0, starts)):
+    count = found = root = 0
+    for i in range(_starts(walked[0], edges, by_worth, True, starts)):
         count = _offer(offers, count, tree[0], root, root, starts[i], ends[starts[i]], edges, walked[0])
     states, cheapest, room = 1, np.inf, 2 * n
     while count:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from common.jit import compiled
+from common.jit import compiled, inner
 from contours.contour import Floats
 from contours.crossings import count_and_sense
 from contours.kernel.spline import factor, smooth
@@ -39,7 +39,7 @@ from simulation.thread_pool import StopFlag
 _SHARPEST_BEND_RAD = 3.0
 
 
-@compiled()
+@inner
 def smoothing_bands(sites: int, spacing_nm: float) -> Floats:
     arc_nm, stiffness = np.empty(sites + 2), np.empty(sites + 2)
     for vertex in range(sites + 2):
@@ -68,7 +68,7 @@ def _bend_of(model: Model, key: np.uint64, agent: int) -> float:
     return -bend_rad if uniform(key, REVERSAL, agent) < model.reverse_probability else bend_rad
 
 
-@compiled(forceinline=True, no_cpython_wrapper=True)
+@compiled(inline="always")
 def _bind_agents(
     chain: Chain,
     model: Model,

@@ -4,6 +4,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from common.jit import compiled, inner
+
 ROOT = Path(__file__).resolve().parents[2]
 HEAD = "from common.jit import compiled\n"
 
@@ -55,3 +57,16 @@ def test_a_callee_that_a_package_passes_on_is_followed_too(tmp_path):
     for value in (1, 2):
         write_package(tmp_path, value)
         assert answer(tmp_path) == [str(value).encode(), b"0"]
+
+
+def test_a_callee_is_compiled_once_for_all_the_constants_that_it_is_given():
+    @inner
+    def doubled(number):
+        return 2 * number
+
+    @compiled()
+    def total():
+        return doubled(1) + doubled(2)
+
+    assert total() == 6
+    assert len(doubled.signatures) <= 1
