@@ -1,13 +1,11 @@
 """Small array tools that levelling and tracing share."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from imaging import filter_kernel
 
 Image = NDArray[np.float32]
 Mask = NDArray[np.bool_]
@@ -71,6 +69,14 @@ def by_strips(function: Callable[..., np.ndarray], *images: np.ndarray, margin: 
     return out
 
 
+@cache
+def _kernel() -> Any:
+    """Loaded late, so that reading a scan needs no compiler."""
+    from imaging import filter_kernel
+
+    return filter_kernel
+
+
 def _for_kernel(image: np.ndarray) -> Image:
     """Any other kind of array would have the kernel compiled again."""
     image = np.ascontiguousarray(image, np.float32)
@@ -99,9 +105,7 @@ def gaussian(image: np.ndarray, sigma_px: float | np.ndarray, *, truncate: float
     (rows, cols), out = image.shape, np.empty_like(image)
     if image.size:
         rows_at, cols_at = _mirrored(rows, len(down) - 1), _mirrored(cols, len(along) - 1)
-        filter_kernel.convolve(
-            image, rows_at, cols_at, down, along, np.empty(cols), np.empty(len(cols_at)), out
-        )
+        _kernel().convolve(image, rows_at, cols_at, down, along, np.empty(cols), np.empty(len(cols_at)), out)
     return out
 
 
@@ -111,7 +115,7 @@ def averaged(image: np.ndarray, window: tuple[int, ...]) -> Image:
     (rows, cols), out = image.shape, np.empty_like(image)
     if image.size:
         rows_at, cols_at = _mirrored(rows, window[0] // 2), _mirrored(cols, window[1] // 2)
-        filter_kernel.average(image, rows_at, cols_at, np.zeros(cols), np.empty(cols), out)
+        _kernel().average(image, rows_at, cols_at, np.zeros(cols), np.empty(cols), out)
     return out
 
 
@@ -200,7 +204,7 @@ def _between(size: int, ratio: float, axis: int) -> tuple[np.ndarray, ...]:
 def sample(image: np.ndarray, row_col: ArrayLike) -> Image:
     """Values (…) at pixel positions (…, 2)."""
     points = np.array(row_col, float, order="C")
-    found = filter_kernel.values_at(_for_kernel(image), points.reshape(-1, 2))
+    found = _kernel().values_at(_for_kernel(image), points.reshape(-1, 2))
     return found.astype(np.float32).reshape(points.shape[:-1])
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from imaging.filters import Image, by_strips, gaussian, median, strips
+from imaging.filters import Image, by_strips, median, strips
 
 _REACH_PX = 3
 """From a line's middle to its flanks, at most. The image is halved until its lines fit between them."""
@@ -19,6 +19,7 @@ _DIAGONALS = (((2, 2), (2, -2)), ((2, -2), (2, 2)))
 """Steps along a line and across it. Scars and shadows follow rows or columns, and DNA runs every way."""
 _UPRIGHT = (((3, 0), (0, 3)),)
 """A slope along the rows shows best on the lines that cross them."""
+_BELL = np.exp(-0.5 * (np.arange(3) / 0.8) ** 2)
 _SCALES, _SMALLEST_SIDE_PX = 5, 20
 _LARGEST_SIDE_PX = 1024
 """A larger image is judged by its middle, until it has been halved to this."""
@@ -82,9 +83,18 @@ def _scales(heights: NDArray[np.floating]) -> Iterator[Image]:
             return
         top, left = (max(0, (side - _LARGEST_SIDE_PX) // 2) for side in image.shape)
         middle = image[top : top + _LARGEST_SIDE_PX, left : left + _LARGEST_SIDE_PX]
-        yield gaussian(middle, 0.8, truncate=2.5)
+        yield by_strips(_smoothed, middle, margin=2)
         rows = image[:-1:2] + image[1::2]
         image = rows[:, :-1:2] + rows[:, 1::2]
+
+
+def _smoothed(image: Image) -> Image:
+    """By a Gaussian, in NumPy alone: every file that is read comes this way."""
+    middle, near, far = (_BELL / (2 * _BELL.sum() - _BELL[0])).tolist()
+    image = np.pad(image, 2, "symmetric")
+    for _ in range(2):
+        image = (middle * image[2:-2] + near * (image[1:-3] + image[3:-1]) + far * (image[:-4] + image[4:])).T
+    return image
 
 
 def _shifted(image: Image, step: tuple[int, int], steps: int) -> Image:
