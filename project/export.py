@@ -19,6 +19,7 @@ from imaging.footprints.measures import COLUMNS as FOOTPRINT_COLUMNS
 from project.bound_particles import particle_count, particles_on
 from project.contour_heights import contour_heights_nm
 from project.footprints import footprint_of
+from project.objects import as_it_stands, is_listed
 from project.project import Project
 from project.records import Molecule, ScanRecord, ScanStatus
 
@@ -51,6 +52,7 @@ SCAN_HEADER = (
     "sha256",
     "version",
     "replicate",
+    "objects",
 )
 MOLECULE_HEADER = (
     "image",
@@ -93,12 +95,18 @@ PARTICLE_HEADER = (
     "source",
     "condition",
 )
+_OF_OBJECT = ("longest_nm", "volume_nm3")
+_OF_TOROID = ("inner_diameter_nm", "outer_diameter_nm", "thickness_nm")
+OBJECT_HEADER = (
+    *("image", "number", "x_nm", "y_nm", "object", *_OF_OBJECT, "height_nm", *_OF_TOROID, "molecules"),
+    *("at_edge", "status", "proposed_object", "condition", "replicate"),
+)
 
 
 def write_tables(
     project: Project, folder: Path | str, *, xlsx: bool = False, cancel: Event | None = None
 ) -> list[Path]:
-    """Writes scans.csv, molecules.csv, contours.csv and particles.csv.
+    """Writes scans.csv, molecules.csv, contours.csv, particles.csv and objects.csv.
 
     Parameters
     ----------
@@ -122,18 +130,20 @@ def write_tables(
         If a file cannot be written. All of them are then as they were.
     """
     scans = project.scans()
-    names = ["scans.csv", "molecules.csv", "contours.csv", "particles.csv"]
+    names = ["scans.csv", "molecules.csv", "contours.csv", "particles.csv", "objects.csv"]
     with whole_set(Path(folder)) as stage:
         write_csv(stage / "scans.csv", SCAN_HEADER, _scan_rows(project, scans, cancel))
         write_csv(stage / "molecules.csv", MOLECULE_HEADER, _molecule_rows(project, scans, cancel))
         _write_contours(stage / "contours.csv", project, scans, cancel)
         write_csv(stage / "particles.csv", PARTICLE_HEADER, _particle_rows(project, scans, cancel))
+        write_csv(stage / "objects.csv", OBJECT_HEADER, _object_rows(project, scans, cancel))
         if xlsx:
             names.append("tables.xlsx")
             sheets = {
                 "molecules": (MOLECULE_HEADER, _molecule_rows(project, scans, cancel)),
                 "scans": (SCAN_HEADER, _scan_rows(project, scans, cancel)),
                 "particles": (PARTICLE_HEADER, _particle_rows(project, scans, cancel)),
+                "objects": (OBJECT_HEADER, _object_rows(project, scans, cancel)),
             }
             write_xlsx(stage / "tables.xlsx", sheets)
     return [Path(folder, name) for name in names]
@@ -143,7 +153,7 @@ def scan_notes(scans: Sequence[ScanRecord]) -> dict[int, list[str]]:
     """For each scan's id, all that a user should know before trusting its molecules."""
     notes = {}
     for scan in scans:
-        found = notes[scan.id] = list(filter(None, (scan.same_area_note, *scan.warnings)))
+        found = notes[scan.id] = list(filter(None, (scan.same_area_note, *scan.warnings, scan.objects_note)))
         if scan.status is not ScanStatus.OK:
             continue
         if scan.missing:
@@ -157,7 +167,8 @@ def _scan_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | No
     notes = scan_notes(scans)
     for scan in scans:
         raise_if_cancelled(cancel)
-        molecules, condition = project.molecules(scan_id=scan.id), project.condition(scan.condition_id)
+        objects, condition = project.objects(scan_id=scan.id), project.condition(scan.condition_id)
+        molecules = [each for each in objects if each.is_molecule]
         counts = Counter(molecule.status for molecule in molecules)
         yield [
             scan.image,
@@ -165,7 +176,7 @@ def _scan_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | No
             " ".join([scan.message, *notes[scan.id]]).strip(),
             len(molecules),
             *(counts[status] for status in Status),
-            sum(bool(molecule.edited) for molecule in molecules),
+            sum(bool(molecule.edited) for molecule in objects),
             scan.deleted_molecules,
             condition.name,
             condition.length_bp,
@@ -175,6 +186,7 @@ def _scan_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | No
             scan.content_hash,
             scan.version,
             scan.replicate,
+            sum(is_listed(each, scan) for each in objects) if scan.lists_objects else None,
         ]
 
 
@@ -228,6 +240,27 @@ def _particle_rows(
                     *(getattr(bound.particle, name) for name in _OF_PARTICLE),
                     "added" if bound.is_added else "found",
                     condition.name,
+                ]
+
+
+def _object_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | None) -> Iterator[list[Any]]:
+    for scan in scans:
+        raise_if_cancelled(cancel)
+        condition = project.condition(scan.condition_id)
+        for record in project.objects(scan_id=scan.id):
+            if is_listed(record, scan):
+                found = as_it_stands(record, scan)
+                yield [
+                    *(scan.image, record.number, found.x_nm, found.y_nm, str(found.form)),
+                    *(getattr(found, name) for name in _OF_OBJECT),
+                    found.height if scan.height_unit == "nm" else None,
+                    *(getattr(found, name) for name in _OF_TOROID),
+                    found.molecules,
+                    int(found.at_edge),
+                    str(record.status) if record.is_molecule else "",
+                    str(record.proposal.form) if record.proposal else "",
+                    condition.name,
+                    scan.replicate,
                 ]
 
 

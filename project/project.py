@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from common.errors import InputError
 from common.settings import as_dict, from_dict
 from contours.loop_rule import LoopRule
+from imaging.objects.forms import Form
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
 from project.batch import store_result
@@ -324,12 +325,18 @@ class Project:
 
     def molecules(self, *, scan_id: int | None = None, condition_id: int | None = None) -> list[Molecule]:
         """Its molecules, in order of scan and number. Other threads get their turn between scans."""
+        return self.objects(scan_id=scan_id, condition_id=condition_id, forms=[Form.MOLECULE])
+
+    def objects(
+        self, *, scan_id: int | None = None, condition_id: int | None = None, forms: Collection[Form] = tuple(Form)
+    ) -> list[Molecule]:
+        """Everything above the ground, as `molecules` gives those. Each has its `form`."""
         with self._database.reading() as db:
             scan_ids = scans.ids(db, condition_id) if scan_id is None else [scan_id]
         found: list[Molecule] = []
         for each_id in scan_ids:
             with self._database.reading() as db:
-                found += molecules.of_scan(db, each_id)
+                found += molecules.of_scan(db, each_id, forms=forms)
         return found
 
     def apply(self, change: Change) -> Change:

@@ -13,6 +13,7 @@ from contours.marks.mark_types import Marks
 from contours.measures import Measures, Status
 from contours.particles import ParticleMarks, ScanParticles
 from imaging.footprints.measures import Footprint
+from imaging.objects.forms import Form, ScanObject
 from imaging.settings import TraceSettings
 from imaging.tracing.survey import Consensus
 from project.learning import Learning
@@ -98,6 +99,7 @@ class ScanRecord:
     due_guidance: Consensus | None = None
     """Set if it is outdated only by what its condition has learned: what to trace it with now."""
     molecules: int = 0
+    other_objects: int = 0
     deleted_molecules: int = 0
     content_hash: str = ""
 
@@ -127,6 +129,8 @@ class ScanRecord:
     learning: Learning | None = None
     usual_length_nm: float | None = None
     """Of a whole molecule with no particle: in this scan, else in its condition, else the nominal length."""
+    lists_objects: bool = False
+    """False if it was traced by a release that kept only the molecules."""
     shelved: int = 0
     """How many of the user's edits were put aside, as they were made on the image that this one replaced."""
     version: str = ""
@@ -166,6 +170,12 @@ class ScanRecord:
         return f"It shows the same area as {others}.{left_out}"
 
     @property
+    def objects_note(self) -> str:
+        if self.lists_objects or self.status is not ScanStatus.OK:
+            return ""
+        return "It has no list of objects, such as toroids and dirt, until it is traced again."
+
+    @property
     def size_nm(self) -> tuple[float, float] | None:
         """Width and height."""
         if not (self.rows and self.cols and self.pixel_width_nm and self.pixel_height_nm):
@@ -184,6 +194,7 @@ class Proposal:
     contour: Contour
     status: Status
     reason: str = ""
+    form: Form = Form.MOLECULE
     heights_nm: Floats | None = None
     """Levelled, (n,) along the contour's `path_nm`. None where heights have no unit, or were not kept."""
 
@@ -200,10 +211,16 @@ class Repeat:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Molecule:
+    """Any other object on a scan has this record too, with its outline for a line. See `form`."""
+
     id: int = UNSAVED
     scan_id: int
     number: int = UNSAVED
     """Unique in its scan: the label in overlays and tables."""
+    form: Form = Form.MOLECULE
+    """Only molecules are measured, reviewed and compared."""
+    scan_object: ScanObject | None = None
+    """Its outline and sizes as the tracer found them, without their footprint."""
     contour: Contour
     status: Status
     reason: str = ""
@@ -230,22 +247,32 @@ class Molecule:
 
     @property
     def is_unresolved(self) -> bool:
-        """It counts as a molecule without being reviewed, unless the user has said otherwise."""
-        by_user = self.status_by_user or self.trace_by_user
-        return self.unresolvable and self.status is Status.REVIEW and not by_user
+        """It counts though its line is a guess, until the user gives it a status, a route or a mark."""
+        if not self.unresolvable or self.status is Status.REJECTED or not self.is_molecule:
+            return False
+        return not (self.status_by_user or self.trace_by_user) and self.marks == Marks()
+
+    @property
+    def is_molecule(self) -> bool:
+        return self.form is Form.MOLECULE
+
+    @property
+    def proposed_form(self) -> Form:
+        return self.proposal.form if self.proposal else Form.MOLECULE
 
     @property
     def is_to_review(self) -> bool:
-        return self.status is Status.REVIEW and not self.is_unresolved
+        return self.status is Status.REVIEW and self.is_molecule and not self.is_unresolved
 
     @property
     def edited(self) -> tuple[str, ...]:
-        """What the user changed, of "added" or "trace", "marks", "status" and "particles"."""
+        """What the user changed, of "added" or "trace", "marks", "status", "particles" and "object"."""
         changed = {
             "trace" if self.proposal else "added": self.trace_by_user,
             "marks": self.marks != Marks(),
             "status": self.status_by_user or bool(self.repeat and self.repeat.by_user),
             "particles": bool(self.particle_marks),
+            "object": self.form is not self.proposed_form,
         }
         return tuple(name for name, is_changed in changed.items() if is_changed)
 

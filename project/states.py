@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 
+from common.colours import FORMS, STATUS
 from contours.measures import Status
 from project.records import Molecule
 
@@ -18,6 +19,10 @@ class State(StrEnum):
     def label(self) -> str:
         """The one name that it has in the window, in pictures and in messages."""
         return self.name.lower().replace("_", " ")
+
+
+def colour_of(molecule: Molecule) -> str:
+    return STATUS[state_of(molecule)] if molecule.is_molecule else FORMS[molecule.form]
 
 
 def state_of(molecule: Molecule) -> State:

@@ -35,6 +35,6 @@ class Outcome:
     found: dict[str, Any] = field(default_factory=dict)
     """Fields of the scan's record."""
     molecules: tuple[Molecule, ...] = ()
-    """Numbered from 1, with no ids yet."""
+    """And then the other objects. Numbered from 1, with no ids yet."""
     particles: ScanParticles | None = None
     overlay_png: bytes = b""

@@ -15,6 +15,7 @@ from imaging.tracing.trace_results import Trace, Tracing
 from project.batch.messages import Outcome, Request
 from project.edits.remeasure import measures_of
 from project.learning import Learning, trace_guided
+from project.objects import with_objects
 from project.overlays.draw import Overlay, draw
 from project.records import Molecule, Proposal
 from project.scan_files.load_and_rescale import geometry, read
@@ -62,8 +63,6 @@ def _as_sentence(cause: str) -> str:
 
 
 def _traced(request: Request) -> Outcome:
-    from imaging.footprints.of_traces import with_footprints
-
     scan, content_hash, size_bytes = _read(request)
     tracing = trace_guided(
         scan,
@@ -72,12 +71,11 @@ def _traced(request: Request) -> Outcome:
         topology=request.topology,
         learning=request.learning,
     )
-    molecules: list[Molecule] = []
+    molecules: dict[int, Molecule] = {}
     warnings = list(dict.fromkeys((*scan.warnings, *tracing.warnings)))
-    for trace, footprint in with_footprints(tracing, request.expected_length_nm):
+    for place, trace in enumerate(tracing.molecules):
         try:
-            molecule = _molecule(trace, len(molecules) + 1, request, tracing.levelled)
-            molecules.append(replace(molecule, footprint=footprint))
+            molecules[place] = _molecule(trace, len(molecules) + 1, request, tracing.levelled)
         except Exception as error:  # noqa: BLE001 (one molecule's failure costs only that molecule)
             x_nm, y_nm = trace.contour.xy_nm[0]
             warnings.append(f"The molecule at ({x_nm:.0f}, {y_nm:.0f}) nm could not be measured: {error}")
@@ -86,7 +84,7 @@ def _traced(request: Request) -> Outcome:
         content_hash=content_hash,
         size_bytes=size_bytes,
         found=_found(scan, tracing, request) | {"warnings": [_as_sentence(warning) for warning in warnings]},
-        molecules=tuple(molecules),
+        molecules=tuple(with_objects(molecules, tracing.objects, request.scan_id, request.rule)),
         particles=ScanParticles.of(tracing.particles, (scan.pixel_width_nm, scan.pixel_height_nm)),
     )
     if not request.wants_overlay:
@@ -131,6 +129,7 @@ def _molecule(trace: Trace, number: int, request: Request, levelled: Scan) -> Mo
         route_margin=trace.route_margin,
         core_nm=trace.core_nm,
         unresolvable=trace.unresolvable,
+        footprint=trace.footprint,
         proposal=Proposal(
             contour=trace.contour, status=Status(trace.status), reason=trace.reason, heights_nm=heights_nm
         ),
@@ -150,5 +149,6 @@ def _found(scan: Scan, tracing: Tracing, request: Request) -> dict[str, Any]:
         "noise": tracing.noise,
         "learning": asdict(learning),
         "usual_length_nm": tracing.assumed.length_nm,
+        "lists_objects": True,
         "version": __version__,
     }

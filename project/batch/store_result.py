@@ -11,6 +11,7 @@ from project.edits.repeats import taken_back
 from project.records import ScanRecord, ScanStatus
 from project.scan_files import frames, load_and_rescale
 from project.storage import molecules, paths, scans, shelf
+from project.storage.molecules import ANY_FORM
 
 
 def store(db: sqlite3.Connection, folder: Path, outcome: Outcome) -> bool:
@@ -61,10 +62,10 @@ def _store_success(db: sqlite3.Connection, scan: ScanRecord, outcome: Outcome) -
         shelved = shelf.put_away(db, scan)
     shelf.bring_back(db, scan, outcome.content_hash, pixel_hash, size_nm)
     carried, notes = carry_edits(
-        [taken_back(molecule) for molecule in molecules.of_scan(db, scan.id)],
-        molecules.of_scan(db, scan.id, molecules.DELETED),
+        [taken_back(molecule) for molecule in molecules.of_scan(db, scan.id, forms=ANY_FORM)],
+        molecules.of_scan(db, scan.id, molecules.DELETED, ANY_FORM),
         [measured_by(trace, rule) for trace in outcome.molecules],
-        reserved={molecule.number for molecule in molecules.of_scan(db, scan.id, molecules.WITHDRAWN)},
+        reserved={molecule.number for molecule in molecules.of_scan(db, scan.id, molecules.WITHDRAWN, ANY_FORM)},
         tolerance_nm=max(found["strand_width_nm"] or 0, 2 * found["pixel_width_nm"]),
     )
     molecules.replace_present(db, scan.id, carried)

@@ -143,7 +143,7 @@ def _forget_missing(project: Project) -> list[str]:
     """Scans with edits stay: a drive that is not plugged in must not cost anyone their marks."""
     missing = [scan for scan in project.scans() if scan.missing]
     edited = [
-        scan for scan in missing if any(molecule.edited for molecule in project.molecules(scan_id=scan.id))
+        scan for scan in missing if any(molecule.edited for molecule in project.objects(scan_id=scan.id))
     ]
     project.remove_scans(scan.id for scan in missing if scan not in edited)
     return [f"{scan.image} holds your edits, so it is kept. Remove it in the window." for scan in edited]

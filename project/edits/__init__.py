@@ -15,7 +15,7 @@ from project.edits.reshape import (
     split,
     trim,
 )
-from project.edits.status_and_marks import delete, revert, set_kind, set_marks, set_status
+from project.edits.status_and_marks import delete, revert, set_form, set_kind, set_marks, set_status
 
 __all__ = [
     "add_molecule",
@@ -29,6 +29,7 @@ __all__ = [
     "redraw",
     "redraw_stretch",
     "revert",
+    "set_form",
     "set_kind",
     "set_marks",
     "set_status",

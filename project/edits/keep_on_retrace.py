@@ -13,6 +13,7 @@ from contours.contour import Contour
 from contours.marks.relocate import marks_on
 from contours.measures import Status
 from contours.overlap import Neighbourhood, same_route, share_near
+from imaging.objects.forms import Form
 from project.edits.remeasure import remeasured
 from project.records import UNSAVED, Molecule
 
@@ -40,7 +41,7 @@ def carry_edits(
         ):
             moved[new] = _with_edits(new, old)
         else:
-            standing.append(_without_heights(old))
+            standing.append(_with_sizes(_without_heights(old), found.around(old.contour), tolerance_nm))
     claims = [*standing, *deleted]
     claimed = Neighbourhood(((claim, line) for claim in claims for line in _lines(claim)), tolerance_nm)
     fresh = [
@@ -49,7 +50,8 @@ def carry_edits(
         if molecule not in moved and claimed.share_of(molecule.contour) < _SAME_PLACE
     ]
     taken = reserved | {molecule.number for molecule in (*moved.values(), *claims)}
-    fresh = _identified(fresh, [molecule for molecule in present if not molecule.edited], taken, tolerance_nm)
+    untouched = [molecule for molecule in present if not molecule.edited and molecule.form is not Form.DIRT]
+    fresh = _identified(fresh, untouched, taken, tolerance_nm)
     stranded = [
         molecule
         for molecule in standing
@@ -65,6 +67,14 @@ def _without_heights(molecule: Molecule) -> Molecule:
     return replace(molecule, proposal=molecule.proposal and replace(molecule.proposal, heights_nm=None))
 
 
+def _with_sizes(molecule: Molecule, near: Sequence[Molecule], tolerance_nm: float) -> Molecule:
+    """A molecule that was drawn, or traced before objects were listed, takes those of the object under it."""
+    if molecule.scan_object:
+        return molecule
+    under = (new for new in near if share_near(new.contour, [molecule.contour], tolerance_nm) >= _SAME_PLACE)
+    return replace(molecule, scan_object=next((new.scan_object for new in under), None))
+
+
 def _neighbourhood(molecules: Sequence[Molecule], tolerance_nm: float) -> Neighbourhood[Molecule]:
     return Neighbourhood(((molecule, molecule.contour) for molecule in molecules), tolerance_nm)
 
@@ -77,9 +87,10 @@ def _lines(molecule: Molecule) -> list[Contour]:
 def _can_take_over(new: Molecule, old: Molecule, tolerance_nm: float) -> bool:
     return (
         not old.trace_by_user
+        and new.proposed_form is old.proposed_form
         and same_route(old.contour, new.contour, tolerance_nm)
         and marks_on(new.contour, old.marks) == old.marks
-        and _topology(_with_edits(new, old)) == _topology(old)
+        and (not old.is_molecule or _topology(_with_edits(new, old)) == _topology(old))
     )
 
 
@@ -88,14 +99,14 @@ def _topology(molecule: Molecule) -> tuple[str, int, int]:
 
 
 def _with_edits(new: Molecule, old: Molecule) -> Molecule:
-    new = replace(new, id=old.id, number=old.number, marks=old.marks, particle_marks=old.particle_marks)
+    new = replace(new, id=old.id, number=old.number, form=old.form, marks=old.marks, particle_marks=old.particle_marks)
     if old.status_by_user:
         new = replace(new, status=old.status, reason=old.reason, status_by_user=True, repeat=old.repeat)
     return remeasured(new)
 
 
 def _doubted_if_overlapping(new: Molecule, claims: Sequence[Molecule], tolerance_nm: float) -> Molecule:
-    if new.status is not Status.ACCEPTED:
+    if new.status is not Status.ACCEPTED or not new.is_molecule:
         return new
     for claim in claims:
         shares = (share_near(a.contour, [b.contour], tolerance_nm) for a, b in ((new, claim), (claim, new)))

@@ -10,6 +10,7 @@ from contours.loop_rule import LoopRule
 from contours.marks.mark_types import Anchor, Marks
 from contours.marks.relocate import arc_of, contact_arcs
 from contours.measures import Kind, Measures
+from imaging.objects.forms import ScanObject
 from project.records import Molecule
 
 _EVEN_STRETCH = 0.01
@@ -36,6 +37,8 @@ def _flowers_at(core_nm: Point, contour: Contour, rule: LoopRule, marks: Marks) 
 
 def remeasured(molecule: Molecule, rule: LoopRule | None = None) -> Molecule:
     rule = rule or molecule.rule
+    if not molecule.is_molecule:  # A scan may have a thousand specks, and their outlines are no strands.
+        return replace(molecule, rule=rule)
     return replace(
         molecule, rule=rule, measures=measures_of(molecule.contour, rule, molecule.marks, molecule.core_nm)
     )
@@ -56,6 +59,16 @@ def riding_along(marks: Marks, old: Contour, new: Contour) -> Marks:
     return replace(marks, start_site=marks.start_site and moved(arc_of(marks.start_site, old)))
 
 
+def _stretched(found: ScanObject, x_factor: float, y_factor: float) -> ScanObject:
+    """After an uneven stretch its sizes are only rough, until the scan is traced again."""
+    return replace(
+        found.scaled(math.sqrt(x_factor * y_factor)),
+        x_nm=found.x_nm * x_factor,
+        y_nm=found.y_nm * y_factor,
+        outline_nm=found.outline_nm * (x_factor, y_factor),
+    )
+
+
 def rescaled(molecule: Molecule, x_factor: float, y_factor: float) -> Molecule:
     """The same place in the image, under a corrected scale."""
 
@@ -65,7 +78,7 @@ def rescaled(molecule: Molecule, x_factor: float, y_factor: float) -> Molecule:
     def line(contour: Contour) -> Contour:
         return Contour(contour.xy_nm * (x_factor, y_factor), contour.closed)
 
-    contour, proposal = line(molecule.contour), molecule.proposal
+    contour, proposal, found = line(molecule.contour), molecule.proposal, molecule.scan_object
     # Stretched unevenly, a footprint's measures cannot be converted. Its trace then stands in for it.
     footprint = molecule.footprint if math.isclose(x_factor, y_factor, rel_tol=_EVEN_STRETCH) else None
     marks = riding_along(molecule.marks, molecule.contour, contour)
@@ -76,6 +89,7 @@ def rescaled(molecule: Molecule, x_factor: float, y_factor: float) -> Molecule:
         replace(
             molecule,
             contour=contour,
+            scan_object=found and _stretched(found, x_factor, y_factor),
             marks=replace(marks, flower_centre=marks.flower_centre and point(marks.flower_centre)),
             core_nm=molecule.core_nm and point(molecule.core_nm),
             particle_marks=molecule.particle_marks.rescaled(x_factor, y_factor),

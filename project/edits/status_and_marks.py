@@ -8,6 +8,7 @@ from contours.marks.mark_types import Marks
 from contours.measures import Kind, Status
 from contours.overlap import identical, share_near
 from contours.particles import ParticleMarks
+from imaging.objects.forms import Form
 from project.edits.remeasure import remeasured
 from project.records import Change, Molecule
 
@@ -47,6 +48,11 @@ def set_kind(molecules: Molecules, kind: Kind | str | None) -> Change:
     )
 
 
+def set_form(molecules: Molecules, form: Form | str) -> Change:
+    """What the objects are. One that had no trace becomes an unresolved molecule, known by its footprint."""
+    return _each(molecules, lambda current: remeasured(replace(current, form=Form(form))))
+
+
 def set_marks(molecule: Molecule, marks: Marks) -> Change:
     """`contours.marks.from_gestures` turns clicks into marks."""
     return Change((molecule,), (remeasured(replace(molecule, marks=marks)),))
@@ -70,6 +76,7 @@ def revert(molecules: Molecules, *, among: Iterable[Molecule] = ()) -> Change:
         return remeasured(
             replace(
                 molecule,
+                form=proposal.form,
                 contour=proposal.contour,
                 status=proposal.status,
                 reason=proposal.reason,

@@ -74,7 +74,7 @@ def settle(database: Database, records: Sequence[ScanRecord]) -> list[int]:
 def _digest(db: sqlite3.Connection) -> str:
     state = db.execute(
         "SELECT id, image, found, (SELECT sum(checksum * (1 + length(removed))) FROM molecules"
-        " WHERE scan_id = scans.id) FROM scans ORDER BY id"
+        " WHERE scan_id = scans.id AND form = 'molecule') FROM scans ORDER BY id"
     )
     exempt = settings_table.get(db, _COUNTED_ANYWAY, [])
     return hashlib.sha256(repr((list(map(tuple, state)), exempt)).encode()).hexdigest()

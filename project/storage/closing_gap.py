@@ -18,7 +18,7 @@ _SHORTEST_LOOP_WIDTHS = 3
 """A shorter way round has no hole that the tip could show, and is only a bend."""
 _WIDTHS = """
 SELECT condition_id, max(json_extract(details, '$.footprint.strand_width_nm')) AS width_nm
-FROM molecules JOIN scans ON scans.id = scan_id GROUP BY scan_id HAVING width_nm
+FROM molecules JOIN scans ON scans.id = scan_id WHERE form = 'molecule' GROUP BY scan_id HAVING width_nm
 """
 
 

@@ -7,7 +7,7 @@ import base64
 import json
 import sqlite3
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import astuple, replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from contours.measures import Kind, Measures, Status
 from contours.overlap import identical
 from contours.particles import Particle, ParticleMarks
 from imaging.footprints.measures import Footprint
+from imaging.objects.forms import Form, ScanObject
 from project.edits.remeasure import measured_by
 from project.edits.repeats import kept_aside
 from project.errors import OutdatedChangeError
@@ -44,6 +45,8 @@ def encoded(molecule: Molecule) -> tuple[int, str, bytes]:
             lines.append(proposal.contour)
         line = len(lines) - 1 if len(lines) > 1 + len(molecule.alternatives) else 0
         proposed = {"line": line, "status": proposal.status, "reason": proposal.reason}
+        if proposal.form is not Form.MOLECULE:
+            proposed["form"] = proposal.form
         if proposal.heights_nm is not None:
             proposed["heights_nm"] = base64.b64encode(proposal.heights_nm.astype(_HEIGHT).tobytes()).decode()
     details = {
@@ -60,6 +63,9 @@ def encoded(molecule: Molecule) -> tuple[int, str, bytes]:
         "footprint": molecule.footprint and vars(molecule.footprint),
         "proposal": proposed,
     }
+    if found := molecule.scan_object:
+        sizes = vars(replace(found, outline_nm=found.outline_nm.round(2), footprint=None))
+        details["object"] = {name: size for name, size in sizes.items() if size is not None and name != "traces"}
     if molecule.core_nm:
         details["core_nm"] = molecule.core_nm
     if molecule.particle_marks:
@@ -83,6 +89,8 @@ def decoded(row: sqlite3.Row, rule: LoopRule) -> Molecule:
         id=row["id"],
         scan_id=row["scan_id"],
         number=row["number"],
+        form=Form(row["form"]),
+        scan_object=_scan_object(details["object"]) if "object" in details else None,
         contour=lines[0],
         status=Status(details["status"]),
         reason=details["reason"],
@@ -102,6 +110,11 @@ def decoded(row: sqlite3.Row, rule: LoopRule) -> Molecule:
     )
 
 
+def _scan_object(stored: dict[str, Any]) -> ScanObject:
+    typed = {"form": Form(stored["form"]), "outline_nm": np.array(stored["outline_nm"], float)}
+    return ScanObject(**{"volume_nm3": None, "molecules": None} | stored | typed)
+
+
 def _repeat(stored: dict[str, Any] | None) -> Repeat | None:
     if not stored:
         return None
@@ -114,6 +127,7 @@ def _proposal(stored: dict[str, Any], lines: list[Contour]) -> Proposal:
         contour=lines[stored["line"]],
         status=Status(stored["status"]),
         reason=stored["reason"],
+        form=Form(stored.get("form", Form.MOLECULE)),
         heights_nm=np.frombuffer(base64.b64decode(heights), _HEIGHT) if heights else None,
     )
 
@@ -156,6 +170,7 @@ def _frozen(value: Any) -> Any:
     return tuple(map(_frozen, value)) if type(value) is list else value
 
 
+ANY_FORM = tuple(Form)
 PRESENT, DELETED, WITHDRAWN = "", "deleted", "withdrawn"
 """Deleted is a proposal that a user threw out. Withdrawn is one joined to another, or a user's own."""
 
@@ -165,18 +180,18 @@ def rule_of(db: sqlite3.Connection, scan_id: int) -> LoopRule:
     return conditions.read(db, row[0])[0].rule if row else LoopRule()
 
 
-def of_scan(db: sqlite3.Connection, scan_id: int, removed: str = PRESENT) -> list[Molecule]:
-    rule = rule_of(db, scan_id)
-    rows = db.execute(
-        "SELECT * FROM molecules WHERE scan_id = ? AND removed = ? ORDER BY number", (scan_id, removed)
-    )
-    return [decoded(row, rule) for row in rows]
+def of_scan(
+    db: sqlite3.Connection, scan_id: int, removed: str = PRESENT, forms: Collection[Form] = (Form.MOLECULE,)
+) -> list[Molecule]:
+    rule, places = rule_of(db, scan_id), ", ".join("?" * len(forms))
+    query = f"SELECT * FROM molecules WHERE scan_id = ? AND removed = ? AND form IN ({places}) ORDER BY number"
+    return [decoded(row, rule) for row in db.execute(query, (scan_id, removed, *forms))]
 
 
 def with_users_work(db: sqlite3.Connection, scan_id: int) -> list[int]:
     """The ids of those that a user has edited or removed."""
     removed = db.execute("SELECT id FROM molecules WHERE scan_id = ? AND removed != ''", (scan_id,))
-    return [*(row[0] for row in removed), *(each.id for each in of_scan(db, scan_id) if each.edited)]
+    return [*(row[0] for row in removed), *(each.id for each in of_scan(db, scan_id, forms=ANY_FORM) if each.edited)]
 
 
 def has_repeats(db: sqlite3.Connection, scan_id: int) -> bool:
@@ -186,9 +201,9 @@ def has_repeats(db: sqlite3.Connection, scan_id: int) -> bool:
 
 def put(db: sqlite3.Connection, molecule: Molecule, removed: str = PRESENT) -> Molecule:
     cursor = db.execute(
-        "REPLACE INTO molecules (id, scan_id, number, removed, checksum, details, points)"
-        " VALUES (?, ?, ?, ?, ?, ?, ?)",
-        (molecule.id or None, molecule.scan_id, molecule.number, removed, *encoded(molecule)),
+        "REPLACE INTO molecules (id, scan_id, number, removed, form, checksum, details, points)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        (molecule.id or None, molecule.scan_id, molecule.number, removed, molecule.form, *encoded(molecule)),
     )
     return molecule if molecule.id else replace(molecule, id=cursor.lastrowid or UNSAVED)
 
@@ -229,7 +244,8 @@ def _stored(db: sqlite3.Connection, molecule: Molecule, rule: LoopRule, *, remov
     row = db.execute("SELECT * FROM molecules WHERE id = ?", (molecule.id,)).fetchone()
     if row is not None and (row["removed"] != PRESENT) == removed and row["number"] == molecule.number:
         stored = decoded(row, rule)
-        if encoded(stored) == encoded(replace(molecule, measures=stored.measures, proposal=stored.proposal)):
+        seen = replace(molecule, measures=stored.measures, proposal=stored.proposal)
+        if stored.form is seen.form and encoded(stored) == encoded(seen):
             return stored
     raise OutdatedChangeError(
         f"Molecule {molecule.number} has been traced again, changed or removed since, so this step no "

@@ -21,7 +21,8 @@ from project.storage.settings_table import json_text
 _SELECT = """
 SELECT scans.*, conditions.length_bp, conditions.topology, conditions.learned,
     conditions.tracing AS condition_tracing,
-    (SELECT count(*) FROM molecules WHERE scan_id = scans.id AND removed = '') AS molecules,
+    (SELECT count(*) FROM molecules WHERE scan_id = scans.id AND removed = '') AS objects,
+    (SELECT count(*) FROM molecules WHERE scan_id = scans.id AND removed = '' AND form = 'molecule') AS molecules,
     (SELECT count(*) FROM molecules WHERE scan_id = scans.id AND removed = 'deleted') AS deleted
 FROM scans JOIN conditions ON conditions.id = condition_id
 """
@@ -81,6 +82,7 @@ def record(row: sqlite3.Row, folder: Path, tracing: TraceSettings) -> ScanRecord
         missing=not is_there,
         outdated=bool(used) and any(used.get(name) != value for name, value in wanted.items()),
         molecules=row["molecules"],
+        other_objects=row["objects"] - row["molecules"],
         deleted_molecules=row["deleted"],
         content_hash=row["content_hash"],
         particles=None

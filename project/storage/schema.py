@@ -55,6 +55,7 @@ INSERT INTO revision VALUES (hex(randomblob(16)));
 ALTER TABLE conditions ADD COLUMN loop_rule TEXT NOT NULL DEFAULT '{}';
 ALTER TABLE scans ADD COLUMN replicate TEXT NOT NULL DEFAULT '';
 ALTER TABLE molecules ADD COLUMN form TEXT NOT NULL DEFAULT 'molecule';
+CREATE INDEX molecules_by_form ON molecules (scan_id, removed, form, number);
 CREATE TABLE shelved (
     content_hash TEXT NOT NULL,
     frame INTEGER NOT NULL,

@@ -77,6 +77,7 @@ def store_traces(project, scan_id, contours, *, pixel_nm=2.0, failure="", found=
         "pixel_height_nm": pixel_nm,
         "strand_width_nm": 6.0,
         "warnings": [],
+        "lists_objects": True,
         **(found or {}),
     }
     molecules = [

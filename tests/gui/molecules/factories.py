@@ -101,6 +101,7 @@ def store(project, scan, shapes):
         "strand_width_nm": 6.0,
         "strand_height": 0.6,
         "warnings": [],
+        "lists_objects": True,
     }
     molecules = tuple(
         traced(SHAPES[name], scan.id, number, *VERDICTS.get(name, ()))
