@@ -104,8 +104,8 @@ def trace(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
     """Trace the DNA in scans and folders of scans.
 
     Subfolders become conditions. Writes project.bindbend, scans.csv, molecules.csv, contours.csv,
-    objects.csv and overlays/. A rerun skips the scans that are done and unchanged, keeps your edits, and keeps the
-    project's value of every option that you leave out.
+    objects.csv and overlays/. A rerun skips the scans that are done and unchanged, keeps your edits,
+    and keeps the project's value of every option that you leave out.
     """
     about_scans = ("length_bp", "channel", "pixel_size_nm", "scan_width_nm", "scales", "override_scale")
     choices = Choices(

@@ -3,7 +3,13 @@
 MEASURED = "#d62728"
 SIMULATED = "#1f5fbf"
 STATUS = {"accepted": "#56b4e9", "review": "#f0e442", "unresolved": "#009e73", "rejected": "#999999"}
-FORMS = {"aggregate": "#ff8a1e", "toroid": "#ff4d6d", "rod": "#b28dff", "globule": "#3d7bff", "dirt": "#7f8f5f"}
+FORMS = {
+    "aggregate": "#ff8a1e",
+    "toroid": "#ff4d6d",
+    "rod": "#b28dff",
+    "globule": "#3d7bff",
+    "dirt": "#7f8f5f",
+}
 """Of the objects that are not molecules, which are drawn as outlines."""
 PROPOSED_MARK = "#ffffff"
 USER_MARK = "#e078c0"

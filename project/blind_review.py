@@ -57,6 +57,7 @@ def _digest(molecule: Molecule) -> str:
 
     work = [molecule.id, molecule.status_by_user and molecule.status, marks_to_dict(molecule.marks)]
     work.append(asdict(molecule.particle_marks))
-    work += [molecule.form] if "object" in molecule.edited else []
+    if "object" in molecule.edited:
+        work.append({"form": molecule.form})
     line = molecule.contour.xy_nm.tobytes() if molecule.trace_by_user else b""
     return hashlib.blake2b(json.dumps(work).encode() + line, digest_size=8).hexdigest()

@@ -12,7 +12,9 @@ from imaging.objects.forms import Form, ScanObject
 from project.edits.remeasure import remeasured
 from project.records import Molecule, Proposal, ScanRecord
 
-_UNMEASURED = Measures(length_nm=0, kind=Kind.UNLOOPED, crossings=0, loops=0, end_to_end_nm=0, gyration_radius_nm=0)
+_UNMEASURED = Measures(
+    length_nm=0, kind=Kind.UNLOOPED, crossings=0, loops=0, end_to_end_nm=0, gyration_radius_nm=0
+)
 
 
 def with_objects(

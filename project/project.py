@@ -328,7 +328,11 @@ class Project:
         return self.objects(scan_id=scan_id, condition_id=condition_id, forms=[Form.MOLECULE])
 
     def objects(
-        self, *, scan_id: int | None = None, condition_id: int | None = None, forms: Collection[Form] = tuple(Form)
+        self,
+        *,
+        scan_id: int | None = None,
+        condition_id: int | None = None,
+        forms: Collection[Form] = tuple(Form),
     ) -> list[Molecule]:
         """Everything above the ground, as `molecules` gives those. Each has its `form`."""
         with self._database.reading() as db:

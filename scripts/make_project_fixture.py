@@ -19,7 +19,7 @@ from project import Project, edits, particles_on, trace_project
 from project.edits.particles import add_particle, remove_particle
 from project.storage.schema import MIGRATIONS
 from simulation.parameters import Parameters
-from tests.project.factories import looped, store_traces, straight, write_file
+from tests.project.factories import looped, round_object, store_traces, straight, toroid, write_file
 from tests.support.protein_scenes import protein_scene
 
 FIXTURE = Path(__file__).parents[1] / "tests" / "project" / f"synthetic-format-{len(MIGRATIONS)}.bindbend"
@@ -53,6 +53,7 @@ def fill(project: Project, folder: Path) -> None:
     square = Contour([(220, 100), (280, 100), (280, 160), (220, 160)], closed=True)
     project.apply(edits.add_molecule(traced.id, square))
     add_protein(project, folder)
+    add_objects(project, folder)
 
 
 def add_protein(project: Project, folder: Path) -> None:
@@ -69,6 +70,17 @@ def add_protein(project: Project, folder: Path) -> None:
     molecule, removed = max(bound, key=lambda pair: pair[1].bend_deg or 0)
     (molecule,) = project.apply(remove_particle(molecule, record, removed.particle)).after
     project.apply(add_particle(molecule, record, level(scan), as_point(molecule.contour.at(20))))
+
+
+def add_objects(project: Project, folder: Path) -> None:
+    """A third condition, whose scan replaced one that had been reviewed."""
+    path = write_file(folder / "condensed" / "objects.npy", b"first")
+    (scan,) = project.add_scans([path])
+    project.update_scan(scan.id, replicate="day 1")
+    project.apply(edits.set_status(store_traces(project, scan.id, [straight()]), "rejected"))
+    write_file(path, b"second")
+    store_traces(project, scan.id, [], objects=[toroid(), round_object("dirt", 40, 200)])
+    project.apply(edits.set_form(project.objects(scan_id=scan.id)[1], "molecule"))
 
 
 def main() -> None:

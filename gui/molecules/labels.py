@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from common.text import listed
+from contours.marks.mark_types import Marks
 from contours.measures import Kind, Measures
 from gui.state.session import Session
+from imaging.objects.forms import Form
 from project.edits.cautions import CORRECTED
-from project.records import Change, Molecule
+from project.objects import as_it_stands
+from project.records import Change, Molecule, ScanRecord
 from project.states import State, state_of
 
 STATES = {state: state.label.capitalize() for state in State}
@@ -18,6 +21,8 @@ KINDS = {
     Kind.MULTI: "Multi-loop",
     Kind.CIRCULAR: "Circular",
 }
+FORMS = {form: "Dirt" if form is Form.DIRT else f"{form.capitalize()}s" for form in Form}
+"""As the filter lists them."""
 MARKS = {
     "kind": "kind",
     "contacts": "loop",
@@ -46,11 +51,39 @@ UNRESOLVED = (
 
 def title(molecule: Molecule, session: Session) -> str:
     scan = "" if session.blind.is_on else f" of {session.scans[molecule.scan_id].image}"
-    return f"Molecule {molecule.number}{scan}"
+    return f"{molecule.form.capitalize()} {molecule.number}{scan}"
+
+
+def kind_of(molecule: Molecule) -> str:
+    return KINDS[molecule.measures.kind] if molecule.is_molecule else molecule.form.capitalize()
+
+
+def sizes(molecule: Molecule, scan: ScanRecord) -> dict[str, str]:
+    """Those of an object that is not a molecule, by name."""
+    found = as_it_stands(molecule, scan)
+    known = {
+        "Longest": (found.longest_nm, "{:.0f} nm"),
+        "Height": (found.height if scan.height_unit == "nm" else None, "{:.1f} nm"),
+        "Volume": (found.volume_nm3, "{:,.0f} nm³"),
+        "Molecules' worth": (found.molecules or None, "{:.1f}"),
+        "Outer diameter": (found.outer_diameter_nm, "{:.0f} nm"),
+        "Inner diameter": (found.inner_diameter_nm, "{:.0f} nm"),
+        "Thickness": (found.thickness_nm, "{:.0f} nm"),
+    }
+    return {
+        name: style.format(size) for name, (size, style) in known.items() if size is not None and size >= 0
+    }
 
 
 def verdict(molecule: Molecule) -> str:
     """The state, who gave it and why, and what to do about it."""
+    if not molecule.is_molecule:
+        by = (
+            f"by you; the tracer said {molecule.proposed_form}"
+            if "object" in molecule.edited
+            else "automatically"
+        )
+        return f"Named {by}. It is listed in objects.csv, and not compared with the model."
     state = state_of(molecule)
     if molecule.status_by_user:
         said = "Left to review" if state is State.TO_REVIEW else STATES[state]
@@ -68,6 +101,8 @@ def verdict(molecule: Molecule) -> str:
         return f"{said}: your correction {found}. Undo it, or accept it if it is right."
     if state is not State.TO_REVIEW:
         return f"{said}: {molecule.reason}. It is left out unless you accept it."
+    if molecule.unresolvable and molecule.marks != Marks():
+        return "Marked by you, and counted with your marks. Accept it if its line is right too."
     advice = next((text for word, text in _ADVICE.items() if word in molecule.reason), "")
     return f"{said}: {molecule.reason}. {advice}".strip()
 

@@ -9,6 +9,7 @@ from gui.jobs import LatestJob
 from gui.molecules.browser.browser import Browser
 from gui.molecules.editor.editor import Editor
 from gui.molecules.editor.measures_panel import Panel
+from gui.molecules.editor.object_panel import FormButton
 from gui.molecules.editor.open_molecule import OpenMolecule
 from gui.molecules.review_actions import Review
 from gui.molecules.tools.draw_tools import NewTool
@@ -30,8 +31,12 @@ class MoleculesPage(QWidget):
         self._needs_rebuild = True
         self.open_molecule = OpenMolecule(session, self)
         self.browser = Browser(session)
-        self.panel = Panel(self.open_molecule, Review(self.open_molecule, self.browser))
-        self.editor = Editor(self.open_molecule, self.panel)
+        review = Review(self.open_molecule, self.browser)
+        self.panel, self.form_button = (
+            Panel(self.open_molecule, review),
+            FormButton(self.open_molecule, review),
+        )
+        self.editor = Editor(self.open_molecule, self.panel, self.form_button)
         self.empty = EmptyState(
             "", "", [("Go to Scans", lambda: session.go_to(Step.SCANS)), (_BY_HAND, self._edit_first_scan)]
         )
@@ -167,7 +172,7 @@ class MoleculesPage(QWidget):
     def _show_image(self, scan_id: int) -> None:
         if scan_id == self.open_molecule.scan_id and self.isVisible():
             self.editor.canvas.show_image()
-            if self.open_molecule.molecule is None:
+            if self.open_molecule.object is None:
                 self.editor.canvas.frame_scan()
             self._read_ahead()
 
@@ -199,8 +204,11 @@ class MoleculesPage(QWidget):
             next(scan.id for scan in self._session.scans.values() if scan.status is ScanStatus.OK)
         )
 
+    def _has_objects(self) -> bool:
+        return bool(self._session.objects) or any(scan.other_objects for scan in self._session.scans.values())
+
     def _choose_face(self) -> None:
-        if self._session.molecules or self.open_molecule.scan:
+        if self._has_objects() or self.open_molecule.scan:
             self._stack.setCurrentWidget(self._work)
             return
         statuses = {scan.status for scan in self._session.scans.values()}

@@ -11,8 +11,9 @@ from PyQt6.QtGui import QPolygonF
 
 from contours.contour import Contour, Floats
 from gui.widgets.scan_view import automatic_contrast
+from imaging.objects.forms import Form
 from imaging.scan import Scan
-from project.records import ScanRecord
+from project.records import Molecule, ScanRecord
 
 NO_IMAGE = "#17120e"
 _LEAST_STRAND_WIDTHS = 18
@@ -46,11 +47,16 @@ def frame_of(contour: Contour, scan: ScanRecord, margin: float) -> QRectF:
     return QRectF(left, top, right - left, bottom - top).adjusted(-room, -room, room, room)
 
 
-def strand_levels(image: Scan, record: ScanRecord) -> tuple[float, float]:
-    """A contrast at which one strand is mid-bright, so that two on top of each other can be told from it."""
+def strand_levels(image: Scan, record: ScanRecord, shown: Molecule | None) -> tuple[float, float]:
+    """A contrast at which one strand is mid-bright, so that two on top of each other can be told from it.
+
+    A taller object would be all white at that, and its hole lost.
+    """
+    found = shown.scan_object if shown and shown.proposed_form is not Form.MOLECULE else None
+    top = 1.15 * found.height if found else 0.0
     if not record.strand_height:
         return automatic_contrast(image.heights)
-    return -0.25 * record.strand_height, 1.6 * record.strand_height
+    return -0.25 * record.strand_height, max(1.6 * record.strand_height, top)
 
 
 def crop(image: Scan, box_nm: QRectF, most_px: int) -> tuple[NDArray[np.floating], QRectF]:

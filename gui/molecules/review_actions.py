@@ -16,6 +16,7 @@ from contours.measures import Kind, Status
 from gui.molecules.browser.browser import Browser
 from gui.molecules.editor.open_molecule import OpenMolecule
 from gui.qt import OwnedObject
+from imaging.objects.forms import Form
 from project import edits
 from project.records import Change, Molecule
 
@@ -46,7 +47,7 @@ def edit_all(
     try:
         for first in range(0, len(molecules), PORTION):
             # A scan may have been traced again during a pause.
-            present = [session.molecules.get(molecule.id) for molecule in molecules[first : first + PORTION]]
+            present = [session.objects.get(molecule.id) for molecule in molecules[first : first + PORTION]]
             if open_molecule.commit(edit([molecule for molecule in present if molecule]), text) is None:
                 return False
             session.undo_stack.push(_Pause())
@@ -77,16 +78,22 @@ class Review(OwnedObject):
         return self._detour[0] if self._detour and is_away else None
 
     def _apply(
-        self, verb: str, needs: Callable[[Molecule], bool], edit: Callable[[list[Molecule]], Change]
+        self,
+        verb: str,
+        needs: Callable[[Molecule], bool],
+        edit: Callable[[list[Molecule]], Change],
+        *,
+        any_form: bool = False,
     ) -> bool:
         """Edits those of the selected molecules that it would change. False if that was refused."""
         self._open_molecule.leaving.emit()
-        molecules = [molecule for molecule in self._browser.selected() if needs(molecule)]
+        molecules = [
+            each for each in self._browser.selected() if (any_form or each.is_molecule) and needs(each)
+        ]
         if not molecules:
             return True
-        what = (
-            f"molecule {molecules[0].number}" if len(molecules) == 1 else counted(len(molecules), "molecule")
-        )
+        noun = "molecule" if all(each.is_molecule for each in molecules) else "object"
+        what = f"{noun} {molecules[0].number}" if len(molecules) == 1 else counted(len(molecules), noun)
         with self._open_molecule.complaints():
             return edit_all(self._open_molecule, molecules, edit, f"{verb} {what}")
         return False
@@ -121,7 +128,7 @@ class Review(OwnedObject):
 
     def _move_on(self) -> bool:
         """After a look at a neighbour, the review carries on where it was."""
-        left = self._open_molecule.session.molecules.get(self._left_behind() or 0)
+        left = self._open_molecule.session.objects.get(self._left_behind() or 0)
         self._detour = None
         if left is None:
             return self._browser.step(1)
@@ -133,6 +140,14 @@ class Review(OwnedObject):
             "Set the kind of",
             lambda molecule: molecule.marks.kind != kind,
             lambda molecules: edits.set_kind(molecules, kind),
+        )
+
+    def set_form(self, form: Form) -> None:
+        self._apply(
+            "Rename",
+            lambda molecule: molecule.form is not form,
+            lambda molecules: edits.set_form(molecules, form),
+            any_form=True,
         )
 
     def add_petals(self, count: int) -> None:

@@ -5,8 +5,9 @@ from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from common.text import counted
-from contours.contour import Point
+from contours.contour import Contour, Point
 from gui.jobs import deferred
+from gui.molecules.painting import bounds_of
 from gui.scans.offer_bar import OfferBar
 from gui.scans.preview import Preview
 from gui.scans.scan_list import ListMenu, ScanList
@@ -18,6 +19,8 @@ from gui.state import preferences
 from gui.state.session import Session
 from gui.state.steps import Step
 from gui.widgets.theme import WarningLabel, plain_label, primary_button
+from imaging.objects.forms import Form
+from project.objects import outline_of
 from project.records import ScanRecord, ScanStatus
 from project.states import State, state_of
 
@@ -173,24 +176,35 @@ class ScansPage(QStackedWidget):
             self._framed = (scan.id, size_nm)
             self.viewer.show_whole(size_nm)
         if self._previewing and layers is not None and layers.tracing is not None:
-            traces = [
+            traces: list[tuple[Contour, str]] = [
                 (trace.contour, State.UNRESOLVED if trace.unresolvable else trace.status)
                 for trace in layers.tracing.molecules
             ]
             caption = f"Preview: {counted(len(traces), 'molecule')}, not saved until you apply"
+            others = (each for each in layers.tracing.objects if each.form is not Form.MOLECULE)
+            traces += [(Contour(each.outline_nm, closed=True), each.form) for each in others]
         else:
             traces = [
                 (molecule.contour, state_of(molecule))
                 for molecule in self._session.molecules_of_scan(scan.id)
             ]
-            caption = "Double-click a molecule to review it" if traces else ""
+            traces += [
+                (Contour(outline_of(each)), each.form) for each in self._session.others_of_scan(scan.id)
+            ]
+            caption = "Double-click one to review it" if traces else ""
         self.viewer.show_traces(traces)
         self.viewer.caption.setText("Working…" if self.preview.busy else caption)
 
         problem = self.preview.problem or scan.message
         if scan.needs_scale:
             problem = f"{scan.path.name} does not say how large it is. Give its scan width or pixel size."
-        notes = (problem, scan.same_area_note, *(layers.raw.warnings if layers else ()), *scan.warnings)
+        notes = (
+            problem,
+            scan.same_area_note,
+            *(layers.raw.warnings if layers else ()),
+            *scan.warnings,
+            scan.objects_note,
+        )
         self.warnings.show_warnings([note for note in dict.fromkeys(notes) if note])
         self.remedy.setText("Relink…" if scan.missing else "Set scale…")
         self.remedy.setVisible(scan.missing or scan.needs_scale or scan.doubtful_aspect)
@@ -210,7 +224,7 @@ class ScansPage(QStackedWidget):
         self.next_button.setText(
             f"{'Review' if queued else 'See'} {counted(queued or len(molecules), 'molecule')} →"
         )
-        self.next_button.setEnabled(bool(molecules))
+        self.next_button.setEnabled(bool(self._session.objects))
         if busy:
             advice = "Tracing. You can review molecules as they arrive."
         elif unscaled:
@@ -250,10 +264,18 @@ class ScansPage(QStackedWidget):
     def _open_molecule(self, point_nm: Point) -> None:
         scan = self.scans.current_scan()
         molecules = self._session.molecules_of_scan(scan.id) if scan else []
-        distances = {molecule.id: molecule.contour.nearest(point_nm)[1] for molecule in molecules}
+        others = self._session.others_of_scan(scan.id) if scan else []
+        distances = {each.id: each.contour.nearest(point_nm)[1] for each in molecules + others}
+        for other in others:
+            left, top, right, bottom = bounds_of(other.contour)
+            if left <= point_nm[0] <= right and top <= point_nm[1] <= bottom:  # It may be large.
+                distances[other.id] = min(distances[other.id], _PICK_NM / 2)
         nearest = min(distances, key=distances.__getitem__, default=None)
         if scan is not None and nearest is not None and distances[nearest] < _PICK_NM:
-            self._session.show_molecules(distances, scan.image)
+            form = self._session.objects[nearest].form
+            self._session.show_molecules(
+                [each.id for each in molecules + others if each.form is form], scan.image
+            )
             self._session.molecule_requested.emit(nearest)
 
     def _trace_missed(self) -> None:

@@ -10,7 +10,7 @@ from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 from PyQt6.QtWidgets import QButtonGroup, QCheckBox, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
-from common.colours import HEIGHT_MAP, SERIES, STATUS
+from common.colours import FORMS, HEIGHT_MAP, SERIES, STATUS
 from common.errors import InputError
 from contours.contour import Contour, Floats, Point
 from gui.qt import pyqtSignal
@@ -156,7 +156,7 @@ class ScanViewer(QWidget):
         self._line: tuple[Point, Point] | None = None
         self._box = _DrawableView()
         self.image = ScanView(colour_bar=True, view=self._box)
-        self.lines = {state: TraceLines(STATUS[state]) for state in State}
+        self.lines = {name: TraceLines(colour) for name, colour in (FORMS | STATUS).items()}
         self._line_curve = pg.PlotCurveItem(pen=line_pen(_PROFILE_COLOUR, 2.5), antialias=True)
         for item in (*self.lines.values(), self._line_curve):
             self._box.addItem(item, ignoreBounds=True)
@@ -215,12 +215,14 @@ class ScanViewer(QWidget):
 
     def _legend(self) -> QHBoxLayout:
         row = QHBoxLayout()
-        for state in State:
-            swatch = QLabel()
+        self._keys: dict[str, tuple[QLabel, QLabel]] = {}
+        names = {state.value: state.label for state in State} | {form: form for form in FORMS}
+        for name, text in names.items():
+            swatch, label = self._keys[name] = QLabel(), plain_label(text)
             swatch.setFixedSize(16, 8)
-            swatch.setStyleSheet(f"background: {STATUS[state]}; border: 2px solid #3d1c0a")
+            swatch.setStyleSheet(f"background: {(FORMS | STATUS)[name]}; border: 2px solid #3d1c0a")
             row.addWidget(swatch)
-            row.addWidget(plain_label(state.label))
+            row.addWidget(label)
         row.addSpacing(10)
         self.caption.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         row.addWidget(self.caption, 1)
@@ -260,9 +262,12 @@ class ScanViewer(QWidget):
         self.image.zoom_to(np.array([(0.0, 0.0), size_nm]))
 
     def show_traces(self, traces: Sequence[tuple[Contour, str]]) -> None:
-        """Contours with their states."""
-        for state, lines in self.lines.items():
-            lines.show_contours([contour for contour, its in traces if its == state])
+        """Contours with their states, and outlines with their forms. The key names those that are there."""
+        for name, lines in self.lines.items():
+            contours = [contour for contour, its in traces if its == name]
+            lines.show_contours(contours)
+            for part in self._keys[name]:
+                part.setVisible(bool(contours))
 
     def _draw_picture(self) -> None:
         if self._layers is None:

@@ -316,7 +316,7 @@ class FileActions(OwnedObject):
             self.relink(folder)
 
     def choose_table_export(self) -> None:
-        title = "Folder for scans.csv, molecules.csv and contours.csv"
+        title = "Folder for molecules.csv and the other tables"
         ask_output_folder(self._widget, title, "molecules.csv", self.export_tables)
 
     def choose_save_as(self) -> None:

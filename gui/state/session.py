@@ -16,6 +16,7 @@ from gui.qt import OwnedObject, pyqtSignal
 from gui.state import preferences
 from gui.state.image_cache import ImageCache
 from gui.state.steps import Step
+from imaging.objects.forms import Form
 from imaging.settings import TraceSettings
 from project.blind_review import BlindReview
 from project.errors import RemovedError
@@ -24,6 +25,8 @@ from project.records import Change, Condition, Molecule, ScanRecord
 from simulation.parameters import Parameters
 
 _SCANS_A_TURN = 60
+_ALL_BUT_DIRT = [form for form in Form if form is not Form.DIRT]
+"""A scan may have a thousand specks, so those are read only when they are to be shown."""
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,11 @@ class Contents:
 
     conditions: list[Condition] = field(default_factory=list)
     scans: list[ScanRecord] = field(default_factory=list)
-    molecules: list[Molecule] = field(default_factory=list)
+    objects: list[Molecule] = field(default_factory=list)
 
     @classmethod
     def of(cls, project: Project) -> "Contents":
-        return cls(project.conditions(), project.scans(), project.molecules())
+        return cls(project.conditions(), project.scans(), project.objects(forms=_ALL_BUT_DIRT))
 
 
 class _Gesture(QUndoCommand):
@@ -70,7 +73,7 @@ class Session(OwnedObject):
     scans_changed = pyqtSignal(object)
     """The set of ids of the scans added, changed or removed."""
     molecules_changed = pyqtSignal(object)
-    """The set of ids of the molecules added, changed or removed."""
+    """The set of ids of the molecules and other objects added, changed or removed."""
     replayed = pyqtSignal(object)
     """The Change that an undo or redo has just saved."""
     blind_changed = pyqtSignal()
@@ -115,8 +118,11 @@ class Session(OwnedObject):
         self.conditions = {condition.id: condition for condition in contents.conditions}
         self.scans = {scan.id: scan for scan in contents.scans}
         self.molecules: dict[int, Molecule] = {}
+        self.objects: dict[int, Molecule] = {}
+        """The molecules too. Of the dirt, what `read_dirt` has read."""
+        self._with_dirt: set[int] = set()
         self._by_scan: dict[int, dict[int, Molecule]] = {}
-        self._swap((), contents.molecules)
+        self._swap((), contents.objects)
         self.blind = BlindReview.of(self.project) if self.project else BlindReview()
         self._unchecked: list[int] = []
         self.current_condition_id = next(iter(self.conditions), None)
@@ -134,7 +140,19 @@ class Session(OwnedObject):
         return [scan for scan in self.scans.values() if scan.condition_id == condition_id]
 
     def molecules_of_scan(self, scan_id: int) -> list[Molecule]:
-        return sorted(self._by_scan.get(scan_id, {}).values(), key=lambda molecule: molecule.number)
+        molecules = (each for each in self._by_scan.get(scan_id, {}).values() if each.is_molecule)
+        return sorted(molecules, key=lambda molecule: molecule.number)
+
+    def others_of_scan(self, scan_id: int) -> list[Molecule]:
+        """Its objects that are not molecules."""
+        self.read_dirt([scan_id])
+        return [each for each in self._by_scan.get(scan_id, {}).values() if not each.is_molecule]
+
+    def read_dirt(self, scan_ids: Iterable[int]) -> None:
+        for scan_id in set(scan_ids) - self._with_dirt:
+            self._with_dirt.add(scan_id)
+            dirt = self.ensure_project().objects(scan_id=scan_id, forms=[Form.DIRT])
+            self._swap((), [each for each in dirt if each.id not in self.objects])
 
     def molecules_of(self, condition_id: int | None) -> list[Molecule]:
         return [
@@ -154,7 +172,7 @@ class Session(OwnedObject):
             saved = self.ensure_project().apply(change)
         if saved is not None:
             changed = self._swap(saved.before, saved.after)
-            if len(saved.before) != len(saved.after):
+            if [each.form for each in saved.before] != [each.form for each in saved.after]:
                 self._reread_scans({molecule.scan_id for molecule in saved.before + saved.after})
             self.molecules_changed.emit(changed)
         return saved
@@ -171,12 +189,13 @@ class Session(OwnedObject):
         changed = set()
         for molecule in before:
             self.molecules.pop(molecule.id, None)
+            self.objects.pop(molecule.id, None)
             self._by_scan.get(molecule.scan_id, {}).pop(molecule.id, None)
             changed.add(molecule.id)
         for molecule in after:
-            self.molecules[molecule.id] = self._by_scan.setdefault(molecule.scan_id, {})[molecule.id] = (
-                molecule
-            )
+            self.objects[molecule.id] = self._by_scan.setdefault(molecule.scan_id, {})[molecule.id] = molecule
+            if molecule.is_molecule:
+                self.molecules[molecule.id] = molecule
             changed.add(molecule.id)
         return changed
 
@@ -192,7 +211,9 @@ class Session(OwnedObject):
     def reread_scan(self, scan_id: int) -> None:
         """After a scan was traced or rescaled."""
         if self.project is not None and scan_id in self.scans:
-            changed = self._swap(self.molecules_of_scan(scan_id), self.project.molecules(scan_id=scan_id))
+            forms = list(Form) if scan_id in self._with_dirt else _ALL_BUT_DIRT
+            known = list(self._by_scan.get(scan_id, {}).values())
+            changed = self._swap(known, self.project.objects(scan_id=scan_id, forms=forms))
             self._reread_scans({scan_id})
             self.molecules_changed.emit(changed)
             if (scan := self.scans.get(scan_id)) and scan.frames > 1 and scan.options.frame is None:
@@ -215,7 +236,7 @@ class Session(OwnedObject):
 
     def take_scans(self, scans: Iterable[ScanRecord], *, removed: Iterable[int] = ()) -> None:
         """Takes in records that the project has just given, and drops the scans removed from it."""
-        changed, gone = set(), []
+        changed, gone = set(), list[Molecule]()
         for scan in scans:
             old = self.scans.get(scan.id)
             if old is not None and _source(old) != _source(scan):
@@ -226,7 +247,7 @@ class Session(OwnedObject):
         for scan_id in removed:
             del self.scans[scan_id]
             self.images.forget(scan_id)
-            gone += self.molecules_of_scan(scan_id)
+            gone += self._by_scan.get(scan_id, {}).values()
             changed.add(scan_id)
         dropped = self._swap(gone, ())
         self.reread_conditions()
@@ -285,7 +306,7 @@ class Session(OwnedObject):
         self.parameters_changed.emit(condition_id)
 
     def switch_blind(self) -> None:
-        self.blind = self.blind.switched(self.molecules.values())
+        self.blind = self.blind.switched(self.objects.values())
         if self.project is not None and not self.project.read_only:
             with self.refusals():
                 self.blind.save(self.project)

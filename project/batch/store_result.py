@@ -65,7 +65,9 @@ def _store_success(db: sqlite3.Connection, scan: ScanRecord, outcome: Outcome) -
         [taken_back(molecule) for molecule in molecules.of_scan(db, scan.id, forms=ANY_FORM)],
         molecules.of_scan(db, scan.id, molecules.DELETED, ANY_FORM),
         [measured_by(trace, rule) for trace in outcome.molecules],
-        reserved={molecule.number for molecule in molecules.of_scan(db, scan.id, molecules.WITHDRAWN, ANY_FORM)},
+        reserved={
+            molecule.number for molecule in molecules.of_scan(db, scan.id, molecules.WITHDRAWN, ANY_FORM)
+        },
         tolerance_nm=max(found["strand_width_nm"] or 0, 2 * found["pixel_width_nm"]),
     )
     molecules.replace_present(db, scan.id, carried)

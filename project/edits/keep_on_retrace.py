@@ -99,7 +99,9 @@ def _topology(molecule: Molecule) -> tuple[str, int, int]:
 
 
 def _with_edits(new: Molecule, old: Molecule) -> Molecule:
-    new = replace(new, id=old.id, number=old.number, form=old.form, marks=old.marks, particle_marks=old.particle_marks)
+    new = replace(
+        new, id=old.id, number=old.number, form=old.form, marks=old.marks, particle_marks=old.particle_marks
+    )
     if old.status_by_user:
         new = replace(new, status=old.status, reason=old.reason, status_by_user=True, repeat=old.repeat)
     return remeasured(new)

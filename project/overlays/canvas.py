@@ -53,7 +53,7 @@ def shades_of(heights: NDArray[np.floating], strand_height: float | None, size: 
 @cache
 def _palette() -> Pixels:
     """(entries, 3): the shades, dark tones for the outlines of text, and each ink blended into the shades."""
-    named = (*colours.STATUS.values(), WHITE, colours.USER_MARK, colours.PARTICLE)
+    named = (*colours.STATUS.values(), *colours.FORMS.values(), WHITE, colours.USER_MARK, colours.PARTICLE)
     inks = np.array([ImageColor.getrgb(colour) for colour in named])
     grounds = _height_colours(min(7, ((256 - SHADES - 16) // len(inks) - 1) // (_COVERS - 1)))
     blends = [share * inks[:, None] + (1 - share) * grounds for share in np.arange(1, _COVERS) / _COVERS]

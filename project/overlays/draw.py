@@ -17,11 +17,13 @@ from common import colours
 from common.units import scale_bar_nm, scale_bar_text
 from contours.contour import Floats
 from contours.particles import Particle, ScanParticles
+from imaging.objects.forms import Form
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
+from project.objects import outline_of
 from project.overlays.canvas import SHADES, WHITE, Canvas, Pixels, shades_of
 from project.records import Molecule, ReadOptions
-from project.states import State, state_of
+from project.states import State, colour_of, state_of
 
 _CELL = 3.0
 _HALF_HEIGHT = 8.0
@@ -73,7 +75,7 @@ _COVERED_CHUNK = b"unDR"
 """The shades under the drawing. The case of its letters tells a program that edits the picture to drop it."""
 _SIDE_PX = (1024, 2048)
 _NARROWEST_PX = 900
-_FOOTER_PX = 62
+_FOOTER_PX, _KEY_LINE_PX = 62, 22
 _MARGIN_PX = 12
 
 
@@ -85,9 +87,13 @@ class Overlay:
     content_hash: str
     options: ReadOptions
     settings: TraceSettings
-    molecules: tuple[Molecule, ...]
+    objects: tuple[Molecule, ...]
     strand_height: float | None
     particles: ScanParticles | None
+
+    @cached_property
+    def molecules(self) -> list[Molecule]:
+        return [each for each in self.objects if each.is_molecule]
 
     @cached_property
     def bound_particles(self) -> list[Particle]:
@@ -119,6 +125,8 @@ class Overlay:
             )
             digest.update(json.dumps((_label(molecule), state_of(molecule), marks), default=list).encode())
             digest.update(molecule.contour.path_nm.tobytes())
+        for other in (each for each in self.objects if not each.is_molecule):
+            digest.update(f"{other.form} {_label(other)}".encode() + outline_of(other).round(2).tobytes())
         for particle in self.bound_particles:
             digest.update(json.dumps((particle.x_nm, particle.y_nm, particle.radius_nm)).encode())
         return digest.hexdigest()
@@ -149,10 +157,11 @@ def redrawn(png: io.BytesIO | Path, overlay: Overlay) -> bytes | None:
 def _drawn_on(shades: Pixels, px_per_nm: float, overlay: Overlay) -> bytes:
     height_px, width_px = shades.shape
     unit = max(shades.shape) / _SIDE_PX[0]
-    shape = height_px + round(_FOOTER_PX * unit), max(width_px, round(_NARROWEST_PX * unit))
+    footer_px = _FOOTER_PX + _KEY_LINE_PX * (len(overlay.objects) > len(overlay.molecules))
+    shape = height_px + round(footer_px * unit), max(width_px, round(_NARROWEST_PX * unit))
     canvas = Canvas(np.zeros(shape, np.uint8), unit)
     canvas.pixels[:height_px, :width_px] = shades
-    _draw_molecules(canvas, overlay.molecules, (width_px, height_px), px_per_nm)
+    _draw_objects(canvas, overlay.objects, (width_px, height_px), px_per_nm)
     for particle in overlay.bound_particles:
         canvas.line(particle.outline_nm * px_per_nm, colours.PARTICLE, 1.0)
     _draw_footer(canvas, overlay, height_px, px_per_nm)
@@ -179,19 +188,22 @@ def _label(molecule: Molecule) -> str:
     return f"{molecule.number}{'*' if molecule.edited else ''}"
 
 
-def _draw_molecules(
-    canvas: Canvas, molecules: tuple[Molecule, ...], size: tuple[int, int], px_per_nm: float
+def _draw_objects(
+    canvas: Canvas, objects: Sequence[Molecule], size: tuple[int, int], px_per_nm: float
 ) -> None:
-    lines_px = [
-        molecule.contour.subdivided(3 * canvas.unit / px_per_nm).path_nm * px_per_nm for molecule in molecules
-    ]
-    labels = [_label(molecule) for molecule in molecules]
+    """Dirt gets no number: there may be a thousand specks."""
+    for other in (each for each in objects if not each.is_molecule):
+        canvas.line(outline_of(other) * px_per_nm, colour_of(other), 1.0 if other.form is Form.DIRT else 1.6)
+    named = [each for each in objects if each.form is not Form.DIRT]
+    lines_px = [each.contour.subdivided(3 * canvas.unit / px_per_nm).path_nm * px_per_nm for each in named]
+    labels = [_label(each) for each in named]
     places_px = label_places(lines_px, labels, size, canvas.unit)
-    for molecule in molecules:
-        canvas.line(molecule.contour.path_nm * px_per_nm, colours.STATUS[state_of(molecule)])
-    for molecule, label, place_px in zip(molecules, labels, places_px, strict=True):
-        _draw_marks(canvas, molecule, px_per_nm)
-        canvas.label(place_px, label, colours.STATUS[state_of(molecule)])
+    for molecule in (each for each in named if each.is_molecule):
+        canvas.line(molecule.contour.path_nm * px_per_nm, colour_of(molecule))
+    for each, label, place_px in zip(named, labels, places_px, strict=True):
+        if each.is_molecule:
+            _draw_marks(canvas, each, px_per_nm)
+        canvas.label(place_px, label, colour_of(each))
 
 
 def _draw_marks(canvas: Canvas, molecule: Molecule, px_per_nm: float) -> None:
@@ -222,6 +234,9 @@ def _draw_footer(canvas: Canvas, overlay: Overlay, top_px: int, px_per_nm: float
     key += [("○ loop or flower centre", WHITE), ("● start site", WHITE)]
     key += [("○ particle", colours.PARTICLE)] if overlay.bound_particles else []
     key += [("* edited", colours.USER_MARK)] if any(molecule.edited for molecule in overlay.molecules) else []
-    x_px = _MARGIN_PX * unit
-    for text, colour in key:
-        x_px += canvas.text((x_px, lower), text, colour) + 14 * unit
+    forms = Counter(each.form.value for each in overlay.objects)
+    others = [(f"○ {forms[form]} {form}", colour) for form, colour in colours.FORMS.items() if forms[form]]
+    for y_px, entries in ((lower, key), (lower + _KEY_LINE_PX * unit, others)):
+        x_px = _MARGIN_PX * unit
+        for text, colour in entries:
+            x_px += canvas.text((x_px, y_px), text, colour) + 14 * unit

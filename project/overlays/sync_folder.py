@@ -34,7 +34,7 @@ def _overlay(project: Project, scan: ScanRecord) -> Overlay:
         scan.content_hash,
         scan.options,
         scan.trace_settings,
-        tuple(project.molecules(scan_id=scan.id)),
+        tuple(project.objects(scan_id=scan.id)),
         scan.strand_height,
         scan.particles,
     )

@@ -65,7 +65,9 @@ def encoded(molecule: Molecule) -> tuple[int, str, bytes]:
     }
     if found := molecule.scan_object:
         sizes = vars(replace(found, outline_nm=found.outline_nm.round(2), footprint=None))
-        details["object"] = {name: size for name, size in sizes.items() if size is not None and name != "traces"}
+        details["object"] = {
+            name: size for name, size in sizes.items() if size is not None and name != "traces"
+        }
     if molecule.core_nm:
         details["core_nm"] = molecule.core_nm
     if molecule.particle_marks:
@@ -111,8 +113,9 @@ def decoded(row: sqlite3.Row, rule: LoopRule) -> Molecule:
 
 
 def _scan_object(stored: dict[str, Any]) -> ScanObject:
-    typed = {"form": Form(stored["form"]), "outline_nm": np.array(stored["outline_nm"], float)}
-    return ScanObject(**{"volume_nm3": None, "molecules": None} | stored | typed)
+    values: dict[str, Any] = {"volume_nm3": None, "molecules": None} | stored
+    values.update(form=Form(stored["form"]), outline_nm=np.array(stored["outline_nm"], float))
+    return ScanObject(**values)
 
 
 def _repeat(stored: dict[str, Any] | None) -> Repeat | None:
@@ -184,14 +187,19 @@ def of_scan(
     db: sqlite3.Connection, scan_id: int, removed: str = PRESENT, forms: Collection[Form] = (Form.MOLECULE,)
 ) -> list[Molecule]:
     rule, places = rule_of(db, scan_id), ", ".join("?" * len(forms))
-    query = f"SELECT * FROM molecules WHERE scan_id = ? AND removed = ? AND form IN ({places}) ORDER BY number"
+    query = (
+        f"SELECT * FROM molecules WHERE scan_id = ? AND removed = ? AND form IN ({places}) ORDER BY number"
+    )
     return [decoded(row, rule) for row in db.execute(query, (scan_id, removed, *forms))]
 
 
 def with_users_work(db: sqlite3.Connection, scan_id: int) -> list[int]:
     """The ids of those that a user has edited or removed."""
     removed = db.execute("SELECT id FROM molecules WHERE scan_id = ? AND removed != ''", (scan_id,))
-    return [*(row[0] for row in removed), *(each.id for each in of_scan(db, scan_id, forms=ANY_FORM) if each.edited)]
+    return [
+        *(row[0] for row in removed),
+        *(each.id for each in of_scan(db, scan_id, forms=ANY_FORM) if each.edited),
+    ]
 
 
 def has_repeats(db: sqlite3.Connection, scan_id: int) -> bool:

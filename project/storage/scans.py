@@ -22,7 +22,8 @@ _SELECT = """
 SELECT scans.*, conditions.length_bp, conditions.topology, conditions.learned,
     conditions.tracing AS condition_tracing,
     (SELECT count(*) FROM molecules WHERE scan_id = scans.id AND removed = '') AS objects,
-    (SELECT count(*) FROM molecules WHERE scan_id = scans.id AND removed = '' AND form = 'molecule') AS molecules,
+    (SELECT count(*) FROM molecules WHERE scan_id = scans.id AND removed = '' AND form = 'molecule')
+        AS molecules,
     (SELECT count(*) FROM molecules WHERE scan_id = scans.id AND removed = 'deleted') AS deleted
 FROM scans JOIN conditions ON conditions.id = condition_id
 """

@@ -9,9 +9,13 @@ import numpy as np
 from contours import Contour, LoopRule
 from contours.marks.mark_types import Marks
 from contours.measures import Status
+from imaging.footprints.measures import Optics
+from imaging.footprints.of_lines import footprint_of_contour
+from imaging.objects.forms import Form, ScanObject
 from imaging.render import Microscope, render_scan, write_gsf
 from project.batch.messages import Outcome, Request
 from project.edits.remeasure import measures_of
+from project.objects import with_objects
 from project.project import Project
 from project.records import Molecule, Proposal
 from project.storage.paths import content_hash
@@ -56,7 +60,22 @@ def proposed(contour, *, scan_id=1, number=1, status="accepted", reason="", alte
     )
 
 
-def store_traces(project, scan_id, contours, *, pixel_nm=2.0, failure="", found=None, **about):
+def round_object(form, x_nm, y_nm, across_nm=40.0, **about):
+    turn = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    outline_nm = (x_nm, y_nm) + across_nm / 2 * np.column_stack([np.cos(turn), np.sin(turn)])
+    footprint = footprint_of_contour(Contour(outline_nm), Optics(2.0, 6.0, 0.05))
+    sizes = {"longest_nm": across_nm, "height": 3.0, "volume_nm3": 900.0, "molecules": 0.0, **about}
+    return ScanObject(
+        form=Form(form), x_nm=x_nm, y_nm=y_nm, outline_nm=outline_nm, footprint=footprint, **sizes
+    )
+
+
+def toroid(x_nm=250, y_nm=180, **about):
+    ring = {"inner_diameter_nm": 20.0, "outer_diameter_nm": 60.0, "thickness_nm": 20.0, "molecules": 8.0}
+    return round_object("toroid", x_nm, y_nm, 60.0, **ring | about)
+
+
+def store_traces(project, scan_id, contours, *, pixel_nm=2.0, failure="", found=None, objects=(), **about):
     """Stores these contours as if the tracer had found them, and gives the scan's molecules."""
     scan = project.scan(scan_id)
     request = Request(
@@ -90,7 +109,7 @@ def store_traces(project, scan_id, contours, *, pixel_nm=2.0, failure="", found=
             content_hash=content_hash(scan.path),
             size_bytes=scan.path.stat().st_size,
             found={} if failure else found,
-            molecules=tuple(molecules),
+            molecules=tuple(with_objects(dict(enumerate(molecules)), objects, scan.id, LoopRule())),
         )
     )
     return project.molecules(scan_id=scan.id)

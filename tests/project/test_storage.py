@@ -11,13 +11,13 @@ import pytest
 from common.errors import InputError
 from contours import Kind, LoopRule
 from imaging.settings import TraceSettings
-from project import Project, edits, particles_on
+from project import Project, edits, particles_on, write_tables
 from project.errors import NotWritableError
 from project.storage import schema
 from project.storage.connections import file_uri
 from project.storage.paths import relative_path
 from simulation.parameters import Parameters
-from tests.project.factories import LOOP_NM, state_of, straight
+from tests.project.factories import LOOP_NM, rows_of, state_of, store_traces, straight, write_file
 
 
 def files_in(folder):
@@ -96,6 +96,33 @@ def test_a_project_of_format_2_opens_whole(tmp_path):
         assert (found.bend_deg, found.hidden_length_nm) == pytest.approx((60, 40), abs=5)
         assert (found.is_added, added.is_added) == (False, True)
         assert np.median(molecules[0].proposal.heights_nm) == pytest.approx(0.6, abs=0.1)
+
+
+def test_a_project_of_format_3_opens_whole(tmp_path):
+    path = shutil.copy(Path(__file__).with_name("synthetic-format-3.bindbend"), tmp_path)
+    with Project.open(path) as project:
+        (scan,) = (scan for scan in project.scans() if scan.replicate == "day 1")
+        ring, renamed = project.objects(scan_id=scan.id)
+        assert (ring.form, ring.scan_object.inner_diameter_nm) == ("toroid", 20)
+        assert (renamed.form, renamed.proposed_form, renamed.is_unresolved) == ("molecule", "dirt", True)
+        assert project.conditions()[1].rule.closing_gap_nm == 8
+        (first,) = project.add_scans([write_file(tmp_path / "first.npy", b"first")])
+        assert [molecule.status for molecule in store_traces(project, first.id, [straight()])] == ["rejected"]
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_released_project_keeps_every_row_and_says_that_it_lists_no_objects(number, shared, tmp_path):
+    path = shutil.copyfile(shared / "released" / f"format-{number}.bindbend", tmp_path / "p.bindbend")
+    with closing(sqlite3.connect(path)) as db:
+        query = "SELECT id, json_extract(details, '$.status'), json_extract(details, '$.measures.length_nm')"
+        before = db.execute(f"{query} FROM molecules WHERE removed = '' ORDER BY id").fetchall()
+    with Project.open(path) as project:
+        assert sorted((one.id, one.status, one.measures.length_nm) for one in project.molecules()) == before
+        assert any(molecule.edited for molecule in project.molecules())
+        write_tables(project, tmp_path)
+    traced = [row for row in rows_of(tmp_path / "scans.csv") if row["status"] == "ok"]
+    assert {(row["objects"], "no list of objects" in row["message"]) for row in traced} == {("", True)}
+    assert rows_of(tmp_path / "objects.csv") == []
 
 
 def overwrite(path, offset, content):

@@ -63,7 +63,7 @@ class Browser(QWidget):
         self._selection = QItemSelectionModel(self.listing, self)
         self._nothing = EmptyState(
             "Nothing to list",
-            "No molecule passes the filters.",
+            "Nothing passes the filters. The second of them lists objects other than molecules.",
             [("Show all", partial(self.filters.show_only, None))],
         )
         self._stack = QStackedWidget()
@@ -211,7 +211,9 @@ class Browser(QWidget):
         self._show_rows()
 
     def _show_rows(self) -> None:
-        is_filtered_out = not self.listing.ids and self.listing.filter != Filter()
+        is_filtered_out = not self.listing.ids and (
+            self.listing.filter != Filter() or bool(self._session.objects)
+        )
         self._stack.setCurrentWidget(self._nothing if is_filtered_out else self.view)
         self.filters.show_tally(self.listing.tally())
         if viewport := self.view.viewport():

@@ -4,13 +4,16 @@ from collections.abc import Iterable
 from typing import Any
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QProgressBar, QPushButton, QWidget
 
+from common import colours
 from gui.molecules import labels
 from gui.molecules.browser.list_model import Filter, Tally
 from gui.qt import pyqtSignal
 from gui.state.session import Session
 from gui.widgets.theme import plain_label, tooltip
+from imaging.objects.forms import Form
 from project.states import State
 
 _UNDECIDED = "undecided"
@@ -40,6 +43,10 @@ class FilterBar(QWidget):
         self.condition = choice_box("Condition", ())
         self.condition.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.condition.setMinimumContentsLength(16)
+        self.form = choice_box("Object", [*labels.FORMS.items(), (None, "All objects")])
+        for index, form in enumerate(labels.FORMS):
+            if form in colours.FORMS:
+                self.form.setItemData(index, QColor(colours.FORMS[form]), Qt.ItemDataRole.DecorationRole)
         self.kind = choice_box("Kind", [(None, "All kinds"), *labels.KINDS.items()])
         self.status = choice_box(
             "Status", [(None, "Any status"), *labels.STATES.items(), (_UNDECIDED, "Not decided by you")]
@@ -59,9 +66,10 @@ class FilterBar(QWidget):
         self.progress = QProgressBar()
         self.progress.setTextVisible(False)
         self.progress.setFixedSize(110, 10)
+        self.form.currentIndexChanged.connect(self._follow_form)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
-        for box in (self.condition, self.kind, self.status):
+        for box in (self.condition, self.form, self.kind, self.status):
             box.activated.connect(self.changed)
             row.addWidget(box)
         row.addWidget(self.blind)
@@ -77,6 +85,7 @@ class FilterBar(QWidget):
         status = self.status.currentData()
         return Filter(
             condition_id=self.condition.currentData(),
+            form=self.form.currentData(),
             kind=self.kind.currentData(),
             state=status if isinstance(status, State) else None,
             undecided=status == _UNDECIDED,
@@ -93,6 +102,12 @@ class FilterBar(QWidget):
         for condition in () if is_blind else self._session.conditions.values():
             self.condition.addItem(condition.name, condition.id)
         self.condition.setCurrentIndex(max(0, self.condition.findData(chosen)))
+
+    def _follow_form(self) -> None:
+        """Only molecules have a kind and a status."""
+        for box in (self.kind, self.status):
+            box.setCurrentIndex(0)
+            box.setEnabled(self.form.currentData() is Form.MOLECULE)
 
     def _share_condition(self) -> None:
         if (condition_id := self.condition.currentData()) is not None:
@@ -119,7 +134,7 @@ class FilterBar(QWidget):
 
     def clear(self) -> None:
         self.drop_selection()
-        for box in (self.condition, self.kind, self.status):
+        for box in (self.condition, self.form, self.kind, self.status):
             box.setCurrentIndex(0)
 
     def show_tally(self, tally: Tally) -> None:

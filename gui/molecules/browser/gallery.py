@@ -12,8 +12,9 @@ from gui.molecules.browser.thumbnails import Thumbnails, square_around
 from gui.molecules.painting import NO_IMAGE, polygon
 from gui.state.session import Session
 from gui.widgets.theme import look
+from project.objects import outline_of
 from project.records import Molecule
-from project.states import State, state_of
+from project.states import State, colour_of, state_of
 
 _LEAST_CELL_PX = 118
 _SIGNS = {State.ACCEPTED: "✓", State.TO_REVIEW: "?", State.UNRESOLVED: "~", State.REJECTED: "✕"}
@@ -83,23 +84,28 @@ class _Cell(QStyledItemDelegate):
         scale = picture.width() / square.width()
         x, y = picture.left() - scale * square.left(), picture.top() - scale * square.top()
         painter.fillRect(picture, QColor(NO_IMAGE))
-        painter.setOpacity(0.5 if molecule.status is Status.REJECTED else 1)
+        painter.setOpacity(0.5 if molecule.is_molecule and molecule.status is Status.REJECTED else 1)
         thumbnail = self._gallery.thumbnails.get(molecule)
         if thumbnail and thumbnail.image and thumbnail.place_nm:
             painter.drawImage(
                 QTransform(scale, 0, 0, scale, x, y).mapRect(thumbnail.place_nm), thumbnail.image
             )
         painter.setOpacity(1)
-        line = polygon(molecule.contour.path_nm * scale + (x, y))
+        line = polygon(
+            (molecule.contour.path_nm if molecule.is_molecule else outline_of(molecule)) * scale + (x, y)
+        )
         # A shadow keeps the line visible on bright DNA, and is far quicker to draw than a wide outline.
         painter.setPen(QPen(QColor(0, 0, 0, 150), 1))
         painter.drawPolyline(line.translated(0.8, 0.8))
-        painter.setPen(QPen(QColor(colours.STATUS[state_of(molecule)]), 1))
+        painter.setPen(QPen(QColor(colour_of(molecule)), 1))
         painter.drawPolyline(line)
 
 
 def _caption(molecule: Molecule) -> str:
-    if molecule.is_unresolved and not molecule.edited:  # Its kind and length are those of a guess.
+    if not molecule.is_molecule:
+        size = f", {molecule.scan_object.longest_nm:.0f} nm" if molecule.scan_object else ""
+        return labels.kind_of(molecule) + size
+    if molecule.is_unresolved:  # Its kind and length are those of a guess.
         return labels.STATES[State.UNRESOLVED]
     measures = molecule.measures
     kind = (
@@ -110,6 +116,10 @@ def _caption(molecule: Molecule) -> str:
 
 def _paint_badges(painter: QPainter, molecule: Molecule, picture: QRectF) -> None:
     """The status is on a filled square if the user gave it, and in a ring if the tracer did."""
+    if set(molecule.edited) - {"status"}:
+        painter.fillRect(QRectF(picture.right() - 12, picture.top() + 4, 8, 8), QColor(colours.USER_MARK))
+    if not molecule.is_molecule:
+        return
     colour, side = QColor(colours.STATUS[state_of(molecule)]), painter.fontMetrics().height() + 2
     badge = QRectF(picture.left() + 3, picture.top() + 3, side, side)
     painter.setPen(QPen(colour, 1))
@@ -120,5 +130,3 @@ def _paint_badges(painter: QPainter, molecule: Molecule, picture: QRectF) -> Non
         painter.setBrush(QColor(0, 0, 0, 170))
         painter.drawEllipse(badge)
     painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, _SIGNS[state_of(molecule)])
-    if set(molecule.edited) - {"status"}:
-        painter.fillRect(QRectF(picture.right() - 12, picture.top() + 4, 8, 8), QColor(colours.USER_MARK))

@@ -13,6 +13,7 @@ from contours.measures import Kind
 from gui.molecules import labels
 from gui.state.session import Session
 from gui.widgets.theme import tooltip
+from imaging.objects.forms import Form
 from project.records import Molecule
 from project.states import State, state_of
 
@@ -36,7 +37,10 @@ class Column:
 
 def _measure(title: str, name: str, style: str, field: str = "") -> Column:
     return Column(
-        title, lambda molecule, _: getattr(molecule.measures, name), style.format, field=field or name
+        title,
+        lambda molecule, _: getattr(molecule.measures, name) if molecule.is_molecule else None,
+        style.format,
+        field=field or name,
     )
 
 
@@ -47,14 +51,12 @@ def _condition(molecule: Molecule, session: Session) -> str:
 COLUMNS = (
     Column(
         "Status",
-        lambda molecule, _: _STATE_RANK[state_of(molecule)],
+        lambda molecule, _: _STATE_RANK[state_of(molecule)] if molecule.is_molecule else None,
         _STATE_NAMES.__getitem__,
         "Unresolved ■",
         "status",
     ),
-    Column(
-        "Kind", lambda molecule, _: labels.KINDS[molecule.measures.kind], widest="Single loop ■", field="kind"
-    ),
+    Column("Kind", lambda molecule, _: labels.kind_of(molecule), widest="Single loop ■", field="kind"),
     _measure("Length\n(nm)", "length_nm", "{:.1f}", "trace"),
     _measure("Start site\n(nm)", "start_site_nm", "{:.1f}"),
     _measure("Circumf.\n(nm)", "circumference_nm", "{:.1f}"),
@@ -84,6 +86,7 @@ class Filter:
     """None lets everything through."""
 
     condition_id: int | None = None
+    form: Form | None = Form.MOLECULE
     kind: Kind | None = None
     state: State | None = None
     undecided: bool = False
@@ -91,7 +94,8 @@ class Filter:
 
     def passes(self, molecule: Molecule, session: Session) -> bool:
         return (
-            (self.state is None or state_of(molecule) is self.state)
+            (self.form in (None, molecule.form) or self.ids is not None)
+            and (self.state is None or state_of(molecule) is self.state)
             and (self.kind is None or molecule.measures.kind is self.kind)
             and (self.ids is None or molecule.id in self.ids)
             and not (self.undecided and molecule.status_by_user)
@@ -139,7 +143,7 @@ class Listing(QStandardItemModel):
         self._tallied: dict[str, set[int]] = {name: set() for name in _TALLIED}
 
     def molecule(self, row: int) -> Molecule | None:
-        return self._session.molecules.get(self.ids[row]) if 0 <= row < len(self.ids) else None
+        return self._session.objects.get(self.ids[row]) if 0 <= row < len(self.ids) else None
 
     def row_of(self, molecule_id: int | None) -> int | None:
         return self.ids.index(molecule_id) if molecule_id in self.ids else None
@@ -147,21 +151,25 @@ class Listing(QStandardItemModel):
     def tally(self) -> Tally:
         numbers = {name: len(ids) for name, ids in self._tallied.items()}
         others = () if self.filter == Filter() else self._session.molecules.keys() - self._keys.keys()
-        hidden = sum(self._session.molecules[molecule_id].is_to_review for molecule_id in others)
+        hidden = sum(self._session.objects[molecule_id].is_to_review for molecule_id in others)
         return Tally(listed=len(self.ids), hidden=hidden, **numbers)
 
     def _recount(self, ids: set[int]) -> None:
         listed = [
-            molecule for molecule in map(self._session.molecules.get, ids & self._keys.keys()) if molecule
+            molecule for molecule in map(self._session.objects.get, ids & self._keys.keys()) if molecule
         ]
         for name, attribute in _TALLIED.items():
             self._tallied[name] -= ids
             self._tallied[name] |= {molecule.id for molecule in listed if getattr(molecule, attribute)}
 
     def rebuild(self) -> None:
+        if self.filter.form in (None, Form.DIRT):
+            self._session.read_dirt(self._session.scans)
         listed: Iterable[Molecule] = self._session.molecules.values()
         if self.filter != Filter():
-            listed = [molecule for molecule in listed if self.filter.passes(molecule, self._session)]
+            listed = [
+                each for each in self._session.objects.values() if self.filter.passes(each, self._session)
+            ]
         self._keys = {molecule.id: self._key(molecule) for molecule in listed}
         self._tallied = {name: set() for name in _TALLIED}
         self._recount(set(self._keys))
@@ -170,7 +178,7 @@ class Listing(QStandardItemModel):
     def take_in(self, changed: set[int]) -> bool:
         """Adds and removes rows for these molecules. False if the rows are as they were."""
         session = self._session
-        for molecule in map(session.molecules.get, changed.difference(self._keys)):
+        for molecule in map(session.objects.get, changed.difference(self._keys)):
             if molecule and self.filter.passes(molecule, session):
                 self._keys[molecule.id] = self._key(molecule)
         self._recount(changed)
@@ -178,7 +186,7 @@ class Listing(QStandardItemModel):
         if listed == {
             molecule_id
             for molecule_id in changed
-            if molecule_id in self._keys and molecule_id in session.molecules
+            if molecule_id in self._keys and molecule_id in session.objects
         }:
             return False
         self._arrange()
@@ -188,7 +196,7 @@ class Listing(QStandardItemModel):
         """Lists a molecule whatever the filter, next to another if that is listed."""
         beside = self._keys.get(after or 0)
         if beside is None:
-            self._keys[molecule_id] = self._key(self._session.molecules[molecule_id])
+            self._keys[molecule_id] = self._key(self._session.objects[molecule_id])
         else:
             self._keys[molecule_id] = *beside[:-1], beside[-1] + (-1e-3 if self.descending else 1e-3)
         self._recount({molecule_id})
@@ -204,7 +212,7 @@ class Listing(QStandardItemModel):
         return (value is None) != self.descending, value, scan, molecule.number
 
     def _arrange(self) -> None:
-        present = self._session.molecules
+        present = self._session.objects
         # A removed molecule keeps its key, so undo puts it back in its place.
         self.ids = sorted(
             (molecule_id for molecule_id in self._keys if molecule_id in present),
@@ -228,4 +236,5 @@ class Listing(QStandardItemModel):
         if is_hidden or (value := column.value(molecule, self._session)) is None:
             return ""
         is_users = column.field in molecule.measures.marked or column.field in molecule.edited
+        is_users |= column.field == "kind" and "object" in molecule.edited
         return f"■ {column.text(value)}" if is_users else column.text(value)

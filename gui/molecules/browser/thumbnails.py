@@ -92,8 +92,8 @@ def _cut_out(molecules: list[Molecule], scan: ScanRecord, image: Scan | None) ->
     made = {molecule.id: Thumbnail(molecule.contour, scan) for molecule in molecules}
     if image is None:
         return made
-    low, high = strand_levels(image, scan)
     for molecule in molecules:
+        low, high = strand_levels(image, scan, molecule)
         heights, place = crop(image, square_around(molecule.contour, scan), _MOST_PX)
         made[molecule.id] = Thumbnail(molecule.contour, scan, height_picture(heights, low, high), place)
     return made

@@ -57,7 +57,7 @@ class Canvas(ScanView):
         self.image.clear()
         if image is not None and scan is not None:
             heights, place = crop(image, box, _MOST_IMAGE_PX)
-            low, high = strand_levels(image, scan)
+            low, high = strand_levels(image, scan, self._open_molecule.object)
             if heights.size:
                 self.image.setImage(heights, levels=(low, low + (high - low) / self._brightness))
                 self.image.setRect(place)
@@ -68,7 +68,7 @@ class Canvas(ScanView):
         self.show_image()
 
     def frame_molecule(self) -> None:
-        if (molecule := self._open_molecule.molecule) and (scan := self._open_molecule.scan):
+        if (molecule := self._open_molecule.object) and (scan := self._open_molecule.scan):
             self._frame(frame_of(molecule.contour, scan, 0.16))
         else:
             self.frame_scan()
@@ -138,7 +138,10 @@ class Canvas(ScanView):
                 and open_molecule.draft.contour is not open_molecule.molecule.contour
             ):
                 faint.append(open_molecule.molecule)
-            overlay.neighbours(faint, open_molecule.nm_per_px)
+            others = open_molecule.others_in(self._to_nm(room.topLeft()), self._to_nm(room.bottomRight()))
+            overlay.neighbours(faint + others, open_molecule.nm_per_px)
+            if open_molecule.object and not open_molecule.object.is_molecule:
+                overlay.other_object(open_molecule.object)
             if open_molecule.shown:
                 overlay.molecule(open_molecule.shown, shows_order=sketch.shows_order)
             if open_molecule.shown and open_molecule.scan and not sketch.shows_order:

@@ -14,7 +14,7 @@ _SLIDER_STEPS_PER_DOUBLING = 10
 
 
 class Editor(QWidget):
-    def __init__(self, open_molecule: OpenMolecule, panel: QWidget) -> None:
+    def __init__(self, open_molecule: OpenMolecule, panel: QWidget, form_button: QWidget) -> None:
         super().__init__()
         self._open_molecule = open_molecule
         self.toolbox = Toolbox(open_molecule)
@@ -29,7 +29,7 @@ class Editor(QWidget):
         grid.setContentsMargins(4, 0, 0, 0)
         grid.setHorizontalSpacing(6)
         grid.setVerticalSpacing(2)
-        grid.addLayout(self._title_row(), 0, 0, 1, 3)
+        grid.addLayout(self._title_row(form_button), 0, 0, 1, 3)
         grid.addWidget(self.verdict, 1, 0, 1, 3)
         grid.addWidget(self.toolbox, 2, 0)
         grid.addWidget(self.canvas, 2, 1)
@@ -53,7 +53,7 @@ class Editor(QWidget):
         self.toolbox.column.addWidget(self._hide_traces)
         self.toolbox.column.addStretch()
 
-    def _title_row(self) -> QHBoxLayout:
+    def _title_row(self, form_button: QWidget) -> QHBoxLayout:
         slider = QSlider(Qt.Orientation.Horizontal)
         slider.setRange(-2 * _SLIDER_STEPS_PER_DOUBLING, 2 * _SLIDER_STEPS_PER_DOUBLING)
         slider.setFixedWidth(110)
@@ -65,6 +65,7 @@ class Editor(QWidget):
         row = QHBoxLayout()
         row.setSpacing(8)
         row.addWidget(self.title, 1)
+        row.addWidget(form_button)
         row.addWidget(plain_label("Brightness", muted=True))
         row.addWidget(slider)
         return row
@@ -80,7 +81,7 @@ class Editor(QWidget):
         self._describe()
 
     def _describe(self) -> None:
-        molecule, scan, tool = self._open_molecule.molecule, self._open_molecule.scan, self.toolbox.tool
+        molecule, scan, tool = self._open_molecule.object, self._open_molecule.scan, self.toolbox.tool
         session = self._open_molecule.session
         self.setEnabled(scan is not None)
         self.hint.say(f"{tool.name}: {tool.hint}" if scan else "")

@@ -4,7 +4,16 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QLabel, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QGridLayout,
+    QLabel,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QStackedLayout,
+    QVBoxLayout,
+    QWidget,
+)
 
 from common.colours import USER_MARK
 from contours.contour import Contour
@@ -12,6 +21,7 @@ from contours.marks.mark_types import Marks
 from contours.measures import Kind, Status
 from contours.overlap import runs_along
 from gui.molecules import labels
+from gui.molecules.editor.object_panel import ObjectSizes
 from gui.molecules.editor.open_molecule import OpenMolecule
 from gui.molecules.painting import bounds_of
 from gui.molecules.review_actions import Review
@@ -179,9 +189,12 @@ _VERDICTS = {
 
 
 class Panel(QWidget):
+    """What applies to molecules alone gives way to the sizes of any other object."""
+
     def __init__(self, open_molecule: OpenMolecule, review: Review) -> None:
         super().__init__()
         self._open_molecule = open_molecule
+        self._of_molecule, self.sizes = QWidget(), ObjectSizes(open_molecule)
         self.readout = Readout(open_molecule)
         self._verdicts = {
             status: KeyButton(text, key, partial(review.decide, status), meaning)
@@ -235,7 +248,10 @@ class Panel(QWidget):
         font.setBold(True)
         accept.setFont(font)
         accept.setMinimumHeight(accept.sizeHint().height() + 8)
-        column = QVBoxLayout(self)
+        faces = self._faces = QStackedLayout(self)
+        faces.addWidget(self._of_molecule)
+        faces.addWidget(self.sizes)
+        column = QVBoxLayout(self._of_molecule)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
         column.addWidget(accept)
@@ -251,7 +267,9 @@ class Panel(QWidget):
 
     def _follow_molecule(self) -> None:
         molecule = self._open_molecule.shown
-        self.setEnabled(molecule is not None)
+        is_other = molecule is None and self._open_molecule.object is not None
+        self._faces.setCurrentWidget(self.sizes if is_other else self._of_molecule)
+        self.setEnabled(molecule is not None or is_other)
         kind = molecule and molecule.measures.kind
         for status, button in self._verdicts.items():
             button.setChecked(molecule is not None and molecule.status_by_user and molecule.status is status)

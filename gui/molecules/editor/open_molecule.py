@@ -47,6 +47,11 @@ class OpenMolecule(OwnedObject):
         return None if self.molecule_id is None else self.session.molecules.get(self.molecule_id)
 
     @property
+    def object(self) -> Molecule | None:
+        """What is open, whatever it is. Only a `molecule` can be marked and corrected."""
+        return None if self.molecule_id is None else self.session.objects.get(self.molecule_id)
+
+    @property
     def draft(self) -> Molecule | None:
         """What the gesture under way would leave."""
         return self._drafted.after[0] if self._drafted else None
@@ -82,7 +87,17 @@ class OpenMolecule(OwnedObject):
 
     def neighbours_in(self, low_nm: Point, high_nm: Point, *, margin_nm: float = 0) -> list[Molecule]:
         """The scan's other molecules whose bounds reach into a box."""
-        others = self.session.molecules_of_scan(self.scan.id) if self.scan else []
+        molecules = self.session.molecules_of_scan(self.scan.id) if self.scan else []
+        return self._within(molecules, low_nm, high_nm, margin_nm)
+
+    def others_in(self, low_nm: Point, high_nm: Point, *, margin_nm: float = 0) -> list[Molecule]:
+        """Likewise its objects that are not molecules."""
+        others = self.session.others_of_scan(self.scan.id) if self.scan else []
+        return self._within(others, low_nm, high_nm, margin_nm)
+
+    def _within(
+        self, others: list[Molecule], low_nm: Point, high_nm: Point, margin_nm: float
+    ) -> list[Molecule]:
         left, top = low_nm[0] - margin_nm, low_nm[1] - margin_nm
         right, bottom = high_nm[0] + margin_nm, high_nm[1] + margin_nm
 
@@ -95,7 +110,7 @@ class OpenMolecule(OwnedObject):
     def open(self, molecule_id: int | None, *, scan_id: int | None = None) -> None:
         self.leaving.emit()
         self.molecule_id, self._drafted = molecule_id, None
-        self.scan_id = self.molecule.scan_id if self.molecule else scan_id
+        self.scan_id = self.object.scan_id if self.object else scan_id
         self.opened.emit()
         self.changed.emit()
 

@@ -3,6 +3,7 @@
 A user's marks are filled, square-cornered and solid; proposals are hollow, round and dashed.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -17,8 +18,9 @@ from contours.contour import Contour, Floats
 from contours.particles import BoundParticle
 from gui.molecules.painting import polygon
 from gui.molecules.tools.base import Sketch
+from project.objects import outline_of
 from project.records import Molecule
-from project.states import state_of
+from project.states import colour_of
 
 _TAIL = "#2ee6b0"
 _DOOMED = "#ff6a2b"
@@ -53,21 +55,23 @@ class Overlay:
         self._taken_px = np.empty((0, 2))
 
     def neighbours(self, molecules: list[Molecule], nm_per_px: float) -> None:
-        """One thinned path for each state, since a large scan may show thousands."""
+        """One thinned path for each colour, since a large scan may show thousands."""
         self._painter.setBrush(Qt.BrushStyle.NoBrush)
-        for state, colour in colours.STATUS.items():
-            lines = [
-                _thinned(molecule.contour, 3 * nm_per_px)
-                for molecule in molecules
-                if state_of(molecule) == state
-            ]
-            if lines:
-                goes_on = np.ones(sum(map(len, lines)), bool)
-                goes_on[np.cumsum([len(line) for line in lines]) - 1] = False
-                path = pg.arrayToQPath(*self._to_px(np.vstack(lines)).T, connect=goes_on)
-                for shade, shift in ((_SHADE, 1), (_faded(colour, 190), 0)):
-                    self._painter.setPen(QPen(shade, 1))
-                    self._painter.drawPath(path.translated(shift, shift))
+        by_colour = defaultdict[str, list[Floats]](list)
+        for each in molecules:
+            line = _thinned(each.contour, 3 * nm_per_px) if each.is_molecule else outline_of(each)
+            by_colour[colour_of(each)].append(line)
+        for colour, lines in by_colour.items():
+            goes_on = np.ones(sum(map(len, lines)), bool)
+            goes_on[np.cumsum([len(line) for line in lines]) - 1] = False
+            path = pg.arrayToQPath(*self._to_px(np.vstack(lines)).T, connect=goes_on)
+            for shade, shift in ((_SHADE, 1), (_faded(colour, 190), 0)):
+                self._painter.setPen(QPen(shade, 1))
+                self._painter.drawPath(path.translated(shift, shift))
+
+    def other_object(self, found: Molecule) -> None:
+        self.line(outline_of(found), _SHADE, 4)
+        self.line(outline_of(found), QColor(colour_of(found)), 2)
 
     def molecule(self, molecule: Molecule, *, shows_order: bool) -> None:
         contour = molecule.contour
@@ -78,10 +82,10 @@ class Overlay:
             self._in_order(contour)
         else:
             self.line(contour.path_nm, QColor(0, 0, 0, 110), 3.5)
-            colour = QColor(colours.STATUS[state_of(molecule)])
+            colour = QColor(colour_of(molecule))
             self.line(contour.path_nm, colour, 1.6, dashed=molecule.is_unresolved)
         for end in () if contour.closed else contour.xy_nm[[0, -1]]:
-            self._dot(end, colours.STATUS[state_of(molecule)], 3)
+            self._dot(end, colour_of(molecule), 3)
         if not shows_order:
             self._marks(molecule)
 

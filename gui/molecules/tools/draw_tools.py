@@ -124,9 +124,9 @@ class NewTool(Tool):
 
     def _edit(self) -> Callable[[Contour], Change]:
         """What becomes of the drawn line. Safe to call in a worker."""
-        return partial(
-            edits.add_molecule, self.open_molecule.scan_id or 0, rule=self.open_molecule.session.loop_rule
-        )
+        scan, session = self.open_molecule.scan, self.open_molecule.session
+        rule = session.conditions[scan.condition_id].rule if scan else session.loop_rule
+        return partial(edits.add_molecule, self.open_molecule.scan_id or 0, rule=rule)
 
     def gesture_at(self, point: Point) -> Gesture | None:
         """The drawing, if it were to finish here."""

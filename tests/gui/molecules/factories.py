@@ -10,6 +10,7 @@ from contours.measures import Status
 from contours.ruler import measure
 from imaging.render import Microscope, render_scan, write_gsf
 from project.batch.messages import Outcome, Request
+from project.objects import with_objects
 from project.project import Project
 from project.records import Molecule, Proposal
 
@@ -82,7 +83,7 @@ def traced(contour, scan_id, number, status="accepted", reason=""):
     )
 
 
-def store(project, scan, shapes):
+def store(project, scan, shapes, objects=()):
     """As if the tracer had found these."""
     request = Request(
         scan_id=scan.id,
@@ -107,6 +108,7 @@ def store(project, scan, shapes):
         traced(SHAPES[name], scan.id, number, *VERDICTS.get(name, ()))
         for number, name in enumerate(shapes, 1)
     )
+    molecules = tuple(with_objects(dict(enumerate(molecules)), objects, scan.id, project.loop_rule))
     assert project.store(Outcome(request=request, found=found, molecules=molecules))
 
 
