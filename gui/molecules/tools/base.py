@@ -73,10 +73,7 @@ class Tool:
         """A click on a neighbour opens it, unless the click could be meant for the open molecule."""
         molecule = self.open_molecule.molecule
         is_for_tool = not self.opens_neighbours or (molecule and self.arc_at(molecule, point) is not None)
-        return None if is_for_tool else self.neighbour_at(point) or self._other_at(point)
-
-    def _other_at(self, point: Point) -> Molecule | None:
-        return next(iter(self.open_molecule.others_in(point, point)), None)
+        return None if is_for_tool else self.neighbour_at(point)
 
     def gesture_at(self, point: Point) -> Gesture | None:
         """What a click here does. The preview and the click both come from this, so they cannot differ."""

@@ -22,7 +22,8 @@ class AdjustTool(Tool):
     hint = "Drag a handle or the trace. Click a neighbour to open it. Scroll to zoom, drag elsewhere to pan."
 
     def would_open(self, point: Point) -> Molecule | None:
-        return self.neighbour_at(point)
+        others = self.open_molecule.others_in(point, point)
+        return self.neighbour_at(point) or next(iter(others), None)
 
     def drag_from(self, molecule: Molecule, start: Point, toward: Point) -> Drag | None:
         handle, arc_nm = super().drag_from(molecule, start, toward), self.arc_at(molecule, start, GRAB_PX)
