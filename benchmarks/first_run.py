@@ -1,6 +1,6 @@
-"""The demo with nothing compiled, and then again.
+"""The window's demo with nothing compiled and then again, and the command's after `prepare`.
 
-    python -m benchmarks.first_run [command] [window] [prepare]
+    python -m benchmarks.first_run [window] [prepare]
 
 Each run is a new process, timed from its start. Times by the clock need an idle machine.
 """
@@ -39,11 +39,6 @@ def timed(title: str, arguments: list[str], variables: dict[str, str]) -> None:
 
 def fresh_caches(folder: Path) -> dict[str, str]:
     return {"NUMBA_CACHE_DIR": str(folder / "compiled"), "MPLCONFIGDIR": str(folder / "fonts")}
-
-
-def command(folder: Path) -> None:
-    for title in ("first demo", "second demo"):
-        timed(title, ["main.py", "demo", "--out", str(folder / title)], fresh_caches(folder))
 
 
 def prepare(folder: Path) -> None:
@@ -89,6 +84,6 @@ if __name__ == "__main__":
     if sys.argv[1:] == [_IN_WINDOW]:
         press_try_the_demo()
     else:
-        for name in sys.argv[1:] or ("command", "window", "prepare"):
+        for name in sys.argv[1:] or ("window", "prepare"):
             with tempfile.TemporaryDirectory() as scratch:
-                {"command": command, "window": window, "prepare": prepare}[name](Path(scratch))
+                {"window": window, "prepare": prepare}[name](Path(scratch))

@@ -121,7 +121,7 @@ def _levelled(scan: Scan, settings: TraceSettings) -> Levelled:
 def _measured(
     raw: Image, valid: Mask, pixel_nm: np.ndarray, settings: TraceSettings
 ) -> tuple[Image, Strand | None, float]:
-    """Levelled heights, the strand and the noise."""
+    """Levelled heights, in the place of the `raw` ones; the strand; and the noise."""
     heights = roughly_aligned(raw, valid, settings.row_degree)
     strand = measure_strand(heights, pixel_nm, settings.strand_width_nm)
     assumed = strand or Strand(
@@ -133,6 +133,7 @@ def _measured(
     if affordable < 3:  # molecules fill much of a crop's rows, and have misled their alignment
         heights = roughly_aligned(raw, valid, min(settings.row_degree, 1))
         heights = on_their_floors(heights, valid, strand_px[1], assumed.height)
+    raw[:], heights = heights, raw  # That frees an image, since the caller still holds the raw one.
     background = _flattened(heights, valid, pixel_nm, strand_px, assumed.height, settings)
     hum = periodic_noise(heights, background) if settings.remove_periodic_noise else np.zeros_like(heights)
     heights -= hum * valid
@@ -214,18 +215,23 @@ def _flattened(
 
 def _mounds(heights: Image, smooth: Image, strand_px: np.ndarray, strand_height: float) -> Image | None:
     """Any aggregates broad enough to be taken for substrate, which would leave a moat around each."""
+    core_px = odd(2 * strand_px)
+    if not extremes(smooth > smooth.min() + _MOUND_HEIGHT * strand_height, core_px, np.minimum).any():
+        return None  # No floor lies lower, and most scans are spared finding it.
     floor = without_details(smooth, odd(_MOUND_WIDTHS * strand_px))
-    cores = extremes(smooth - floor > _MOUND_HEIGHT * strand_height, odd(2 * strand_px), np.minimum)
+    cores = extremes(smooth - floor > _MOUND_HEIGHT * strand_height, core_px, np.minimum)
     if cores.any():  # A terrace is flat on top, and an aggregate is not.
-        tops = smooth - without_details(smooth, odd(_TERRACE_WIDTHS * strand_px))
-        cores &= extremes(tops > strand_height, odd(2 * strand_px), np.minimum)
+        tops = smooth - without_details(smooth, odd(_TERRACE_WIDTHS * strand_px)) > strand_height
+        cores &= extremes(tops, core_px, np.minimum)
     if not cores.any():
         return None
     near = extremes(cores, odd(2 * _TERRACE_WIDTHS * strand_px), np.maximum)
     near &= extremes(smooth - floor > 2 * strand_height, odd(_MOUND_FLANK_WIDTHS * strand_px), np.maximum)
-    labels, _ = ndimage.label(near & (smooth - floor > 0.5 * strand_height))
-    inside = np.isin(labels, np.unique(labels[cores])) & (labels > 0)
-    return (heights - floor - median(thinned(smooth - floor))) * inside
+    labels, count = ndimage.label(near & (smooth - floor > 0.5 * strand_height))
+    has_core = np.bincount(labels[cores], minlength=count + 1) > 0
+    has_core[0] = False
+    ground = median(thinned(smooth) - thinned(floor))
+    return by_strips(lambda own, low, label: (own - low - ground) * has_core[label], heights, floor, labels)
 
 
 def _with_sharp_steps(terraces: Image, heights: Image, strand_px: np.ndarray, strand_height: float) -> Image:

@@ -107,16 +107,17 @@ def periodic_noise(heights: Image, background: Mask) -> Image:
     found = np.zeros_like(heights)
     for tones_left in range(_MOST_TONES, -1, -1):
         spectrum = fft.rfft2(left)
-        power = by_strips(lambda rows: rows.real**2 + rows.imag**2, spectrum)
-        excess, columns = _standing_out(power)
+        excess, columns = _standing_out(by_strips(_power, spectrum))
         peaks = excess > _PEAK_OVER_SURROUNDINGS
         if not tones_left or not peaks.any():
             break
         # A strong tone between two frequencies leaks beyond any notch, so it is fitted as a whole.
-        found += _tone(left, *np.unravel_index(np.argmax(power * peaks), power.shape), share)
+        rows, cols = np.divmod(np.flatnonzero(peaks), peaks.shape[1])
+        strongest = np.argmax(_power(spectrum[rows, cols]))
+        found += _tone(left, rows[strongest], cols[strongest], share)
         np.subtract(heights, found, out=left)
         left *= background
-    del left, power
+    del left
     notch = (extremes(peaks, _NOTCH, np.maximum) & (excess > _NOTCH_OVER_SURROUNDINGS)) | (
         columns & (excess > 0)
     )
@@ -127,6 +128,10 @@ def periodic_noise(heights: Image, background: Mask) -> Image:
         spectrum[:, notched] = part
         found += fft.irfft(spectrum, heights.shape[1])
     return found
+
+
+def _power(spectrum: np.ndarray) -> Image:
+    return spectrum.real**2 + spectrum.imag**2
 
 
 def _standing_out(power: Image) -> tuple[Image, Mask]:
