@@ -179,7 +179,7 @@ def without_details(image: Image, window: tuple[int, ...]) -> Image:
 
 def square_pixels(image: Image, pixel_nm: np.ndarray, step_nm: float) -> Image:
     """`image`, whose pixels are (high, wide), on square pixels of `step_nm` with the same top left corner."""
-    for axis, ratio in enumerate(step_nm / pixel_nm):
+    for axis, ratio in enumerate((step_nm / pixel_nm).tolist()):
         if abs(ratio - 1) > 1e-6:
             image = _resampled(image, ratio, axis)
     return image
@@ -189,7 +189,9 @@ def _resampled(image: Image, ratio: float, axis: int) -> Image:
     if ratio > 1.2:
         image = gaussian(image, np.sqrt((ratio**2 - 1) / 12) * np.eye(2)[axis])
     below, above, rest, share = _between(image.shape[axis], ratio, axis)
-    return image.take(below, axis) * rest + image.take(above, axis) * share
+    image, beyond = image.take(below, axis) * rest, image.take(above, axis)
+    image += beyond * share
+    return image
 
 
 @lru_cache(maxsize=1024)
@@ -206,6 +208,13 @@ def sample(image: np.ndarray, row_col: ArrayLike) -> Image:
     points = np.array(row_col, float, order="C")
     found = _kernel().values_at(_for_kernel(image), points.reshape(-1, 2))
     return found.astype(np.float32).reshape(points.shape[:-1])
+
+
+def runs(marked: Mask) -> np.ndarray:
+    """Each stretch of marked points (n,), as its first and one past its last: (k, 2)."""
+    bounded = np.zeros(len(marked) + 2, bool)
+    bounded[1:-1] = marked
+    return (bounded[1:] != bounded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 def normals_of(points: np.ndarray) -> np.ndarray:

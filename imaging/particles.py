@@ -13,7 +13,7 @@ from scipy import ndimage
 
 from contours.contour import Floats, Point
 from contours.particles import Particle
-from imaging.filters import NEIGHBOURS, blurred, sample
+from imaging.filters import NEIGHBOURS, blurred, median, sample
 from imaging.scan import Scan
 
 _SMOOTHING_WIDTHS = 0.15
@@ -60,7 +60,7 @@ class _Peak:
 
     @property
     def radius_nm(self) -> float:
-        return float(np.median(self.outline_nm))
+        return float(median(self.outline_nm))
 
     @property
     def raggedness(self) -> float:
@@ -74,7 +74,8 @@ class _Relief:
         self.scan, self.width_nm, self.strand_height = levelled, strand_width_nm, strand_height
         self.width_px = strand_width_nm / np.array([levelled.pixel_height_nm, levelled.pixel_width_nm])
         self.heights = blurred(
-            (levelled.heights / strand_height).astype(np.float32), _SMOOTHING_WIDTHS * self.width_px
+            (levelled.heights / strand_height).astype(np.float32, copy=False),
+            _SMOOTHING_WIDTHS * self.width_px,
         )
 
     def at(self, xy_nm: Floats) -> Floats:
@@ -120,7 +121,7 @@ class _Relief:
         for _ in range(2 if height > _LOWEST else 0):  # A lower peak is not worth the time.
             outline_nm = self._outline(xy_nm, level)
             # A ray that runs on into a neighbour must not draw the centre after it.
-            xy_nm = xy_nm + 2 * np.minimum(outline_nm, 1.5 * np.median(outline_nm)) @ _RAYS / len(_RAYS)
+            xy_nm = xy_nm + 2 * np.minimum(outline_nm, 1.5 * median(outline_nm)) @ _RAYS / len(_RAYS)
         return _Peak(xy_nm, height, self._outline(xy_nm, level))
 
     def _outline(self, centre_nm: Floats, level: float) -> Floats:
@@ -165,9 +166,7 @@ class _Relief:
         """From the median profile over all directions, which leaves out the arms and any neighbour."""
         outline_nm = np.minimum(peak.outline_nm, 1.5 * peak.radius_nm)
         radii = _FOOT_RADII * _ALONG
-        profile = np.median(
-            self.at(peak.centre_nm + (radii[:, None] * outline_nm)[..., None] * _RAYS), axis=1
-        )
+        profile = median(self.at(peak.centre_nm + (radii[:, None] * outline_nm)[..., None] * _RAYS), axis=1)
         ends = (radii > 1) & ((profile <= 0) | (np.diff(profile, append=np.inf) >= 0))
         rings = (2 * math.pi * radii * profile)[: ends.argmax() + 1]
         return float(rings.sum() * radii[1] * np.mean(outline_nm**2) * self.strand_height)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
-from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from contours.contour import Contour, Point, as_point
 from imaging.tracing import rival_routes
@@ -120,7 +120,7 @@ def _counterpart(line: Polyline, route: Route) -> Polyline:
     """The line of another route that shares most with this one."""
     if len(route) == 1:
         return route[0]
-    return min(route, key=lambda other: KDTree(other.points).query(line.points[::4])[0].mean())
+    return min(route, key=lambda other: cdist(other.points, line.points[::4]).min(axis=0).sum())
 
 
 def _doubts(search: Search, seen: Appearance, residual: np.ndarray, margin: float | None) -> Doubts:

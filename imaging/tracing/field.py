@@ -1,13 +1,24 @@
 """The levelled scan as the tracer sees it: in strand heights, with particles marked and no streaks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 from skimage.draw import disk
 
 from contours.particles import Particle
-from imaging.filters import NEIGHBOURS, Image, Mask, extremes, spread, square_pixels, thinned
+from imaging.filters import (
+    NEIGHBOURS,
+    Image,
+    Mask,
+    averaged,
+    extremes,
+    gaussian,
+    spread,
+    square_pixels,
+    thinned,
+)
 from imaging.levelling.flatten import Levelled
 from imaging.levelling.strand_size import Strand
 from imaging.particles import find_particles
@@ -47,6 +58,11 @@ class Field:
     noise: float
     """How far the smoothed ground rises, be it noise or grain, as a standard deviation."""
 
+    @cached_property
+    def particle_places(self) -> np.ndarray:
+        """(k, 3): how far down and along each particle lies, and its radius, in these pixels."""
+        return np.array([(each.y_nm, each.x_nm, each.radius_nm) for each in self.particles]) / self.step_nm
+
 
 def make_field(levelled: Levelled, strand: Strand, *, remove_streaks: bool) -> Field:
     scan = levelled.scan
@@ -54,8 +70,10 @@ def make_field(levelled: Levelled, strand: Strand, *, remove_streaks: bool) -> F
     step_nm = strand.width_nm / _PX_PER_WIDTH
     if step_nm < _WORTH_RESAMPLING * pixel_nm.min():
         step_nm = float(pixel_nm.min())
-    heights = square_pixels((scan.heights / strand.height).astype(np.float32), pixel_nm, step_nm)
-    valid = square_pixels(levelled.valid.astype(np.float32), pixel_nm, step_nm) > 0.5
+    heights = square_pixels((scan.heights / strand.height).astype(np.float32, copy=False), pixel_nm, step_nm)
+    valid = np.ones(heights.shape, bool)
+    if not levelled.valid.all():
+        valid = square_pixels(levelled.valid.astype(np.float32), pixel_nm, step_nm) > 0.5
     width = max(strand.width_nm / step_nm, _NARROWEST_PX)
     smooth = smoothed(heights, width)
     if remove_streaks and (streaks := _streaks(smooth, width)).any():
@@ -65,11 +83,20 @@ def make_field(levelled: Levelled, strand: Strand, *, remove_streaks: bool) -> F
         smooth = smoothed(heights, width)
     particles = tuple(find_particles(scan, strand_width_nm=strand.width_nm, strand_height=strand.height))
     hidden = _hidden(smooth, particles, step_nm, width)
-    return Field(heights, smooth, valid, particles, hidden, step_nm, width, _grain(smooth[valid]))
+    return Field(
+        heights,
+        smooth,
+        valid,
+        particles,
+        hidden,
+        step_nm,
+        width,
+        _grain(smooth if valid.all() else smooth[valid]),
+    )
 
 
 def smoothed(heights: Image, width: float) -> Image:
-    return ndimage.gaussian_filter(heights, SMOOTHING_WIDTHS * width, truncate=3)
+    return gaussian(heights, SMOOTHING_WIDTHS * width)
 
 
 def _grain(heights: np.ndarray) -> float:
@@ -91,6 +118,9 @@ def _streaks(smooth: Image, width: float) -> Mask:
     above, middle, below = smooth[rows - 1], smooth[rows], smooth[rows + 1]
     offset = (below - above) / np.maximum(2 * (2 * middle - above - below), np.float32(1e-6))
     crest = raised[rows] & (np.abs(offset) < 1)
+    # Few rows have so much crest within one run, and only they need a closer look.
+    likely = averaged(crest, (1, run)) > _STREAK_UNBROKEN
+    rows, offset, crest = (each[likely.any(axis=1)] for each in (rows, offset, crest))
     share, mean, square = (
         ndimage.uniform_filter1d(np.where(crest, values, np.float32(0)), run, axis=1, mode="constant")
         for values in (np.float32(1), offset, offset**2)
@@ -120,4 +150,6 @@ def _hidden(smooth: Image, particles: tuple[Particle, ...], step_nm: float, widt
     for widths, within in ((_BODY_WIDTHS, tall), (_FOOT_WIDTHS, broad)):
         for _ in range(max(1, round(widths * width))):
             hidden |= extremes(hidden, NEIGHBOURS.shape, np.maximum) & within
-    return ndimage.binary_dilation(hidden, iterations=max(1, round(_RIM_WIDTHS * width)))
+    for _ in range(max(1, round(_RIM_WIDTHS * width))):
+        hidden = extremes(hidden, (1, 3), np.maximum) | extremes(hidden, (3, 1), np.maximum)
+    return hidden

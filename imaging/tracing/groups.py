@@ -184,7 +184,7 @@ def _group(field: Field, patch: Patch, edges: list[Edge], lone_height: float, lo
 
 
 def _discs(field: Field, corner: np.ndarray, shape: tuple[int, ...]) -> tuple[Disc, ...]:
-    places = np.array([(each.y_nm, each.x_nm, each.radius_nm) for each in field.particles]) / field.step_nm
+    places = field.particle_places
     centres, radii = places[:, :2] - 0.5 - corner, places[:, 2:]
     inside = ((centres > -2 * radii) & (centres < np.add(shape, 2 * radii))).all(axis=1)
     return tuple(map(Disc, centres[inside], radii[inside, 0].tolist()))

@@ -114,7 +114,8 @@ def gaps_to_others(points: np.ndarray, lines: np.ndarray, apart: int, reach: flo
             found[first + i, 0] = found[first + i, 1] = reach
             second = 0
             for b in range(len(lines)):
-                step, j, which = 1.5 * _distance(points, second, second + 1) + 1e-9, 0, int(a != b)
+                step, which = 1.5 * _distance(points, second, second + 1) + 1e-9, int(a != b)
+                j = lines[b, 0] if a == b and apart >= lines[a, 0] else 0
                 while j < lines[b, 0]:
                     gap, along = _distance(points, first + i, second + j), abs(i - j)
                     if a != b or min(along, lines[a, 0] - along if lines[a, 1] else along) >= apart:

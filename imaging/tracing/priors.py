@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imaging.filters import SD_PER_MAD
+from imaging.filters import SD_PER_MAD, runs
 from imaging.tracing.appearance import OWN_POINTS
 from imaging.tracing.groups import Group
 from imaging.tracing.polyline_kernel import gaps_to_others, values_at
@@ -148,8 +148,8 @@ class Prior:
         reach = _SHARED_WIDTHS * self.fitter.optics.width
         points, lines = end_to_end(route)
         shared = gaps_to_others(points, lines, len(points), reach)[:, 1] < reach
-        runs = np.diff(np.flatnonzero(np.diff(shared, prepend=False, append=False)))[::2]
-        return _PER_SHARED_WIDTH / 2 * float(np.maximum(STEP_WIDTHS * runs - _CROSSING_WIDTHS, 0).sum())
+        beyond = (STEP_WIDTHS * (last - first) - _CROSSING_WIDTHS for first, last in runs(shared).tolist())
+        return _PER_SHARED_WIDTH / 2 * sum(max(widths, 0.0) for widths in beyond)
 
     def _faintness_cost(self, line: Polyline) -> float:
         noise = self.fitter.optics.noise + MODEL_ERROR / 2

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
 
+from imaging.filters import gaussian
 from imaging.scan import SIGMAS_PER_WIDTH
 from imaging.tracing import refine_kernel
 from imaging.tracing.field import SMOOTHING_WIDTHS
@@ -156,6 +156,4 @@ class Fitter:
         """The heights that a route leaves unexplained, smoothed to the strand's scale."""
         felt, extra = self.drawn(route)
         left = (self.heights - felt - self.optics.stacking * extra) * self.trust
-        return ndimage.gaussian_filter(
-            left, _RESIDUAL_WIDTHS * self.optics.width, output=np.float32, truncate=2.5
-        )
+        return gaussian(left, _RESIDUAL_WIDTHS * self.optics.width, truncate=2.5)

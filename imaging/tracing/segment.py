@@ -89,7 +89,8 @@ def _patch(field: Field, box: tuple[slice, ...], own: Mask, raised: Mask, low: f
         return square_pixels(image.astype(np.float32), np.ones(2), 1 / zoom)
 
     heights = field.heights[box]
-    fine, hidden = smoothed(finer(heights), FINE_PX_PER_WIDTH), finer(field.hidden[box]) > 0.5
+    fine = smoothed(finer(heights), FINE_PX_PER_WIDTH)
+    hidden = finer(field.hidden[box]) > 0.5 if field.hidden[box].any() else np.zeros(fine.shape, bool)
     on_ridge = ridge_strength(*curvatures(fine)) > _LEAST_RIDGE * _LONE_CURVATURE
     mask = (finer(own) > _PARTLY_OWN) & (fine > _FINE_LOW * low) & (on_ridge | (hidden & (fine > 1)))
     trust = (field.valid[box] & (own | ~raised) & ~field.hidden[box]).astype(np.float32)

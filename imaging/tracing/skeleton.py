@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
-from scipy.spatial import KDTree
 from skimage.morphology import skeletonize
 
 from imaging.tracing.polyline_kernel import values_at
@@ -134,10 +133,13 @@ def _bridges(links: Links, fine: np.ndarray, noise: float) -> list[tuple[Pixel, 
     pixels, ends, reach = list(links), list(tails), _GAP_WIDTHS + further_reach(noise)
     side_reach = _SIDE_GAP_WIDTHS + further_reach(noise) / 2
     side_height = _SIDE_GAP_HEIGHT - further_reach(noise) / 2
-    near_pixels = KDTree(pixels).query_ball_point(ends, side_reach * FINE_PX_PER_WIDTH)
-    near_ends = KDTree(ends).query_ball_point(ends, reach * FINE_PX_PER_WIDTH)
+    pixel_places, end_places = (np.array([complex(*pixel) for pixel in each]) for each in (pixels, ends))
     found = set()
-    for (end, tail), sides, tips in zip(tails.items(), near_pixels, near_ends, strict=True):
+    for end, tail in tails.items():
+        sides, tips = (
+            (np.abs(places - complex(*end)) <= widths * FINE_PX_PER_WIDTH).nonzero()[0].tolist()
+            for places, widths in ((pixel_places, side_reach), (end_places, reach))
+        )
         own = set(_walk(links, end, tail[1], set(), _OWN_REACHES * reach * FINE_PX_PER_WIDTH))
         facing = [
             (_gap_cost(tail, ends[i], tails[ends[i]], reach), ends[i]) for i in tips if ends[i] not in own

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imaging.filters import runs
 from imaging.tracing.groups import Disc, Group
 from imaging.tracing.priors import Lengths
 from imaging.tracing.refine import PER_WIDTH, STEP_WIDTHS, Polyline, Route
@@ -19,9 +20,8 @@ BROKEN_PETAL_WIDTHS = 5.0
 """DNA goes unseen for this long in the shadow that a tall core casts along the scan lines."""
 
 
-def _runs(marked: np.ndarray) -> list[list[int]]:
-    """Each stretch of marked points, as its first and one past its last."""
-    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist()
+def _from(values: np.ndarray, start: int) -> np.ndarray:
+    return np.concatenate([values[start:], values[:start]])
 
 
 def _joined(pieces: list[np.ndarray], width: float, closed: bool = False) -> Polyline:
@@ -39,10 +39,10 @@ def through_centres(line: Polyline, group: Group, lengths: Lengths, width: float
     if not hidden.any() or hidden.all():
         return line
     start = int(np.argmin(hidden)) if line.closed else 0
-    points, hidden = np.roll(line.points, -start, axis=0), np.roll(hidden, -start)
+    points, hidden = _from(line.points, start), _from(hidden, start)
     complete = lengths.is_complete(line.length / width * (1 - hidden.mean()))
     pieces, done = [], 0
-    for first, last in _runs(hidden):
+    for first, last in runs(hidden).tolist():
         at_end = not line.closed and (first == 0 or last == len(points))
         discs = group.particles_on(Polyline(points[max(first - 1, 0) : last + 1]))
         if discs or at_end:
@@ -91,10 +91,10 @@ def _arms(line: Polyline, group: Group, core: Disc, width: float) -> list[tuple[
     if not inside.any():
         return []
     start = int(np.argmax(inside)) if line.closed else 0
-    points, inside = np.roll(line.points, -start, axis=0), np.roll(inside, -start)
+    points, inside = _from(line.points, start), _from(inside, start)
     return [
         (points[first:last][:: 1 if first else -1], first > 0 and (line.closed or last < len(points)))
-        for first, last in _runs(~inside)
+        for first, last in runs(~inside).tolist()
         if last - first >= _SHORTEST_ARM
     ]
 
