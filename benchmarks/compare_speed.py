@@ -2,9 +2,11 @@
 
 import tempfile
 import time
+from dataclasses import replace
 
 from comparison import CompareSettings, Sample, compare, export
-from comparison.pipeline import compare_in_steps
+from comparison.analyses.compare import compare_in_steps
+from comparison.work import Work
 from simulation import Parameters, simulate
 
 MODEL = Parameters(length_nm=398, agents=15)
@@ -22,7 +24,10 @@ def main() -> None:
     compare(synthetic(20), MODEL, settings=CompareSettings(molecules=100))  # Loads the compiled code.
     for molecules in SIZES:
         sample, start = synthetic(molecules), time.process_time()
-        steps = [(time.process_time() - start, step) for step in compare_in_steps(sample, MODEL, jobs=1)]
+        steps = [
+            (time.process_time() - start, step)
+            for step in compare_in_steps(replace(sample, parameters=MODEL), Work(jobs=1))
+        ]
         (first_s, _), (final_s, comparison) = steps[0], steps[-1]
         line = f"{molecules:>6} molecules: first draft {first_s:.2f} s, final {final_s:.1f} s"
         if molecules == SIZES[0]:

@@ -15,18 +15,17 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from benchmarks.flower_share import by_pictures, by_rules, several_loops
-from common.errors import part_of
 from comparison import CompareSettings, Sample
+from comparison.analyses.compare import overlay
+from comparison.analyses.paper.authors_data import MIDLINES_FILE, read_authors_data
+from comparison.analyses.paper.runs import CIRCUMFERENCE, FLOWER_STARTS, PETALS, START
+from comparison.analyses.series.analyse import measured_conditions
+from comparison.analyses.series.joint_fit import fit_jointly, langmuir
 from comparison.fitting.binning import Binning
-from comparison.fitting.deviance import log_ratios
+from comparison.fitting.landscape import log_ratios
+from comparison.imitation.imitate import Match
 from comparison.inputs.load import load_samples
-from comparison.matching.length import LengthMatch
-from comparison.matching.match import Match
-from comparison.paper.authors_data import MIDLINES_FILE, read_authors_data
-from comparison.paper.runs import CIRCUMFERENCE, FLOWER_STARTS, PETALS, START
-from comparison.pipeline import overlay
-from comparison.series.analyse import measured_conditions
-from comparison.series.joint_fit import fit_jointly, langmuir
+from comparison.work import Work
 from contours.measures import Kind
 from simulation import Parameters, preset, simulate
 
@@ -57,8 +56,7 @@ def p_values(measured: Sample, parameters: Parameters, keys: Sequence[str], mole
     if PETALS[2] in keys:
         rule = replace(rule, circumference="diameters")
     table = simulate(parameters, molecules=molecules, seed=seed, rule=rule, jobs=1).measures
-    length = LengthMatch("nominal", parameters.length_nm, "")
-    matched = Match(sample=measured, parameters=parameters, rule=rule, length=length)
+    matched = Match.as_given(measured, parameters, rule)
     simulated = Sample(name="simulated", measures=table, rule=rule)
     results = overlay(matched, simulated, seed=seed, keys=keys).results
     return f"{table.is_kind(Kind.SINGLE).mean():.0%} single, p = " + ", ".join(
@@ -131,8 +129,7 @@ def check(loops: Mapping[int, Sample], series: Sequence[Sample], setting: Settin
     print("  row 9, flowers' start sites and petals:", p_values(loops[9], rows[9], keys, 3 * MOLECULES[9], 1))
     settings = CompareSettings()
     conditions, _ = measured_conditions(series, Parameters(**setting), settings)
-    work = {"jobs": 1, "progress": part_of(None, 0, 1), "cancel": None}
-    fit = fit_jointly(conditions, "protamine", held=(), settings=settings, seed=1, **work)
+    fit = fit_jointly(conditions, "protamine", (), settings, 1, Work(jobs=1))
     values = ", ".join(f"{name} {value:.2f}" for name, value in fit.best.items())
     print(
         f"  series: deviance {fit.deviance:.0f}, expected {fit.expected_deviance:.0f}; {values}", flush=True

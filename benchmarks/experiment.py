@@ -19,8 +19,9 @@ from pathlib import Path
 import numpy as np
 
 from comparison import CompareSettings, compare, fit, load_samples
-from comparison.pipeline import compare_in_steps
-from comparison.results import LEVEL, Comparison
+from comparison.analyses.compare import compare_in_steps
+from comparison.stats.results import LEVEL, Comparison
+from comparison.work import Work
 from contours.contour import NM_PER_BP
 from imaging.render import write_gsf
 from project.batch.batch_options import Choices
@@ -69,7 +70,7 @@ def analysed(scans: Path, length_bp: int, agents: int) -> Outcome:
     truth, times = Parameters(agents=agents), [time.process_time()]
     found = fit(sample, jobs=1)
     times.append(time.process_time())
-    steps = compare_in_steps(sample, truth, jobs=1)
+    steps = compare_in_steps(replace(sample, parameters=truth), Work(jobs=1))
     next(steps)
     steps.close()
     times.append(time.process_time())

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from comparison.fitting import fit
+from comparison import fit
 from comparison.sample import Sample
 from comparison.stats.permutation_tests import share_intervals
 from simulation import Parameters, preset, simulate

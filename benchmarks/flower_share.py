@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from comparison.matching.length import LengthMatch
-from comparison.matching.match import Match
-from comparison.matching.through_microscope import seen_by_tracer
+from comparison.imitation.imitate import Match
+from comparison.imitation.traces import seen_by_tracer
 from comparison.sample import Sample
+from comparison.work import Work
 from contours.contour import Contour, Floats
 from contours.loop_rule import LoopRule
 from contours.measures import Kind, MeasureTable
@@ -87,19 +87,17 @@ def by_pictures(parameters: Parameters, seed: int = 0) -> None:
 
 
 def by_tracer(parameters: Parameters) -> None:
-    length = LengthMatch("nominal", parameters.length_nm, "")
+    ideal, length_nm = Match.as_given(Sample(name=""), parameters, LoopRule()).imitation, parameters.length_nm
     for width_nm in STRAND_WIDTHS_NM:
         microscope = Microscope(pixel_size_nm=AUTHORS_PIXEL_NM, strand_width_nm=width_nm)
-        like = Sample(
-            name="",
+        like = replace(
+            ideal,
             microscope=microscope,
-            nominal_length_nm=length.length_nm,
-            traced_length_nm=length.length_nm,
+            nominal_length_nm=length_nm,
+            traced_length_nm=length_nm,
+            include_review=True,
         )
-        matched = Match(
-            sample=like, parameters=parameters, rule=LoopRule(), length=length, include_review=True
-        )
-        *_, traced = seen_by_tracer(matched, TRACED, 0, jobs=1)
+        *_, traced = seen_by_tracer(parameters, like, TRACED, 0, Work(jobs=1))
         table = traced.measures or MeasureTable.of([])
         print(f"  traced, {width_nm:g} nm strands: {of_several_loops(table)}")
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.stalls import is_idle, watch
-from comparison.output import export
+from comparison.analyses.compare_write_up import export
 from comparison.settings import ExportSettings
 from gui.app import prepare_application
 from gui.jobs import LatestJob

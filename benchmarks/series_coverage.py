@@ -10,15 +10,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from common.errors import part_of
 from comparison import CompareSettings, Sample
-from comparison.matching.match import match
+from comparison.analyses.series.analyse import measured_conditions
+from comparison.analyses.series.joint_fit import HALF_SATURATION, NAMES, SATURATION, fit_jointly, langmuir
+from comparison.imitation.imitate import match
 from comparison.observables import OBSERVABLES
-from comparison.series.analyse import measured_conditions
-from comparison.series.joint_fit import HALF_SATURATION, NAMES, SATURATION, fit_jointly, langmuir
-from comparison.series.scan_tests import effects_of, tested
 from comparison.stats.analyse import Pair, kind_counts
+from comparison.stats.by_scans import effects_of, tested
 from comparison.stats.permutation_tests import shares_test
+from comparison.work import Work
 from contours.measures import MeasureTable
 from simulation import Parameters, simulate
 
@@ -80,8 +80,7 @@ def coverage(trials: int) -> None:
         random = np.random.default_rng([trial, 98])
         truth = {name: float(np.exp(random.uniform(*np.log(ends)))) for name, ends in RANGES.items()}
         conditions, _ = measured_conditions(synthetic_series(truth, trial), Parameters(), settings)
-        work = {"jobs": 1, "progress": part_of(None, 0, 1), "cancel": None}
-        found = fit_jointly(conditions, "", held=(), settings=settings, seed=trial, **work)
+        found = fit_jointly(conditions, "", (), settings, trial, Work(jobs=1))
         rows.append([np.array(found.estimates[name]) / truth[name] for name in NAMES])
         misfits += found.is_misfit
         print(

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from cli.options.model_flags import changes_from, flag_warnings, model_options, sets_length
+from cli.options.model_flags import changes_from, flag_warnings, model_options, start_from
 from cli.options.paths import TypedPath
 from cli.options.plot_flags import plot_choices, plot_options
 from cli.options.shared import (
@@ -23,24 +23,17 @@ from cli.options.shared import (
 )
 from cli.options.table_flags import table_choices, table_options
 from common.text import counted
-from comparison import pipeline
-from comparison.inputs.conditions import (
-    each_condition,
-    model_for,
-    named,
-    with_length,
-    with_preset_length,
-)
+from comparison.analyses.compare import compare as compare_sample
+from comparison.analyses.compare_write_up import RECORD, REPORT, export
+from comparison.imitation.resolve import chosen, with_preset_length
+from comparison.imitation.select_molecules import AWAITING_REVIEW
+from comparison.inputs.conditions import each_condition, matching_first, named, with_length
 from comparison.inputs.load import load_samples
-from comparison.matching.bare_control import beside_chosen
-from comparison.matching.select_molecules import AWAITING_REVIEW
-from comparison.output.folder_upkeep import listed_files
-from comparison.output.write_folder import RECORD, REPORT, export
-from comparison.results import Comparison
+from comparison.report.folder_upkeep import listed_files
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, ExportSettings
-from simulation.parameters import Parameters
-from simulation.presets import preset
+from comparison.stats.results import Comparison
+from simulation.choice import Choice
 
 _REVIEW_HINT = "Without --no-include-review, the unresolved molecules and those still to review count too."
 
@@ -84,29 +77,28 @@ def samples_from(measured: Path, names: Sequence[str], flags: Mapping[str, Any])
     samples = named(load_samples(measured, table=table_choices(flags)), names)
     if length_nm is not None:
         return with_length(samples, length_nm)
-    return with_preset_length(samples, preset(flags["preset"]).length_nm) if sets_length(flags) else samples
+    if (model := start_from(flags)["given"]) is None:
+        return samples
+    return matching_first([with_preset_length(sample, model) for sample in samples], model.length_nm)
 
 
 def with_flags(
     sample: Sample, flags: Mapping[str, Any], *, fitted: Collection[str] = ()
-) -> tuple[Sample, Parameters]:
+) -> tuple[Sample, Choice]:
     """Flags over the preset, and over the model, matching and seed that the project keeps."""
-    start = preset(flags["preset"]) if flags["preset"] else None
-    sample = beside_chosen(
-        sample,
-        length=flags.get("length_nm") is not None,
-        stiffness=bool(start) or "model_lp_nm" in changes_from(flags),
-    )
-    sample, parameters = model_for(sample, start, changes=changes_from(flags), fitted=fitted)
+    changes = changes_from(flags)
+    if changes.pop("length_nm", None) and flags["length_nm"]:  # In base pairs, it is only the nominal length.
+        changes["length_nm"] = sample.nominal_length_nm
+    choice = chosen(sample, **start_from(flags), changes=changes, free=fitted)
     settings = replace(sample.saved.settings, **given(CompareSettings, flags))
     settings, seed = sample.saved.unless_given(settings, flags["seed"])
     sample = replace(sample, saved=replace(sample.saved, settings=settings, seed=seed))
-    return sample.warned(*flag_warnings(flags, parameters), *_unused_flags(sample, flags)), parameters
+    return sample.warned(*flag_warnings(flags, choice.model), *_unused_flags(sample, flags)), choice
 
 
 def _compared(sample: Sample, *, flags: Mapping[str, Any]) -> Comparison:
     with progress_bar("Simulating", "molecules") as progress:
-        return pipeline.compare(*with_flags(sample, flags), jobs=flags["jobs"], progress=progress)
+        return compare_sample(*with_flags(sample, flags), jobs=flags["jobs"], progress=progress)
 
 
 def _tell(comparisons: Sequence[Comparison]) -> None:

@@ -13,9 +13,9 @@ from cli.options.table_flags import table_choices, table_options
 from cli.series import tell_and_write
 from common.errors import InputError
 from common.settings import declared
+from comparison.analyses.contrast import contrast as contrasted
 from comparison.inputs.conditions import named
 from comparison.inputs.load import load_samples
-from comparison.series import two_conditions
 from comparison.settings import CompareSettings, ExportSettings
 
 _USED_SETTINGS = ("include_review", "circumference", "bandwidth_scale", "permutations")
@@ -53,7 +53,7 @@ def contrast(measured: Path, other: Path | None, out: Path, condition: Sequence[
         known = ", ".join(f'"{sample.name}"' for own in files for sample in own)
         raise InputError(f"A contrast needs two conditions. Give --condition twice. There are: {known}.")
     with progress_bar("Testing", "observables") as progress:
-        found = two_conditions.contrast(
+        found = contrasted(
             *samples,
             view=export_settings.view,
             settings=replace(samples[0].saved.settings, **given(CompareSettings, flags)),

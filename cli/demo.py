@@ -23,12 +23,12 @@ def demo(out: Path, seed: int, jobs: int | None) -> int:
     say("The demo's scans are synthetic: they are rendered from simulated molecules.")
     if "numpy" not in sys.modules:  # This process is the demo's own, and works as one of its workers.
         os.environ.update(ONE_THREAD)
-    from comparison.demo import run_demo
+    from comparison.analyses.demo import run_demo
 
     done = run_demo(out, seed=seed, jobs=jobs, stage=progress_bar)
     # Imported late, so that the workers start sooner.
     from cli.trace import tell
-    from comparison.output.write_folder import REPORT
+    from comparison.analyses.compare_write_up import REPORT
     from project.project import FILE_NAME
 
     status = tell(done.tracing, out)

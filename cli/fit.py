@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from cli.compare import samples_from, with_flags
-from cli.options.model_flags import changes_from, model_options
+from cli.options.model_flags import changes_from, model_options, start_from
 from cli.options.paths import TypedPath
 from cli.options.shared import (
     given,
@@ -23,12 +23,15 @@ from cli.options.shared import (
 from cli.options.table_flags import table_options
 from common.errors import InputError
 from common.text import counted, left_out_text
-from comparison import fitting
-from comparison.fit_account import UNUSED_BY_FITS
-from comparison.fitting.ranges import setting_named
+from comparison.analyses.fit import fit as fit_sample
+from comparison.analyses.fit_write_up import export_fit
+from comparison.fitting.results import Fit
+from comparison.imitation.fit_account import UNUSED_BY_FITS
+from comparison.imitation.resolve import chosen
 from comparison.inputs.conditions import each_condition
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, ExportSettings
+from simulation.model import Model
 
 UNUSED_EXPORT_SETTINGS = ("layout", "view", "xlsx", "report")
 
@@ -65,9 +68,11 @@ def fit(measured: Path, out: Path, vary: Sequence[str], condition: Sequence[str]
     Writes fit.json and fit.csv, with 95% intervals, and pictures of the distance over the parameters.
     A project keeps the fit, for `compare` and the window.
     """
-    names, ranges = _varied(vary)
     export_settings = ExportSettings(**given(ExportSettings, flags))
     samples = samples_from(measured, condition, flags)
+    model = chosen(samples[0], **start_from(flags)).model
+    names, ranges = _varied(vary or list(model.free)[:1], model)
+    flags["model"] = model.key
     if overruled := [name for name in names if name in changes_from(flags)]:
         say(f"The value given for {' and '.join(overruled)} is not used, since that is what is fitted.")
     fits, skipped = each_condition(
@@ -75,18 +80,18 @@ def fit(measured: Path, out: Path, vary: Sequence[str], condition: Sequence[str]
     )
     for reason in skipped.values():
         say(f"Not fitted. {reason}")
-    paths = fitting.export_fit(fits, out, settings=export_settings, skipped=skipped)
+    paths = export_fit(fits, out, settings=export_settings, skipped=skipped)
     if len(fits) > 1:
         say(f'The top level of fit.json is "{fits[0].name}"; `conditions` has every one.')
     say(f"Wrote {counted(len(paths), 'file')} to {out}.")
     return 1 if skipped else 0
 
 
-def _varied(vary: Sequence[str]) -> tuple[list[str], dict[str, tuple[float, float]]]:
+def _varied(vary: Sequence[str], model: Model) -> tuple[list[str], dict[str, tuple[float, float]]]:
     names, ranges = [], {}
-    for item in ",".join(vary or ["agents"]).split(","):
+    for item in ",".join(vary).split(","):
         name, has_range, limits = item.partition("=")
-        names.append(setting_named(name).name)
+        names.append(model.setting_named(name).name)
         if has_range:
             try:
                 low, high = map(float, limits.split(":"))
@@ -98,10 +103,10 @@ def _varied(vary: Sequence[str]) -> tuple[list[str], dict[str, tuple[float, floa
 
 def _fitted(
     sample: Sample, names: list[str], ranges: dict[str, tuple[float, float]], flags: dict[str, Any]
-) -> fitting.Fit:
+) -> Fit:
     sample, parameters = with_flags(sample, flags, fitted=names)
     with progress_bar("Fitting", "steps") as progress:
-        found = fitting.fit(
+        found = fit_sample(
             sample,
             parameters,
             vary=names,

@@ -28,8 +28,8 @@ def paper(out: Path, measured: Path | None, molecules: int | None, seed: int, jo
 
     The paper is Liu, Oo, McMillan and Carter, "Bind-and-bend model for DNA looping".
     """
-    from comparison.paper.authors_data import AuthorsData, read_authors_data
-    from comparison.paper.reproduce import reproduce
+    from comparison.analyses.paper.authors_data import AuthorsData, read_authors_data
+    from comparison.analyses.paper.reproduce import reproduce
 
     data = read_authors_data(measured) if measured else AuthorsData()
     warn(data.warnings)

@@ -24,7 +24,7 @@ def prepare(jobs: int | None) -> None:
     with progress_bar("Compiling", "parts") as progress:
         if failures := compile_ahead(EVERYTHING, jobs=jobs, progress=progress):
             raise InputError(" ".join(failures))
-    from comparison.output.style import load_fonts
+    from comparison.report.style import load_fonts
 
     load_fonts()
     say("bindbend is compiled and ready.")

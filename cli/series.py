@@ -24,14 +24,15 @@ from cli.options.table_flags import table_options
 from common.concentration import micromolar
 from common.errors import InputError
 from common.text import counted
-from comparison.fit_account import UNUSED_BY_FITS
+from comparison.analyses.series.analyse import analyse_series
+from comparison.analyses.series.joint_fit import SHARED
+from comparison.imitation.fit_account import UNUSED_BY_FITS
 from comparison.inputs.conditions import named
 from comparison.inputs.series_columns import with_amount
+from comparison.report.write_up import WriteUp
 from comparison.sample import Sample
-from comparison.series.analyse import analyse_series
-from comparison.series.joint_fit import SHARED
-from comparison.series.write_up import WriteUp
 from comparison.settings import CompareSettings, ExportSettings
+from simulation.parameters import Parameters
 
 
 @click.command()
@@ -73,6 +74,10 @@ def series(
     curve, a bend angle and L_P; a bend angle or stiffness that is given by its flag is held instead.
     """
     export_settings = ExportSettings(**given(ExportSettings, flags))
+    if flags["model"] not in (None, Parameters.key):
+        raise InputError(
+            f"A series is fitted with {Parameters.key} alone, as its binding curve sets the agents."
+        )
     samples = _with_concentrations(samples_from(measured, condition, flags), concentration)
     flagged = [with_flags(sample, flags, fitted=("agents",)) for sample in samples]
     with progress_bar("Fitting", "steps") as progress:
@@ -114,5 +119,5 @@ def tell_and_write(found: WriteUp, out: Path, settings: ExportSettings) -> None:
         say(finding)
     warn(found.warnings)
     paths = found.export(out, settings=settings)
-    start = f" Start with {out / found.stem}.html." if settings.report else ""
+    start = f" Start with {out / found.page_name}." if settings.report else ""
     say(f"Wrote {counted(len(paths), 'file')} to {out}.{start}")

@@ -19,7 +19,7 @@ from cli.options.shared import (
 )
 from common.errors import InputError
 from contours.loop_rule import LoopRule
-from simulation.parameters import Parameters
+from simulation.model import Model
 from simulation.presets import PRESETS
 from simulation.runs import MAX_MOLECULES, molecule_contours, simulate_chunks, time_warnings
 from simulation.save_run import EXAMPLES, save_chunks
@@ -79,7 +79,7 @@ def simulate(
     return 0
 
 
-def _rule_from(flags: dict[str, Any], parameters: Parameters) -> LoopRule:
+def _rule_from(flags: dict[str, Any], parameters: Model) -> LoopRule:
     for in_nm, in_lp in (("closing_gap_nm", "k_planar"), ("min_arc_nm", "k_linear")):
         if flags[in_nm] is not None and flags[in_lp] is not None:
             raise InputError(f"Give --{in_nm} or --{in_lp}, not both.".replace("_", "-"))

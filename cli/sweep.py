@@ -26,12 +26,13 @@ from cli.options.table_flags import table_options
 from common.errors import InputError
 from common.settings import Setting
 from common.text import counted
-from comparison import fitting
-from comparison.fit_account import UNUSED_BY_FITS
-from comparison.fitting.ranges import setting_named
-from comparison.fitting.sweep_parameters import MAX_POINTS
+from comparison.analyses.sweep import MAX_POINTS
+from comparison.analyses.sweep import sweep as sweep_model
+from comparison.imitation.fit_account import UNUSED_BY_FITS
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, ExportSettings
+from simulation.choice import MODELS, Choice
+from simulation.parameters import Parameters
 
 
 @click.command()
@@ -62,22 +63,22 @@ def sweep(measured: Path | None, out: Path, vary: Sequence[str], condition: str 
     Writes sweep.csv, with the shares of kinds and the loop sizes at each value, and a figure. With MEASURED
     (a project, the output folder of `trace`, or a table), it also gives each value's distance to that sample.
     """
-    values = _values_from(vary)
-    export_settings = ExportSettings(**given(ExportSettings, flags))
+    values = _values_from(vary, flags["model"] or Parameters.key)
+    export_settings = ExportSettings(xlsx=False, **given(ExportSettings, flags))
     sample = None if measured is None else _one_sample(measured, condition, flags)
     # The values that are about to be replaced need not suit the others.
     start = {**flags, "agents": 0} if "agents" in values else flags
-    if "length_nm" in values:
-        start = {**start, "length_bp": None, "length_nm": max(values["length_nm"])}
     if sample is None:
-        parameters = parameters_from(start)
+        if "length_nm" in values:
+            start = {**start, "length_bp": None, "length_nm": max(values["length_nm"])}
+        parameters = Choice.of(parameters_from(start))
         settings, seed = CompareSettings(**given(CompareSettings, flags)), flags["seed"] or 0
-        warn(flag_warnings(flags, parameters))
+        warn(flag_warnings(flags, parameters.model))
     else:
-        sample, parameters = with_flags(sample, start)
+        sample, parameters = with_flags(sample, start, fitted=values)
         settings, seed = sample.saved.settings, sample.saved.seed
     with progress_bar("Sweeping", "steps") as progress:
-        swept = fitting.sweep(
+        swept = sweep_model(
             parameters,
             values,
             sample=sample,
@@ -88,7 +89,7 @@ def sweep(measured: Path | None, out: Path, vary: Sequence[str], condition: str 
             progress=progress,
         )
     warn(swept.warnings)
-    paths = fitting.export_sweep(swept, out, settings=export_settings)
+    paths = swept.export(out, settings=export_settings)
     say(f"Simulated {counted(len(swept.rows), 'combination')}. Wrote {counted(len(paths), 'file')} to {out}.")
     return 0
 
@@ -101,11 +102,11 @@ def _one_sample(measured: Path, condition: str | None, flags: dict[str, Any]) ->
     return samples[0]
 
 
-def _values_from(vary: Sequence[str]) -> dict[str, list[Any]]:
+def _values_from(vary: Sequence[str], model: str) -> dict[str, list[Any]]:
     values: dict[str, list[Any]] = {}
     for item in vary:
         name, _, text = item.partition("=")
-        setting = setting_named(name)
+        setting = MODELS[model].setting_named(name)
         try:
             values.setdefault(setting.name, []).extend(
                 value for part in text.split(",") for value in _parsed(part, setting)

@@ -96,9 +96,13 @@ def setting(
     return dataclasses.field(default=default, metadata=declaration)
 
 
-@cache
 def declared(settings_class: type) -> tuple[Setting, ...]:
     """The settings of a dataclass, in their order of declaration."""
+    return _declared(settings_class)
+
+
+@cache
+def _declared(settings_class: type) -> tuple[Setting, ...]:
     hints = typing.get_type_hints(settings_class)
     found = []
     for field in dataclasses.fields(settings_class):
@@ -120,17 +124,17 @@ class Settings:
         cls.__doc__ = "\n".join([summary, "", "Parameters", "----------", *entries])
 
     def __post_init__(self) -> None:
-        for declaration in declared(type(self)):  # type: ignore[arg-type]
+        for declaration in declared(type(self)):
             object.__setattr__(self, declaration.name, declaration.checked(getattr(self, declaration.name)))
 
 
 def as_dict(settings: Any) -> dict[str, Any]:
-    return {declaration.name: getattr(settings, declaration.name) for declaration in declared(type(settings))}  # type: ignore[arg-type]
+    return {declaration.name: getattr(settings, declaration.name) for declaration in declared(type(settings))}
 
 
 def from_dict(settings_class: type[T], stored: Mapping[str, Any]) -> T:
     """Settings from stored values. Those that an earlier release did not have take their defaults."""
-    names = {declaration.name for declaration in declared(settings_class)}  # type: ignore[arg-type]
+    names = {declaration.name for declaration in declared(settings_class)}
     return settings_class(**{name: value for name, value in stored.items() if name in names})
 
 

@@ -1,14 +1,14 @@
-from .fitting.keep_fit import fit
+from .analyses.compare import compare
+from .analyses.compare_write_up import export
+from .analyses.contrast import contrast
+from .analyses.fit import fit
+from .analyses.series.analyse import analyse_series
 from .inputs.load import load_samples
-from .output.write_folder import export
 from .pictures.compose import montage, scan_picture
 from .pictures.settings import PictureSettings
 from .pictures.write import write_pictures
-from .pipeline import compare
 from .plots.choices import PlotChoices
 from .sample import Sample
-from .series.analyse import analyse_series
-from .series.two_conditions import contrast
 from .settings import CompareSettings, ExportSettings
 
 __all__ = [

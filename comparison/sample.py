@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from common.concentration import micromolar
 from comparison.settings import SavedChoices
+from comparison.stored_fit import FitSlot
 from contours.contour import Contour, Floats
 from contours.loop_rule import LoopRule
 from contours.marks.mark_types import Marks
@@ -17,15 +18,40 @@ from contours.measures import MeasureTable
 from contours.particles import BoundParticle
 
 if TYPE_CHECKING:
-    from comparison.inputs.stored_fit import FitSlot
-    from comparison.matching.bare_control import Control
     from imaging.footprints.measures import FootprintTable
     from imaging.render import Microscope
     from imaging.settings import TraceSettings
-    from simulation import Parameters
+    from simulation.choice import Choice
+    from simulation.model import Model
 
 VALUES_EACH = {"two_petal_circumference_nm": 2, "three_petal_circumference_nm": 3}
 """The columns to which each molecule gives a fixed number of values, other than one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Control:
+    """Errors are standard errors, as shares of their values."""
+
+    name: str
+    molecules: int
+    length_ratio: float | None
+    """The traced length over the nominal. None if the control's is not stated."""
+    length_error: float
+    model_lp_nm: float | None
+    lp_error: float
+    end_blur: float = 0.0
+    """What its strands' ends show of the microscope, as in `Optics`."""
+
+    @property
+    def text(self) -> str:
+        taken = []
+        if self.length_ratio:
+            taken.append(f"its length ({self.length_ratio:.1%} ± {self.length_error:.1%} of the nominal)")
+        if lp_nm := self.model_lp_nm:
+            p_text = f"P = {lp_nm / 2:.0f} ± {lp_nm / 2 * self.lp_error:.0f} nm"
+            taken.append(f"its stiffness ({p_text}, so L_P = {lp_nm:.0f} nm)")
+        source = f"the {self.molecules:,} molecules of the bare control “{self.name}”"
+        return f"The DNA takes {' and '.join(taken)} from {source}."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -93,7 +119,7 @@ class Sample:
     """The length that the tracer was told to expect."""
     traced_by: tuple[str, ...] = ()
     """The releases that traced its scans."""
-    parameters: "Parameters | None" = None
+    parameters: "Model | Choice | None" = None
     """The simulation that a project keeps for this condition."""
     agent: str = ""
     concentration: str = ""
@@ -104,12 +130,12 @@ class Sample:
     """As stated or inferred for the whole condition. None where neither tells."""
     cutting_side_nm: float | None = None
     """The side of the scans, if molecules were lost to their edges."""
-    control: "Control | None" = None
+    control: Control | None = None
     """What the project's bare DNA says of this DNA's length and stiffness."""
     ideal: "Sample | None" = None
     """For a simulation as the microscope sees it: the model's own lines."""
     saved: SavedChoices = field(default_factory=SavedChoices)
-    fit_slot: "FitSlot | None" = None
+    fit_slot: FitSlot | None = None
     """Where its project keeps this condition's fit."""
     reviewed: int = 0
     """How many of the condition's molecules a user decided, marked or corrected, compared or not."""
@@ -152,6 +178,12 @@ class Sample:
         rows = len(self.contours) if self.measures is None else len(self.measures)
         entries = {key: int(np.isfinite(column).sum()) for key, column in self.columns.items()}
         return max([rows, *(-(-number // VALUES_EACH.get(key, 1)) for key, number in entries.items())])
+
+    @property
+    def known_length_nm(self) -> float | None:
+        """The nominal length, or else the measured median."""
+        lengths_nm = (self if self.size else self.awaiting_review or self).lengths_nm
+        return self.nominal_length_nm or (float(np.median(lengths_nm)) if len(lengths_nm) else None)
 
     @property
     def lengths_nm(self) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from common.settings import Settings, setting
 from comparison.plots.choices import PlotChoices
+from simulation.ensemble import MAX_SEED, checked_whole
 
 VIEWS = ("density", "histogram", "cumulative")
 
@@ -93,7 +94,9 @@ class SavedChoices:
     """No result depends on them."""
 
     def unless_given(self, settings: CompareSettings | None, seed: int | None) -> tuple[CompareSettings, int]:
-        return settings or self.settings, self.seed if seed is None else seed
+        return settings or self.settings, checked_whole(
+            self.seed if seed is None else seed, "seed", 0, MAX_SEED
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -50,6 +50,8 @@ class Choice:
         return cls(given, frozenset(own.name for own in declared(type(given))) - unstated)
 
     def stating(self, **values: Any) -> "Choice":
+        for name in values:
+            self.model.setting_named(name)  # It refuses another model's.
         return Choice(replace(self.model, **values), self.stated | values.keys())
 
     def leaving(self, *names: str) -> "Choice":

@@ -132,7 +132,9 @@ class Model(Settings):
         return getattr(self, self.load) if self.load else 0
 
     def with_load(self, load: int, /, **changes: Any) -> Self:
-        return replace(self, **(changes | ({self.load: load} if self.load else {})))
+        if self.load:
+            changes[self.load] = load
+        return replace(self, **changes)
 
     def at_length(self, length_nm: float) -> Self:
         """For DNA of another length, with fewer agents if they would not fit on it."""

@@ -328,12 +328,7 @@ class Parameters(Model):
             f"{math.degrees(self.bend_rad):.0f}° and L_P = {self.model_lp_nm:g} nm (a two-dimensional "
             f"persistence length P of {self.persistence_length_nm:g} nm)."
         )
-        return text + self.extensions_text
-
-    @property
-    def extensions_text(self) -> str:
-        """A sentence after a space, or nothing if contacts are off."""
-        return bool(self.contact_energy_kt) * (
+        return text + bool(self.contact_energy_kt) * (
             " The published model was extended by a DNA-DNA contact energy that is not validated: sites at "
             f"least {CONTACT_ARC_NM:g} nm apart along the DNA attracted each other by "
             f"{self.contact_energy_kt:g} kT, falling to 0 at a distance of {self.contact_range_nm:g} nm."

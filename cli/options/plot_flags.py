@@ -11,6 +11,7 @@ from common.errors import InputError
 from common.text import listed
 from comparison.observables import OBSERVABLES
 from comparison.plots.choices import DEFAULT_CHOICES, PlotChoices
+from comparison.report.overlays import check_panels
 
 _SIDES = ("measured", "simulated")
 
@@ -72,7 +73,7 @@ def plot_choices(kept: PlotChoices, flags: Mapping[str, Any], conditions: Collec
         x_limits={key: (low, high) for key, low, high in flags["x_limits"]},
         y_limits={key: (low, high) for key, low, high in flags["y_limits"]},
     )
-    typed.check_panels()
+    check_panels(typed)
     return replace(
         kept,
         panels=typed.panels or kept.panels,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from common.errors import InputError
-from comparison.matching.match import Match
+from comparison.imitation.imitate import Match
 from comparison.observables import COMPARED_KINDS, DISTRIBUTIONS
 from comparison.sample import Sample
 from contours.contour import Floats
@@ -83,7 +83,7 @@ class Binning:
     @classmethod
     def for_match(cls, matched: Match) -> "Binning":
         """By footprints where the simulation has them too."""
-        if not matched.by_footprints:
+        if not matched.imitation.by_footprints:
             return cls.of(matched.sample)
         sizes = _values(matched.sample, _FOOTPRINT_SIZE)
         cells = max(2, _cells_for(len(sizes), _MOST_CELLS_OF_A_COLUMN))

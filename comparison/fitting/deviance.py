@@ -6,47 +6,19 @@ from functools import cached_property
 from threading import Event
 
 import numpy as np
+from scipy.special import chdtrc
 
 from common.errors import raise_if_cancelled
-from comparison.fitting.gaussian_process import CutModel
+from comparison.fitting.landscape import Landscape
 from comparison.fitting.ranges import Axis
 from contours.contour import Floats
 
-_STRAYS = 0.01
-"""The share of molecules that may be anything at all, so that a few wrong traces cannot decide a fit."""
-RAREST = 0.005
-"""Nobody is taken to have looked through more than 200 molecules for each single loop, say, in a table."""
 _PLAUSIBLE = 20.0
 _NODES_AT_ONCE = 4000
 
 
-def log_ratios(counts: Floats, shares: Floats) -> Floats:
-    """(k, cells): the log of the model's `shares` (k, cells), allowing for strays, over the sample's own."""
-    own = counts / counts.sum()
-    ratios = np.divide(shares, own, out=np.ones(shares.shape), where=own > 0)
-    return np.log((1 - _STRAYS) * ratios + _STRAYS)
-
-
-def deviance(counts: Sequence[Floats], shares: Sequence[Floats]) -> float:
-    """The G statistic of the sample's counts against one set of shares, summed over the cuts."""
-    return sum(
-        float(-2 * log_ratios(own, share[None])[0] @ own) for own, share in zip(counts, shares, strict=True)
-    )
-
-
-def positions_of(axes: Sequence[Axis], values: Floats) -> Floats:
-    return np.column_stack([axis.position(column) for axis, column in zip(axes, values.T, strict=True)])
-
-
-def _rarity(model: CutModel, positions: Floats) -> Floats:
-    """The Poisson deviance, for each one measured, of finding so many among the most that were looked at.
-
-    It sets in smoothly, since the share at which it starts is known only as well as it is simulated.
-    """
-    if model.counted is None:
-        return np.zeros(len(positions))
-    found = np.minimum(1, model.counted.shares(positions)[:, 0] / RAREST)
-    return 2 * (found - 1 - np.log(found))
+def nodes_of(grid: Sequence[Floats]) -> Floats:
+    return np.stack(np.meshgrid(*grid, indexing="ij"), axis=-1).reshape(-1, len(grid))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,26 +39,14 @@ class DevianceMap:
     """(k,): added to the deviance where the model hardly makes the molecules that were measured."""
 
     @classmethod
-    def of(
-        cls,
-        axes: Sequence[Axis],
-        grid: Sequence[Floats],
-        counts: Sequence[Floats],
-        models: Sequence[CutModel],
-        cancel: Event | None,
-    ) -> "DevianceMap":
-        values = np.stack(np.meshgrid(*grid, indexing="ij"), axis=-1).reshape(-1, len(grid))
-        ratios, noise, penalties = [], [], []
-        cuts = list(zip(counts, models, strict=True))
+    def of(cls, landscape: Landscape, grid: Sequence[Floats], cancel: Event | None) -> "DevianceMap":
+        values, parts = nodes_of(grid), []
         for start in range(0, len(values), _NODES_AT_ONCE):
             raise_if_cancelled(cancel)
-            at = positions_of(axes, values[start : start + _NODES_AT_ONCE])
-            ratios.append(np.hstack([log_ratios(own, model.cells.shares(at)) for own, model in cuts]))
-            noises = [own.sum() / model.cells.molecules(at) for own, model in cuts]
-            noise.append(np.average(noises, axis=0, weights=[own.sum() for own in counts]))
-            penalties.append(np.sum([own.sum() * _rarity(model, at) for own, model in cuts], axis=0))
-        rows = np.vstack(ratios), np.concatenate(noise), np.concatenate(penalties)
-        return cls(tuple(axes), tuple(grid), tuple(counts), values, *rows)
+            some = values[start : start + _NODES_AT_ONCE]
+            parts.append((landscape.log_ratios(some), landscape.noise(some), landscape.rarity(some)))
+        ratios, noise, penalties = map(np.concatenate, zip(*parts, strict=True))
+        return cls(landscape.axes, tuple(grid), tuple(landscape.counts), values, ratios, noise, penalties)
 
     @cached_property
     def deviances(self) -> Floats:
@@ -100,6 +60,16 @@ class DevianceMap:
     def inflation(self) -> float:
         """By how much the simulation's own noise swells differences in deviance."""
         return 1 + float(self.noise[self.best])
+
+    @property
+    def goodness_p(self) -> float | None:
+        """By χ², as the cells are cut to hold several molecules each. None with too few cells to tell."""
+        freedom = sum(len(counts) - 1 for counts in self.counts) - len(self.axes)
+        return (
+            float(chdtrc(freedom, max(0.0, self.deviances[self.best]) / self.inflation))
+            if freedom > 0
+            else None
+        )
 
     @property
     def distances(self) -> Floats:

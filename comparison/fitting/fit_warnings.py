@@ -7,9 +7,10 @@ import numpy as np
 
 from common.text import counted, listed
 from comparison.fitting.binning import Binning
-from comparison.fitting.deviance import RAREST, DevianceMap
-from comparison.fitting.ranges import SETTINGS, Axis
-from comparison.fitting.results import Fit, value_text
+from comparison.fitting.deviance import DevianceMap
+from comparison.fitting.landscape import RAREST
+from comparison.fitting.ranges import Axis
+from comparison.fitting.results import Fit
 
 _FEW_MOLECULES = 30
 _WIDE_SHARE, _WIDE_AGENTS = 0.3, 4
@@ -19,7 +20,6 @@ _MISFIT_PER_MOLECULE = 0.02
 """Among many thousands of molecules, a smaller deviance can come from the smoothing of the simulations."""
 _NOISY = 1.5
 _NOTICEABLE_PENALTY = 0.5
-_NOUNS = {"agents": "numbers of agents", "bend_rad": "bend angles", "model_lp_nm": "values of L_P"}
 
 
 def fit_warnings(fit: Fit, binning: Binning, deviance_map: DevianceMap) -> list[str]:
@@ -45,7 +45,8 @@ def _of_sample(fit: Fit, binning: Binning) -> Iterator[str]:
         yield f"With only {counted(sample.size, 'molecule')}, the intervals themselves are rough."
     if fit.sensitivity:
         moved = (
-            f"{supposed}, the fit would give {listed([_found(name, value) for name, value in best.items()])}"
+            f"{supposed}, the fit would give "
+            + listed([_found(fit.profiles[name].axis, value) for name, value in best.items()])
             for supposed, best in fit.sensitivity.items()
         )
         advice = " Add a condition of bare DNA, named “bare”, to have both measured."
@@ -53,18 +54,19 @@ def _of_sample(fit: Fit, binning: Binning) -> Iterator[str]:
         yield f"The interval takes the DNA as given. If it were {'; if '.join(moved)}.{advice}"
 
 
-def _found(name: str, value: float) -> str:
+def _found(axis: Axis, value: float) -> str:
+    label = axis.setting.label
     return (
-        counted(round(value), "agent")
-        if name == "agents"
-        else f"{SETTINGS[name].label} {value_text(name, value)}"
+        counted(round(value), label.lower().removesuffix("s"))
+        if axis.whole
+        else f"{label} {axis.text(value)}"
     )
 
 
 def _of_parameter(fit: Fit, axis: Axis) -> Iterator[str]:
-    (low, high), noun = fit.intervals[axis.name], _NOUNS[axis.name]
+    (low, high), noun = fit.intervals[axis.name], axis.free.noun
     if high - low > max(_WIDE_SHARE * fit.best[axis.name], _WIDE_AGENTS * axis.whole):
-        yield f"The data cannot tell {noun} from {value_text(axis.name, low, high)} apart."
+        yield f"The data cannot tell {noun} from {axis.text(low, high)} apart."
     if axis.whole and fit.profiles[axis.name].has_ridge:
         yield (
             "Two separate numbers of agents fit, with worse ones between: see the picture of the distance. "
@@ -78,7 +80,7 @@ def _of_parameter(fit: Fit, axis: Axis) -> Iterator[str]:
     for end in ends:
         if not (axis.whole and end == fit.parameters.sites):
             yield (
-                f"The interval of {SETTINGS[axis.name].label} reaches {value_text(axis.name, end)}, where "
+                f"The interval of {axis.setting.label} reaches {axis.text(end)}, where "
                 f"the search ended: {noun} beyond it may fit as well, or better."
             )
 
@@ -94,7 +96,7 @@ def _penalised_bounds(fit: Fit, deviance_map: DevianceMap) -> Iterator[str]:
         for side, end, beyond in (("lower", low, below), ("upper", high, above)):
             if np.isin(beyond, fitting).any():
                 yield (
-                    f"The {side} bound of {SETTINGS[axis.name].label}, {value_text(axis.name, end)}, is set "
+                    f"The {side} bound of {axis.setting.label}, {axis.text(end)}, is set "
                     "by a penalty, and not by the measured values. Beyond it, a kind of molecule in this "
                     f"table is under one in {1 / RAREST:.0f} of the model's, too rare to have been found."
                 )
@@ -108,7 +110,7 @@ def _trade_offs(deviance_map: DevianceMap) -> Iterator[str]:
             covariance[this, other] ** 2
             > _TRADE_OFF_CORRELATION**2 * covariance[this, this] * covariance[other, other]
         ):
-            first, second = (SETTINGS[deviance_map.axes[place].name].label for place in (this, other))
+            first, second = (deviance_map.axes[place].setting.label for place in (this, other))
             yield (
                 f"{first} and {second} trade off: the data cannot tell a change in one from a change in the "
                 "other. Fix one by other means if you can."

@@ -8,6 +8,7 @@ import numpy as np
 
 from common.errors import raise_if_cancelled
 from comparison.fitting.deviance import DevianceMap
+from comparison.fitting.ranges import Axis
 from contours.contour import Floats
 
 LEVEL = 0.95
@@ -25,12 +26,12 @@ class Profile:
     values: Floats
     distances: Floats
     threshold: float
-    whole: bool
+    axis: Axis
 
     @property
     def interval(self) -> tuple[float, float]:
         low, high = self._ends
-        return (math.ceil(low), math.floor(high)) if self.whole else (round(low, 4), round(high, 4))
+        return (math.ceil(low), math.floor(high)) if self.axis.whole else (round(low, 4), round(high, 4))
 
     @property
     def _ends(self) -> tuple[float, float]:
@@ -70,7 +71,7 @@ def profiles(
     thresholds = dependence * _thresholds(deviance_map, random, cancel)
     for place, (axis, nodes) in enumerate(zip(deviance_map.axes, deviance_map.grid, strict=True)):
         least = np.moveaxis(distances, place, 0).reshape(len(nodes), -1).min(axis=1)
-        found[axis.name] = Profile(nodes, least, float(thresholds[place]), axis.whole).widened(margins[place])
+        found[axis.name] = Profile(nodes, least, float(thresholds[place]), axis).widened(margins[place])
     return found
 
 

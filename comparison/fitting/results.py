@@ -1,6 +1,5 @@
 """What a fit found."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -8,24 +7,15 @@ import numpy as np
 
 from common.colours import MEASURED, SIMULATED
 from comparison.fitting.intervals import LEVEL, Profile
-from comparison.fitting.ranges import SETTINGS, label_of
-from comparison.matching.match import Match
+from comparison.imitation.imitate import Match
 from comparison.plots.plot_types import Line, Plot, Rug
 from comparison.settings import CompareSettings
 from contours.contour import Floats
-from simulation.parameters import Parameters
+from simulation.model import Model
 
 DISTANCE_LABEL = "Distance above the best fit (deviance)"
 SHOWN_THRESHOLDS = 10
 """The pictures end at this many times an interval's threshold."""
-
-
-def value_text(name: str, *values: float) -> str:
-    """One value or a span, with its unit."""
-    decimals = {"agents": 0, "bend_rad": 2}.get(name, 1)
-    if len({f"{value:.{decimals}f}" for value in values}) < len(set(values)):
-        decimals += 1
-    return f"{' to '.join(f'{value:.{decimals}f}' for value in values)} {SETTINGS[name].unit}".strip()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,7 +46,7 @@ class Fit:
         return self.match.sample.name
 
     @property
-    def parameters(self) -> Parameters:
+    def parameters(self) -> Model:
         return self.match.parameters
 
     @property
@@ -75,26 +65,20 @@ class Fit:
 
     def summary(self) -> list[str]:
         """A line for each parameter."""
-        return [
-            f"{SETTINGS[name].label}: {self._estimate(name)}{self._converted(name)}" for name in self.profiles
-        ]
+        lines = []
+        for name, profile in self.profiles.items():
+            converted = profile.axis.free.in_other_units
+            other = f", or {converted(self.best[name], *profile.interval)}" if converted else ""
+            lines.append(f"{profile.axis.setting.label}: {self._estimate(name)}{other}")
+        return lines
 
     def _estimate(self, name: str) -> str:
-        interval = value_text(name, *self.intervals[name])
-        return f"{value_text(name, self.best[name])} ({LEVEL:.0%} interval {interval})"
-
-    def _converted(self, name: str) -> str:
-        best, (low, high) = self.best[name], self.intervals[name]
-        if name == "bend_rad":
-            return f", or {math.degrees(best):.0f}° ({math.degrees(low):.0f}° to {math.degrees(high):.0f}°)"
-        if name == "model_lp_nm":
-            return f", or P = {best / 2:.1f} nm ({low / 2:.1f} to {high / 2:.1f}) as AFM papers quote it"
-        return ""
+        axis = self.profiles[name].axis
+        return f"{axis.text(self.best[name])} ({LEVEL:.0%} interval {axis.text(*self.intervals[name])})"
 
     @property
     def caption(self) -> str:
-        model = f"{self.match.text}{self.parameters.caveat}"
-        return f"{self.name}. N = {self.match.sample.size:,}. Simulated at {model}."
+        return f"{self.name}. N = {self.match.sample.size:,}. Simulated at {self.match.text}."
 
     def shown_range(self, name: str) -> tuple[float, float]:
         profile = self.profiles[name]
@@ -127,8 +111,8 @@ class Fit:
         top = SHOWN_THRESHOLDS * profile.threshold
         return Plot(
             key=name,
-            title=f"Fit: {SETTINGS[name].label}",
-            x_label=label_of(name),
+            title=f"Fit: {profile.axis.setting.label}",
+            x_label=profile.axis.setting.axis_label,
             y_label=DISTANCE_LABEL,
             layers=layers,
             x_range=(low, high),

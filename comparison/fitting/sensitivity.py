@@ -8,12 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from comparison.matching.match import Match
+from comparison.imitation.imitate import Imitation, Match
 from comparison.sample import Sample
 from contours.contour import Floats
 from imaging.footprints.tip_or_blur import toward_other_kind
-from simulation.model import site_count
-from simulation.parameters import Parameters
+from simulation.model import PAPER_LP_NM, Model
 
 _ERRORS_TRIED = 4.0
 """A refit moves a measured value by this many standard errors, so that its effect stands out of the noise."""
@@ -44,43 +43,37 @@ class Variant:
         """The share of a refit's shift that belongs in a 95% interval."""
         return 0.0 if self.text else 1.96 / (self.blur / _BLUR_ERROR or _ERRORS_TRIED)
 
-    def applied_to(self, matched: Match) -> Match:
-        model, lengths_nm = matched.parameters, matched.lengths_nm
-        length_nm = model.length_nm * self.length
-        return replace(
-            matched,
-            parameters=replace(
-                model,
-                length_nm=length_nm,
-                agents=min(model.agents, site_count(length_nm, model.site_spacing_nm)),
-                model_lp_nm=model.model_lp_nm * self.stiffness,
-            ),
-            length=replace(
-                matched.length, lengths_nm=None if lengths_nm is None else lengths_nm * self.length
-            ),
-            optics=toward_other_kind(matched.optics, self.blur),
+    def applied_to(self, model: Model, imitation: Imitation) -> tuple[Model, Imitation]:
+        model = replace(
+            model.at_length(model.length_nm * self.length), model_lp_nm=model.model_lp_nm * self.stiffness
         )
+        return model, replace(imitation, optics=toward_other_kind(imitation.optics, self.blur))
 
 
 def rendering_margins(matched: Match, varied: Sequence[str]) -> Floats:
     """(d,): what a 95% interval owes to details of a real microscope that no variant can try."""
-    return np.array([1.96 * _AGENTS_ERROR * (matched.by_footprints and name == "agents") for name in varied])
+    return np.array(
+        [
+            1.96 * _AGENTS_ERROR * (matched.imitation.by_footprints and name == matched.parameters.load)
+            for name in varied
+        ]
+    )
 
 
 def variants_of(given: Sample, matched: Match, varied: Collection[str]) -> list[Variant]:
     """Each measured value is moved the way that asks for more agents, since a fit cannot go below none."""
     control, lp_nm = matched.sample.control, matched.parameters.model_lp_nm
     # A table of bindbend's own that no scan stands behind is a simulation, whose DNA is known.
-    if matched.is_traced or (given.microscope is None and given.rule is not None):
+    if matched.imitation.is_traced or (given.microscope is None and given.rule is not None):
         return []
-    found = [Variant(blur=_BLUR_TRIED)] if matched.by_footprints else []
+    found = [Variant(blur=_BLUR_TRIED)] if matched.imitation.by_footprints else []
     if control and control.length_ratio:
         found.append(Variant(length=1 + _ERRORS_TRIED * control.length_error))
-    elif matched.length.method == "nominal":
+    elif matched.imitation.dna.method == "nominal":
         found.append(Variant(length=1 - _USUAL_SHORTENING, text=f"{_USUAL_SHORTENING:.0%} shorter"))
     if "model_lp_nm" in varied:
         return found
     if control and control.model_lp_nm:
         return [*found, Variant(stiffness=1 + _ERRORS_TRIED * control.lp_error)]
-    stiffness = _USUAL_LP_NM / lp_nm if lp_nm == Parameters().model_lp_nm else _STIFFER
+    stiffness = _USUAL_LP_NM / lp_nm if lp_nm == PAPER_LP_NM else _STIFFER
     return [*found, Variant(stiffness=stiffness, text=f"as stiff as P = {stiffness * lp_nm / 2:.0f} nm")]

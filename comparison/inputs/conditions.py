@@ -1,16 +1,13 @@
-"""Which conditions of a file to compare, in which order, at which nominal length and with which model."""
+"""Which conditions of a file to compare, in which order, and at which nominal length."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
-
-import numpy as np
+from typing import TypeVar
 
 from common.errors import InputError
 from common.text import as_typed
-from comparison.matching.length import LENGTH_TOLERANCE
+from comparison.imitation.length_checks import LENGTH_TOLERANCE
 from comparison.sample import Sample
-from simulation.parameters import Parameters
 
 T = TypeVar("T")
 _SAME_LENGTH = 0.01
@@ -44,74 +41,7 @@ def with_length(samples: Sequence[Sample], length_nm: float) -> list[Sample]:
         changed = replace(sample, nominal_length_nm=length_nm)
         return changed.warned(f"The given length, {length_nm:.0f} nm, replaces the recorded {own:.0f} nm.")
 
-    return _matching_first([given(sample) for sample in samples], length_nm)
-
-
-def with_preset_length(samples: Sequence[Sample], length_nm: float) -> list[Sample]:
-    """A preset's length counts only where it does not contradict what a sample says of itself."""
-
-    def given(sample: Sample) -> Sample:
-        own = known_length_nm(sample)
-        if own is None or _near(own, length_nm, LENGTH_TOLERANCE):
-            return replace(sample, nominal_length_nm=sample.nominal_length_nm or length_nm)
-        return sample.warned(
-            f"The preset is for {length_nm:g} nm of DNA, but this sample is {own:.0f} nm long. The "
-            "simulation follows the sample, with the preset's other parameters.",
-        )
-
-    return _matching_first([given(sample) for sample in samples], length_nm)
-
-
-def known_length_nm(sample: Sample) -> float | None:
-    """The nominal length, or else the measured median."""
-    lengths_nm = (sample if sample.size else sample.awaiting_review or sample).lengths_nm
-    return sample.nominal_length_nm or (float(np.median(lengths_nm)) if len(lengths_nm) else None)
-
-
-def default_parameters(*, is_bare: bool, length_nm: float | None) -> Parameters:
-    """The model of a condition for which nobody has chosen one."""
-    return at_length_if_possible(Parameters(agents=0) if is_bare else Parameters(), length_nm)
-
-
-def at_length_if_possible(parameters: Parameters, length_nm: float | None) -> Parameters:
-    """Unchanged if the simulator cannot take that length; the comparison then says why."""
-    try:
-        return parameters.at_length(length_nm) if length_nm else parameters
-    except InputError:
-        return parameters
-
-
-def model_for(
-    sample: Sample,
-    start: Parameters | None = None,
-    *,
-    changes: Mapping[str, Any] | None = None,
-    fitted: Collection[str] = (),
-) -> tuple[Sample, Parameters]:
-    """`changes` over `start`, else over the sample's own model, its stored fit, or the default.
-
-    The sample comes back with a warning if nobody has said how many agents there are.
-    """
-    changes, length_nm, chosen = dict(changes or {}), known_length_nm(sample), start or sample.parameters
-    if chosen is None and not fitted and sample.fit_slot and sample.fit_slot.latest:
-        chosen = sample.fit_slot.latest.model  # Never for a new fit, which must not depend on the last.
-    if sample.fit_slot and (stored := sample.fit_slot.latest) and "model_lp_nm" in stored.best:
-        vouched = (*sample.saved.converted_lp_nm, stored.best["model_lp_nm"])
-        sample = replace(sample, saved=replace(sample.saved, converted_lp_nm=vouched))
-    parameters = chosen or default_parameters(is_bare=sample.is_bare, length_nm=length_nm)
-    if "agents" in fitted:
-        # Their number only widens the search, so it need not fit on this DNA.
-        changes.pop("agents", None)
-        parameters = at_length_if_possible(parameters, length_nm)
-    elif chosen is None and "agents" not in changes:
-        sample = sample.warned(
-            "No number of agents was given and the condition names no agent, so bare DNA was simulated."
-            if sample.is_bare
-            else f"No number of agents was given, so the default of {parameters.agents} was simulated."
-        )
-    if changes and length_nm is not None:
-        changes["length_nm"] = length_nm  # It limits the agents.
-    return sample, replace(parameters, **changes)
+    return matching_first([given(sample) for sample in samples], length_nm)
 
 
 def each_condition(
@@ -135,7 +65,7 @@ def _near(own_nm: float, length_nm: float, tolerance: float) -> bool:
     return abs(own_nm / length_nm - 1) <= tolerance
 
 
-def _matching_first(samples: Sequence[Sample], length_nm: float) -> list[Sample]:
+def matching_first(samples: Sequence[Sample], length_nm: float) -> list[Sample]:
     return sorted(
-        samples, key=lambda sample: not _near(known_length_nm(sample) or 0, length_nm, LENGTH_TOLERANCE)
+        samples, key=lambda sample: not _near(sample.known_length_nm or 0, length_nm, LENGTH_TOLERANCE)
     )

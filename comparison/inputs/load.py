@@ -13,9 +13,9 @@ from common.concentration import is_bare
 from common.errors import InputError
 from common.tables.open_table import open_table
 from common.text import counted
+from comparison.imitation.bare_control import control_conditions, with_control
+from comparison.imitation.select_molecules import by_status
 from comparison.inputs import matlab_series
-from comparison.matching.bare_control import control_conditions, with_control
-from comparison.matching.select_molecules import by_status
 from comparison.sample import Sample
 from contours.loop_rule import LoopRule
 from contours.marks.mark_types import Marks
@@ -110,21 +110,23 @@ def _table_samples(path: Path, choices: "TableChoices") -> list[Sample]:
 
 def _project_samples(path: Path) -> list[Sample]:
     """The conditions that have scans, then the imported tables, each with what the project keeps for it."""
-    from comparison.inputs.saved_choices import saved_choices, table_parameters
-    from comparison.inputs.stored_fit import condition_key, stored_fits, with_slot
+    from comparison.imitation.fit_account import with_slot
+    from comparison.inputs.saved_choices import model_choices, saved_choices
     from comparison.inputs.stored_tables import load_tables, table_samples
+    from comparison.stored_fit import condition_key, stored_fits
     from project import Project
 
     with Project.open(path, read_only=True) as project:
         scans, tracing = project.scans(), project.trace_settings
         conditions, molecules = project.conditions(), project.molecules()
         warnings, blind = _edited_table_warnings(path, molecules), BlindReview.of(project)
+        chosen = model_choices(project)
         samples = {
             condition_key(condition.id): replace(
                 sample_of(
                     condition, molecules, scans, condition.rule, trace_settings=tracing, blind=blind
                 ).warned(*warnings),
-                parameters=project.parameters(condition.id),
+                parameters=chosen.get(condition_key(condition.id)),
             )
             for condition in conditions
             if any(scan.condition_id == condition.id for scan in scans)
@@ -133,13 +135,13 @@ def _project_samples(path: Path) -> list[Sample]:
             if (key := condition_key(condition.id)) in samples:
                 keys = (condition_key(control.id) for control in control_conditions(conditions, condition))
                 samples[key] = with_control(samples[key], [samples[bare] for bare in keys if bare in samples])
-        (tables, problems), chosen = load_tables(project), table_parameters(project)
+        tables, problems = load_tables(project)
         for entry in table_samples(tables, (condition.name for condition in conditions)):
             parameters = chosen.get(entry.key, entry.sample.parameters)
             samples[entry.key] = replace(entry.sample, name=entry.name, parameters=parameters)
         saved, fits = saved_choices(project), stored_fits(project)
     return [
-        with_slot(replace(sample, saved=saved).warned(*problems), key, fits.get(key), project.path)
+        with_slot(replace(sample, saved=saved).warned(*problems), key, fits.get(key, {}), project.path)
         for key, sample in samples.items()
     ]
 

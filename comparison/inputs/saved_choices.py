@@ -1,12 +1,14 @@
-"""How a project keeps the matching, the seed and its imported tables' parameters."""
-
-from collections.abc import Mapping
+"""How a project keeps the matching, the seed and each condition's choice of model."""
 
 from common.settings import as_dict, from_dict
 from comparison.plots.choices import PlotChoices
 from comparison.settings import CompareSettings, SavedChoices
+from comparison.stored_fit import condition_key
 from project.project import Project
+from simulation.choice import Choice
 from simulation.parameters import Parameters
+
+_CHOICES = "model_choices"
 
 
 def saved_choices(project: Project) -> SavedChoices:
@@ -36,11 +38,24 @@ def save_choices(project: Project, choices: SavedChoices) -> None:
         choices.plots.keep_in(project)
 
 
-def table_parameters(project: Project) -> dict[str, Parameters]:
-    """By the key of a `TableSample`."""
-    stored = project.recall("table_parameters", {})
-    return {key: from_dict(Parameters, values) for key, values in stored.items()}
+def model_choices(project: Project) -> dict[str, Choice]:
+    """By `condition_key`, or by the key of a `TableSample`.
+
+    Earlier releases kept whole parameters, as `Project.set_parameters` does. Those come first if they differ.
+    """
+    kept = {**project.recall("table_parameters", {}), **project.recall(_CHOICES, {})}
+    found = {key: Choice.from_json(stored) for key, stored in kept.items()}
+    for condition in project.conditions():
+        key, whole = condition_key(condition.id), project.parameters(condition.id)
+        if whole and (key not in found or found[key].model != whole):
+            found[key] = Choice.of(whole)
+    return found
 
 
-def save_table_parameters(project: Project, by_key: Mapping[str, Parameters]) -> None:
-    project.remember("table_parameters", {key: as_dict(parameters) for key, parameters in by_key.items()})
+def save_model_choice(project: Project, key: str, choice: Choice, condition_id: int | None) -> None:
+    with project.transaction():
+        project.remember(_CHOICES, project.recall(_CHOICES, {}) | {key: choice.to_json()})
+        if condition_id is not None:
+            project.set_parameters(
+                condition_id, choice.model if isinstance(choice.model, Parameters) else None
+            )

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from comparison.observables.sorts import DENSITY_PER_NM, FootprintMeasure
+from comparison.observables.values import Values
 from comparison.sample import Sample
-from comparison.stats.values import Values
 
 
 @dataclass(frozen=True)

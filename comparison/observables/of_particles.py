@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from comparison.observables.sorts import DENSITY, DENSITY_PER_NM, Distribution
+from comparison.observables.values import Values
 from comparison.sample import Sample
-from comparison.stats.values import Values
 
 _FEWEST_MOLECULES = 3
 """A speck that fell on one or two molecules makes no distribution."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from comparison.observables.sorts import DENSITY, DENSITY_PER_NM, ChainCurve, Distribution, Shapes, Shares
+from comparison.observables.values import Values
 from comparison.sample import Sample
-from comparison.stats.values import Values
 from contours.measures import Kind
 
 LARGEST_RADIUS_NM = 80.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from comparison.observables.values import Values
 from comparison.sample import VALUES_EACH, Sample
-from comparison.stats.values import Values
 from contours.chain_fits import Quantity
 from contours.measures import Kind
 

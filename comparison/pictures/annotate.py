@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from common.colours import PROPOSED_MARK, SERIES, STATUS, USER_MARK
-from comparison.output.style import SMALL_PT
-from comparison.pictures.picture import Picture
-from comparison.pictures.tiles import Shown, Tile
+from comparison.pictures.tiles import Shown, Tile, TileSet
+from comparison.report.style import SMALL_PT
 from contours.contour import Floats
 from project.overlays.draw import label_places
 from project.states import State
@@ -42,7 +41,7 @@ _LABEL_PX_PER_MM = 6.5
 """At this many of an overlay's pixels to the millimetre, its labels are the size of ours."""
 
 
-def annotate(axes: Axes, tile: Tile, picture: Picture, across_mm: float) -> None:
+def annotate(axes: Axes, tile: Tile, picture: TileSet, across_mm: float) -> None:
     weight = float(np.clip(_NM_PER_MM_AT_FINEST * across_mm / tile.size_nm[0], 1, _HEAVIEST))
     for meaning, xy_nm in _strokes(tile, picture):
         look = {name: value * weight if name in _SIZES else value for name, value in _LOOKS[meaning].items()}
@@ -51,12 +50,12 @@ def annotate(axes: Axes, tile: Tile, picture: Picture, across_mm: float) -> None
         _numbers(axes, tile, _LABEL_PX_PER_MM * across_mm / tile.size_nm[0])
 
 
-def key_entries(picture: Picture) -> list[tuple[str, dict[str, Any]]]:
+def key_entries(picture: TileSet) -> list[tuple[str, dict[str, Any]]]:
     drawn = {meaning for tile in picture.tiles for meaning, _ in _strokes(tile, picture)}
     return [(meaning, look) for meaning, look in _LOOKS.items() if meaning in drawn]
 
 
-def _strokes(tile: Tile, picture: Picture) -> Iterator[tuple[str, Floats]]:
+def _strokes(tile: Tile, picture: TileSet) -> Iterator[tuple[str, Floats]]:
     """What each line or mark means, and its points (k, 2)."""
     for shown in _in_view(tile):
         if picture.settings.traces:

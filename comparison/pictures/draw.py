@@ -13,12 +13,11 @@ from matplotlib.patches import Rectangle
 
 from common.colours import HEIGHT_MAP
 from common.units import scale_bar_nm, scale_bar_text
-from comparison.output.axes_and_legends import tick_labels, ticks_between
-from comparison.output.page import Page, flowed, rows_in
-from comparison.output.style import MM_PER_INCH, SMALL_PT, shortened, width_mm
 from comparison.pictures.annotate import annotate, key_entries
-from comparison.pictures.picture import Picture
-from comparison.pictures.tiles import RELATIVE, Tile
+from comparison.pictures.tiles import RELATIVE, Tile, TileSet
+from comparison.report.axes_and_legends import tick_labels, ticks_between
+from comparison.report.page import Page, flowed, rows_in
+from comparison.report.style import MM_PER_INCH, SMALL_PT, shortened, width_mm
 
 _COLUMN_MM, _PAGE_MM = 85.0, 174.0
 _USUAL_TILE_MM = 36.0
@@ -41,7 +40,7 @@ class _Grid:
     tile_mm: tuple[float, float]
 
 
-def drawn(picture: Picture) -> Figure:
+def drawn(picture: TileSet) -> Figure:
     """Call it inside `styled`."""
     grid, settings = _grid(picture), picture.settings
     (across_mm, down_mm), corners, headings = grid.tile_mm, [], []
@@ -81,7 +80,7 @@ def drawn(picture: Picture) -> Figure:
     return page.figure
 
 
-def _grid(picture: Picture) -> _Grid:
+def _grid(picture: TileSet) -> _Grid:
     settings, most = picture.settings, max(len(group.tiles) for group in picture.groups)
     widest = max(_USUAL_COLUMNS, math.ceil(math.sqrt(len(picture.tiles))))
     columns = min(most, settings.columns or math.ceil(most / math.ceil(most / widest)))
@@ -95,7 +94,7 @@ def _grid(picture: Picture) -> _Grid:
     return _Grid(total_mm, columns, (across_mm, across_mm * height_nm / width_nm))
 
 
-def _label(picture: Picture, tile: Tile, room_mm: float) -> list[str]:
+def _label(picture: TileSet, tile: Tile, room_mm: float) -> list[str]:
     """The lines under a molecule: one, or two if it is too long for the frame."""
     if picture.is_scan or picture.settings.labels == "none":
         return []
@@ -112,7 +111,7 @@ def _colours(name: str) -> Colormap:
     return colormaps[{"gold": "afmhot", "grey": "gray"}.get(name, name)]
 
 
-def _interpolation(picture: Picture, tile: Tile, across_mm: float) -> str:
+def _interpolation(picture: TileSet, tile: Tile, across_mm: float) -> str:
     """With "none", a PDF or SVG holds the scan's own pixels. More pixels than dots must be averaged."""
     if picture.settings.smooth:
         return "bicubic"
@@ -189,11 +188,11 @@ def _colour_bar(
     page.text(x_mm, corner_mm[1] + height_mm / 2, title, size=6.5, **upright)
 
 
-def _key_places(picture: Picture, room_mm: float) -> list[tuple[int, float]]:
+def _key_places(picture: TileSet, room_mm: float) -> list[tuple[int, float]]:
     return flowed((_KEY_SYMBOL_MM + width_mm(text) for text, _ in key_entries(picture)), room_mm, 3)
 
 
-def _key(page: Page, picture: Picture, places: list[tuple[int, float]], top_mm: float) -> None:
+def _key(page: Page, picture: TileSet, places: list[tuple[int, float]], top_mm: float) -> None:
     """Each symbol lies on a patch of dark ground, as it does in the picture."""
     for (text, look), (row, x_mm) in zip(key_entries(picture), places, strict=True):
         x_mm, y_mm = _EDGE_MM + x_mm, top_mm + row * (_LINE_MM + _GAP_MM) + 0.4

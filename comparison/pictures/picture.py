@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from common.errors import InputError
 from common.write import whole_file
-from comparison.pictures.settings import FORMATS, PictureSettings
-from comparison.pictures.tiles import RELATIVE, Group, Tile, height_range
+from comparison.pictures.settings import FORMATS
+from comparison.pictures.tiles import RELATIVE, TileSet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +18,7 @@ _UNIT_WORDS = {"nm": "nm", "": "grey levels", RELATIVE: "times the height of a s
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Picture:
+class Picture(TileSet):
     """Made by `scan_picture` or `montage`.
 
     Attributes
@@ -29,20 +29,9 @@ class Picture:
         What is doubtful about it.
     """
 
-    groups: tuple[Group, ...]
-    settings: PictureSettings
-    is_scan: bool = False
     about: str = ""
     """How its contents were chosen."""
     warnings: tuple[str, ...] = ()
-
-    @property
-    def tiles(self) -> list[Tile]:
-        return [tile for group in self.groups for tile in group.tiles]
-
-    @property
-    def height_range(self) -> tuple[float, float]:
-        return height_range(self.tiles, self.settings.height_from, self.settings.height_to)
 
     @property
     def caption(self) -> str:
@@ -68,15 +57,15 @@ class Picture:
 
     def figure(self) -> "Figure":
         """A Matplotlib figure at the printed size, to add to or to save yourself."""
-        from comparison.output.style import styled
         from comparison.pictures.draw import drawn
+        from comparison.report.style import styled
 
         with styled():
             return drawn(self)
 
     def rendered(self, formats: Iterable[str], dpi: float | None = None) -> dict[str, bytes]:
         """The content of a file in each format."""
-        from comparison.output.figures import rendered
+        from comparison.report.figures import rendered
 
         return rendered(self.figure(), formats, dpi or self.settings.dpi)
 

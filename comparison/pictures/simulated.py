@@ -9,13 +9,12 @@ from threading import Event
 import numpy as np
 
 from common.errors import InputError
-from common.text import counted
-from comparison.inputs.conditions import model_for
-from comparison.matching.match import Match, match
+from comparison.imitation.imitate import Match, match, unstated_warnings
+from comparison.imitation.observe import simulation_seed
+from comparison.imitation.resolve import chosen
 from comparison.pictures.choose import in_proportion, kind_of
 from comparison.pictures.settings import MOST_MOLECULES
 from comparison.pictures.tiles import Shown, Tile, cut
-from comparison.pipeline import simulation_seed
 from comparison.sample import Sample
 from contours.contour import Contour
 from contours.measures import Kind
@@ -70,10 +69,9 @@ def simulated_like(
     They are of the same kinds with `by_kind`, and otherwise in the model's own shares.
     """
     microscopes = [(_microscope(molecule, scan), scan.height_unit) for molecule, scan in like]
-    # Only what the model adds: warnings about the sample belong to a comparison.
-    sample, parameters = model_for(replace(sample, warnings=()))
-    matched, seed = match(sample, parameters, sample.saved.settings), simulation_seed(sample.saved.seed)
-    stream, found, warnings = _molecules(matched, seed, cancel), [], list(sample.warnings)
+    matched, seed = match(sample), simulation_seed(sample.saved.seed)
+    # Warnings about the sample belong to a comparison.
+    stream, found, warnings = _molecules(matched, seed, cancel), [], unstated_warnings(sample, chosen(sample))
     unused = list(islice(stream, _ENOUGH_FOR_SHARES))
     in_shares = in_proportion([molecule.measures.kind for molecule in unused], len(like))
     for kind in [kind_of(molecule) for molecule, _ in like] if by_kind else in_shares:
@@ -83,10 +81,9 @@ def simulated_like(
         unused.remove(molecule)
         found.append(molecule)
     named = tuple(f"{sample.name}: {warning}" for warning in dict.fromkeys(warnings))
-    agents = matched.parameters.agents
-    heading = f"Simulated with {counted(agents, 'agent')}" if agents else "Simulated without agents"
-    if agents and matched.parameters.contact_energy_kt:
-        heading += " and contacts (not validated)"
+    model = matched.parameters
+    heading = "Simulated without agents" if model.load and not model.loaded else f"Simulated {model.caption}"
+    heading += " and contacts (not validated)" * bool(model.loaded and model.caveat)
     return Simulated(found, microscopes, heading, seed, named)
 
 
@@ -104,7 +101,12 @@ def _molecules(matched: Match, seed: int, cancel: Event | None) -> Iterator[Show
     for first in range(0, _MOST_SEARCHED, _BATCH):
         rows = range(first, first + _BATCH)
         contours = molecule_contours(
-            matched.parameters, rows, seed=seed, lengths_nm=matched.lengths_nm, jobs=1, cancel=cancel
+            matched.parameters,
+            rows,
+            seed=seed,
+            lengths_nm=matched.imitation.lengths_of(matched.parameters),
+            jobs=1,
+            cancel=cancel,
         )
         for row, contour in zip(rows, contours, strict=True):
             # Turned at random, as on mica: the simulator starts every molecule the same way.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from comparison.pictures.settings import PictureSettings
 from contours.contour import Contour, Floats, Point
 from contours.marks.mark_types import Line
 from contours.measures import Kind, Measures
@@ -144,6 +145,21 @@ def in_one_unit(groups: Sequence[Group]) -> tuple[Group, ...]:
         )
 
     return tuple(replace(group, tiles=tuple(map(relative, group.tiles))) for group in groups)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TileSet:
+    groups: tuple[Group, ...]
+    settings: PictureSettings
+    is_scan: bool = False
+
+    @property
+    def tiles(self) -> list[Tile]:
+        return [tile for group in self.groups for tile in group.tiles]
+
+    @property
+    def height_range(self) -> tuple[float, float]:
+        return height_range(self.tiles, self.settings.height_from, self.settings.height_to)
 
 
 def height_range(tiles: Sequence[Tile], low: float | None, high: float | None) -> tuple[float, float]:

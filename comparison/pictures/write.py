@@ -8,12 +8,12 @@ from threading import Event
 
 from common.errors import InputError, Progress, raise_if_cancelled
 from common.write import files_in, whole_file, whole_set, write_csv
-from comparison.output.folder_upkeep import file_names
 from comparison.pictures.choose import fullest_scan
 from comparison.pictures.compose import Levelled, montage, sampled, scan_picture
 from comparison.pictures.picture import KEY_HEADER, Picture
 from comparison.pictures.settings import FORMATS, PictureSettings
 from comparison.pictures.tiles import Box
+from comparison.report.folder_upkeep import file_names
 from contours.contour import Point
 from imaging.height_profile import PROFILE_HEADER, profile_rows, write_profile
 from imaging.scan import Scan
@@ -140,7 +140,7 @@ class _Pictures:
         self.warnings: list[str] = []
 
     def save(self, picture: Picture, stem: Path, folder: Path) -> None:
-        from comparison.output.figures import write_files
+        from comparison.report.figures import write_files
 
         write_files(stem, picture.rendered(self._formats))
         self.captions[stem.relative_to(folder).as_posix()] = " ".join(picture.caption.split())

@@ -84,14 +84,6 @@ class PlotChoices(Settings):
         """Makes these the project's choices, for the window and for every later export."""
         project.remember(_MEMO, asdict(self))
 
-    def check_panels(self) -> None:
-        """Raises InputError if a key is no observable's."""
-        from comparison.observables import OBSERVABLES
-
-        for key in (*self.panels, *self.x_limits, *self.y_limits):
-            if key not in OBSERVABLES:
-                raise InputError(f'There is no panel "{key}". There are: {", ".join(OBSERVABLES)}.')
-
     def for_print(self, plot: "Plot") -> "Plot":
         """Any plot without the title or footer that is not wanted. On screen it keeps its title."""
         plot = plot if self.titles else replace(plot, title="")
@@ -100,13 +92,6 @@ class PlotChoices(Settings):
     def chosen_of(self, available: Collection[str]) -> list[str]:
         """The keys to draw, in order. A sample that has none of the chosen panels shows what it has."""
         return [key for key in self.panels if key in available] or list(available)
-
-    def overview_of(self, available: Collection[str]) -> list[str]:
-        """The panels of a multi-panel figure. Unless both are asked for, one stands for its variant too."""
-        from comparison.observables import OBSERVABLES
-
-        keys = self.chosen_of(available)
-        return [key for key in keys if key in self.panels or OBSERVABLES[key].variant_of not in keys]
 
 
 def _checked_limits(key: str, ends: Limits) -> Limits:

@@ -1,15 +1,17 @@
 """Works out one observable on both sides: a function for each sort of observable."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from threading import Event
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from common.errors import Progress, raise_if_cancelled
 from common.text import counted
-from comparison.matching.match import Match
+from comparison.imitation.imitate import Match
 from comparison.observables import (
     COMPARED_KINDS,
     SHARE_NAMES,
@@ -20,15 +22,15 @@ from comparison.observables import (
     Shapes,
     Shares,
 )
-from comparison.results import LEVEL, Result, Side, deciding_p
+from comparison.observables.values import Values
 from comparison.sample import Sample
 from comparison.settings import VIEWS, CompareSettings
 from comparison.stats import densities
 from comparison.stats.chain_curves import chain_result, chains_of, stiffness_of
 from comparison.stats.densities import Axis, Curve
 from comparison.stats.microscope_allowance import moved_toward
-from comparison.stats.permutation_tests import share_intervals, shares_test, two_sample_test
-from comparison.stats.values import Values
+from comparison.stats.permutation_tests import holm, share_intervals, shares_test, two_sample_test
+from comparison.stats.results import LEVEL, Result, Side, deciding_p
 from contours.chain_statistics import ChainSums, aligned
 from contours.contour import Floats
 from contours.persistence import PersistenceLength
@@ -37,6 +39,7 @@ Random = np.random.Generator | None
 """None leaves out all resampling."""
 
 SHAPES_DRAWN = 100
+Judged = TypeVar("Judged", bound=Result)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,32 @@ class Pair:
         return [stiffness_of(sample, interval=True) for sample in self.resolved]
 
 
+def judge_each(
+    observables: Mapping[str, Observable],
+    pair: Pair,
+    judge: Callable[[Observable, Pair, Random], Judged | None],
+    seed: int | None,
+    progress: Progress | None = None,
+) -> dict[str, Judged]:
+    """Those that `judge` has a result for, with Holm's adjustment. Without a seed, nothing is resampled."""
+    found = {}
+    for done, (key, observable) in enumerate(observables.items(), 1):
+        raise_if_cancelled(pair.cancel)
+        # A stream for each observable, so that adding one changes no other's numbers.
+        random = None if seed is None else np.random.default_rng([seed, zlib.crc32(key.encode())])
+        if result := judge(observable, pair, random):
+            found[key] = replace(result, permutations=pair.settings.permutations)
+        if progress:
+            progress(done, len(observables))
+    tested = {key: own.p for key, own in found.items() if own.p is not None and own.family}
+    counted_p = {key: p for key, p in tested.items() if found[key].observable.variant_of not in tested}
+    for family in {found[key].family for key in counted_p}:
+        keys = [key for key in counted_p if found[key].family == family]
+        for key, p in zip(keys, holm([counted_p[key] for key in keys]), strict=True):
+            found[key] = replace(found[key], holm_p=p if found[key].decides else None)
+    return found
+
+
 def analyse(observable: Observable, pair: Pair, random: Random) -> Result:
     return _ANALYSES[type(observable)](observable, pair, random)
 
@@ -90,7 +119,7 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
     tests = {}
     if len(measured) and len(simulated):
         tested = simulated
-        if isinstance(observable, FootprintMeasure) and pair.match.is_seen:
+        if isinstance(observable, FootprintMeasure) and pair.match.imitation.is_seen:
             tested = moved_toward(measured, simulated, observable, pair.match)
         tests = two_sample_test(
             measured, tested, permutations=pair.settings.permutations, random=random, cancel=pair.cancel

@@ -8,12 +8,12 @@ import numpy as np
 
 from common.errors import InputError
 from comparison.observables import ChainCurve
-from comparison.results import Result, Side
+from comparison.observables.values import bootstrap_weights
 from comparison.sample import Sample
 from comparison.settings import VIEWS
 from comparison.stats.densities import BAND_RESAMPLES, FEWEST_FOR_BAND, Curve
 from comparison.stats.permutation_tests import mean_curves_test
-from comparison.stats.values import bootstrap_weights
+from comparison.stats.results import Result, Side
 from contours.chain_fits import ChainFit, Quantity, fit_circle, fit_worm_like
 from contours.chain_statistics import ChainSums, chain_sums
 from contours.contour import Floats

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from comparison.stats.values import Indices, Values
+from comparison.observables.values import Indices, Values
 from contours.contour import Floats
 
 BAND_RESAMPLES = 400

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from comparison.matching.match import Match
+from comparison.imitation.imitate import Match
 from comparison.observables import FootprintMeasure
-from comparison.results import Result
-from comparison.stats.values import Values
+from comparison.observables.values import Values
+from comparison.stats.results import Result
 
 _LEAST_GAP = 0.15
 """What tracing can fake even where it seems to leave the simulation unchanged."""
@@ -30,7 +30,7 @@ def moved_toward(measured: Values, simulated: Values, observable: FootprintMeasu
         return simulated
     control, median = matched.sample.control, float(np.median(simulated.values))
     share = math.hypot(control.length_error, _SIZE_PER_LP * control.lp_error) if control else 0.0
-    outline_nm = observable.outline_widths * float(np.median(matched.optics[:, 1]))
+    outline_nm = observable.outline_widths * float(np.median(matched.imitation.optics[:, 1]))
     allowed_nm = math.hypot(outline_nm, share * median)
     shift_nm = np.clip(np.median(measured.values) - median, -allowed_nm, allowed_nm)
     return replace(simulated, values=simulated.values + shift_nm)

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from common.errors import raise_if_cancelled
+from comparison.observables.values import Values
 from comparison.stats.densities import quantile_steps
-from comparison.stats.values import Values
 from contours.contour import Floats
 
 _BINS = 512

@@ -6,7 +6,7 @@ from functools import partial
 from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import QComboBox
 
-from comparison.series.two_conditions import Contrast, contrast
+from comparison.analyses.contrast import Contrast, contrast
 from gui.compare.requests import Request
 from gui.compare.write_up_tab import WriteUpTab
 from gui.jobs import Task

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QFrame, QTextBrowser
 
 from common.text import counted, value_text
 from comparison.observables import OBSERVABLES
-from comparison.results import TOO_FEW, Comparison, Result
+from comparison.stats.results import TOO_FEW, Comparison, Result
 from gui.compare.requests import Outcome
 from gui.qt import pyqtSignal
 from gui.widgets.theme import WARNING_INK, WARNING_PAPER

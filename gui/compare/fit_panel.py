@@ -7,10 +7,13 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
-from comparison.fit_account import FitAccount
-from comparison.fitting import Fit, export_fit, fit
-from comparison.inputs.stored_fit import StoredFit
+from common.settings import as_dict
+from comparison.analyses.fit import fit
+from comparison.analyses.fit_write_up import export_fit
+from comparison.fitting.results import Fit
+from comparison.imitation.fit_account import FitAccount
 from comparison.plots.choices import PlotChoices
+from comparison.stored_fit import StoredFit
 from gui.compare.findings import Findings, paragraph, warnings_html
 from gui.compare.requests import Request
 from gui.jobs import LatestJob, Task
@@ -47,13 +50,13 @@ class _Asked:
         saved = replace(request.saved, converted_lp_nm=asked.saved.converted_lp_nm)
         if replace(request, chosen=asked.chosen, saved=saved, fitted=asked.fitted) != asked:
             return False
-        then, now = vars(asked.parameters), vars(request.parameters)
+        then, now = as_dict(asked.parameters), as_dict(request.parameters)
         return all(now[name] == value for name, value in then.items() if name not in self.vary)
 
     def __call__(self, task: Task) -> tuple["_Asked", Fit, StoredFit | None]:
         sample = self.request.sample
         found = fit(sample, vary=self.vary, progress=task.progress, cancel=task.cancel)
-        return self, found, sample.fit_slot.latest if sample.fit_slot else None
+        return self, found, sample.fit_slot.fits[found.parameters.key] if sample.fit_slot else None
 
 
 class FitPanel(QWidget):
@@ -124,7 +127,11 @@ class FitPanel(QWidget):
     @property
     def stored(self) -> StoredFit | None:
         """The last fit of the present condition, wherever and whenever it was made."""
-        return AnalysisState.of(self._session).fits.get(self._request.key) if self._request else None
+        if self._request is None:
+            return None
+        return (
+            AnalysisState.of(self._session).fits.get(self._request.key, {}).get(self._request.parameters.key)
+        )
 
     @property
     def _is_outdated(self) -> bool:

@@ -2,7 +2,6 @@
 
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton
 
-from comparison.inputs.conditions import known_length_nm
 from comparison.settings import CompareSettings
 from gui.compare.table_details_dialog import TableDetailsDialog
 from gui.qt import pyqtSignal
@@ -90,7 +89,7 @@ class MatchingPanel(Sidebar):
             control.setVisible(not self.across)
         # Otherwise the length to simulate comes from the measurements.
         sample = dataset.sample
-        self.sliders.rows["length_nm"].setVisible(sample is not None and known_length_nm(sample) is None)
+        self.sliders.rows["length_nm"].setVisible(sample is not None and sample.known_length_nm is None)
         if not self.across and self.sliders.value() != study.parameters(dataset):
             self.sliders.set_value(study.parameters(dataset))
         if self.form.value() != study.settings:

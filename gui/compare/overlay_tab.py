@@ -9,9 +9,9 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, QSpl
 from common.text import counted, value_text
 from comparison.observables import OBSERVABLES
 from comparison.plots.choices import DEFAULT_CHOICES, PlotChoices
-from comparison.plots.overlays import plot, plot_across
-from comparison.results import Comparison
+from comparison.report.overlays import overview_of, plot, plot_across
 from comparison.settings import VIEWS
+from comparison.stats.results import Comparison
 from gui.compare.findings import Findings, findings_html, statistics_html
 from gui.compare.requests import Outcome
 from gui.plots.grid import PlotGrid
@@ -119,7 +119,7 @@ class Overlays(QWidget):
 
     def _keys(self) -> list[str]:
         chosen = self.observable.currentData()
-        return [chosen] if chosen else self._choices.overview_of(self.available)
+        return [chosen] if chosen else overview_of(self.available, self._choices)
 
     def _draw(self) -> None:
         comparisons, view = self.comparisons, self.view.currentData()

@@ -197,7 +197,8 @@ class ComparePage(LivePage):
             parameters = parameters.at_length(found.simulated.length_nm)
         if "model_lp_nm" in best:
             self.study.vouch_for(best["model_lp_nm"])
-        self.study.set_parameters(dataset, replace(parameters, **best))
+        choice = self.study.choice(dataset) or found.choice
+        self.study.set_choice(dataset, replace(choice, model=parameters).stating(**best))
         self.tabs.setCurrentWidget(self._results)
 
     def import_table(self, path: Path | None = None) -> ImportDialog | None:

@@ -24,7 +24,7 @@ from common.errors import InputError
 from common.tables.number_formats import BadNumber, parse_typed
 from comparison.observables import OBSERVABLES, Shares
 from comparison.plots.choices import DEFAULT_CHOICES, PlotChoices
-from comparison.plots.overlays import condition_colours
+from comparison.report.overlays import condition_colours, overview_of
 from gui.qt import pyqtSignal
 from gui.widgets.forms import SettingsForm, Sidebar
 from gui.widgets.theme import WarningLabel, heading, plain_label
@@ -64,7 +64,7 @@ class PlotChoicesDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Customise plots")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._choices, self._automatic = choices, DEFAULT_CHOICES.overview_of(available)
+        self._choices, self._automatic = choices, overview_of(available, DEFAULT_CHOICES)
         self.panels = {key: QCheckBox(observable.title) for key, observable in OBSERVABLES.items()}
         self.limits = {(key, *end): QLineEdit() for key in OBSERVABLES for end in _ENDS}
         self.conditions = {name: QCheckBox(name.replace("&", "&&")) for name in conditions}

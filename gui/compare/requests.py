@@ -7,16 +7,19 @@ from pathlib import Path
 from threading import Event
 
 from common.errors import InputError, part_of
+from comparison.analyses.compare import compare, compare_in_steps
+from comparison.analyses.compare_write_up import export
+from comparison.imitation.fit_account import with_slot
 from comparison.inputs.conditions import each_condition
-from comparison.inputs.stored_fit import StoredFit, with_slot
-from comparison.output import export
-from comparison.pipeline import compare, compare_in_steps
-from comparison.results import Comparison
 from comparison.sample import Sample
 from comparison.settings import ExportSettings, SavedChoices
+from comparison.stats.results import Comparison
+from comparison.stored_fit import StoredFit
+from comparison.work import Work
 from gui.jobs import Task
 from gui.state.analysis import AnalysisState, Dataset, Source
-from simulation.parameters import Parameters
+from simulation.choice import Choice
+from simulation.model import Model
 
 _LONGEST_DRAWING_S, _POLL_S = 2.0, 0.01
 
@@ -28,10 +31,10 @@ class Request:
     key: str
     name: str
     source: Source
-    chosen: Parameters | None
+    chosen: Choice | None
     saved: SavedChoices
     file_name: str
-    fitted: StoredFit | None = None
+    fitted: tuple[StoredFit, ...] = ()
 
     @classmethod
     def of(cls, study: AnalysisState, dataset: Dataset) -> "Request":
@@ -40,16 +43,16 @@ class Request:
             key=dataset.key,
             name=dataset.name,
             source=study.source(dataset),
-            chosen=study.chosen_parameters(dataset),
+            chosen=study.choice(dataset),
             saved=study.saved,
             file_name=project.path.name if project else "",
-            fitted=study.fits.get(dataset.key),
+            fitted=tuple(study.fits.get(dataset.key, {}).values()),
         )
 
     @property
-    def parameters(self) -> Parameters:
+    def parameters(self) -> Model:
         """The model that a fit starts from."""
-        return self.chosen or self.source.default_parameters()
+        return (self.chosen or self.source.default_choice()).model
 
     @property
     def sample(self) -> Sample:
@@ -58,7 +61,7 @@ class Request:
         sample = replace(
             sample, parameters=self.chosen, saved=self.saved, source=sample.source or self.file_name
         )
-        return with_slot(sample, self.key, self.fitted)
+        return with_slot(sample, self.key, {fit.simulated.key: fit for fit in self.fitted})
 
 
 @dataclass(frozen=True)
@@ -85,10 +88,8 @@ def compare_all(requests: Sequence[Request], task: Task, *, jobs: int | None, dr
     """
     for place, request in enumerate(requests):
         try:
-            progress = part_of(task.progress, place, len(requests))
-            for comparison in compare_in_steps(
-                request.sample, jobs=jobs, progress=progress, cancel=task.cancel
-            ):
+            work = Work(jobs, task.progress, task.cancel).part(place, len(requests))
+            for comparison in compare_in_steps(request.sample, work):
                 drawn.clear()
                 task.partial(Outcome(request, comparison))
                 deadline_s = time.monotonic() + _LONGEST_DRAWING_S

@@ -5,7 +5,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QCheckBox
 
-from comparison.series.analyse import Series, analyse_series
+from comparison.analyses.series.analyse import Series, analyse_series
 from gui.compare.requests import Request
 from gui.compare.write_up_tab import WriteUpTab
 from gui.jobs import Task

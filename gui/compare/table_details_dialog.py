@@ -3,7 +3,6 @@
 from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from common.errors import InputError
-from comparison.inputs.conditions import at_length_if_possible
 from comparison.inputs.table_details import Details
 from gui.state.analysis import AnalysisState, Dataset
 from gui.widgets.dialogs import FormDialog
@@ -48,7 +47,4 @@ class TableDetailsDialog(FormDialog):
             study.tables.put(
                 self._table_id, study.tables.by_id[self._table_id].with_details(dataset.place, details)
             )
-            edited = next(other for other in study.measured() if other.key == dataset.key)
-            if edited.length_nm != dataset.length_nm and (chosen := study.chosen_parameters(edited)):
-                study.set_parameters(edited, at_length_if_possible(chosen, edited.length_nm))
             super().accept()

@@ -8,7 +8,7 @@ from pathlib import Path
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from comparison.series.write_up import WriteUp
+from comparison.report.write_up import WriteUp
 from gui.compare.findings import Findings, paragraph, table_html, warnings_html
 from gui.compare.requests import Request
 from gui.jobs import LatestJob, Task

@@ -72,7 +72,7 @@ class PictureActions(OwnedObject):
         settings = from_dict(ExportSettings, page.study.recall("export_settings", {}))
 
         def work(_task: Task) -> dict[str, bytes]:
-            from comparison.output.figures import rendered_plots
+            from comparison.report.figures import rendered_plots
 
             return rendered_plots(plots, settings, COPIED_FORMATS)
 

@@ -7,8 +7,8 @@ from PyQt6.QtCore import QSignalBlocker
 from PyQt6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from common.errors import InputError
-from comparison.matching.match import model_warnings
-from comparison.matching.select_molecules import selected
+from comparison.imitation.imitate import model_warnings
+from comparison.imitation.select_molecules import selected
 from comparison.settings import CompareSettings
 from contours.contour import NM_PER_BP
 from contours.loop_rule import LoopRule
@@ -20,6 +20,7 @@ from gui.state.analysis import MODEL_ALONE, NO_MEASUREMENTS, AnalysisState, Sour
 from gui.widgets.analysis_page import list_subjects, seed_box
 from gui.widgets.forms import NumberBox, SettingsForm, Sidebar, form_layout, guard_wheel, narrow_combo
 from gui.widgets.theme import WarningLabel, plain_label, tooltip
+from simulation.model import Model
 from simulation.parameters import Parameters
 from simulation.presets import PRESETS, Preset, preset_of
 from simulation.runs import time_warnings
@@ -166,7 +167,7 @@ class ModelPanel(Sidebar):
             self.preset.setCurrentIndex(self.preset.findData(preset.name) if preset else -1)
         self._show_traps(parameters, rule, preset)
 
-    def _show_traps(self, parameters: Parameters, rule: LoopRule, preset: Preset | None) -> None:
+    def _show_traps(self, parameters: Model, rule: LoopRule, preset: Preset | None) -> None:
         own_nm = self._study.current.length_nm or parameters.length_nm
         self.restore_length.setText(f"Use the condition's {own_nm:.0f} nm ({own_nm / NM_PER_BP:,.0f} bp)")
         self.restore_length.setVisible(abs(parameters.length_nm / own_nm - 1) > _SAME_LENGTH)
@@ -179,7 +180,7 @@ class ModelPanel(Sidebar):
             ]
         )
 
-    def _set(self, parameters: Parameters, settled: bool = True) -> None:
+    def _set(self, parameters: Model, settled: bool = True) -> None:
         self.sliders.set_value(parameters)
         self.form.set_value(parameters)
         self._study.set_parameters(self._study.current, parameters, settled=settled)
@@ -203,10 +204,9 @@ class ModelPanel(Sidebar):
             self._set(preset.parameters if preset.validated else for_this_dna.at_length(now.length_nm))
 
 
-def _rule_warnings(parameters: Parameters, rule: LoopRule) -> list[str]:
+def _rule_warnings(parameters: Model, rule: LoopRule) -> list[str]:
     own = parameters.loop_rule
-    is_automatic = parameters.k_planar is None and parameters.k_linear is None
-    if is_automatic or (own.closing_gap_nm, own.min_arc_nm) == (rule.closing_gap_nm, rule.min_arc_nm):
+    if own == LoopRule() or (own.closing_gap_nm, own.min_arc_nm) == (rule.closing_gap_nm, rule.min_arc_nm):
         return []
     return [
         "k_planar and k_linear are not used here: both sides are measured by this condition's loop rule. "

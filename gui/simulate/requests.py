@@ -6,17 +6,17 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
+from comparison.analyses.compare import preview
 from comparison.observables import OBSERVABLES
-from comparison.pipeline import preview
-from comparison.plots.overlays import plot
 from comparison.plots.plot_types import Plot
+from comparison.report.overlays import plot
 from comparison.settings import CompareSettings
 from contours.loop_rule import LoopRule
 from contours.measures import MeasureTable
 from gui.jobs import Task
 from gui.state.analysis import Source
 from imaging.render import Microscope
-from simulation.parameters import Parameters
+from simulation.model import Model
 from simulation.runs import Run, simulate_chunks
 
 _FIRST_PAUSE_S = 0.12
@@ -27,7 +27,7 @@ _VERTICES = 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class RunRequest:
-    parameters: Parameters
+    parameters: Model
     rule: LoopRule
     seed: int
     molecules: int

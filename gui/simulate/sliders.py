@@ -12,6 +12,7 @@ from contours.contour import NM_PER_BP
 from gui.qt import pyqtSignal
 from gui.widgets.forms import NumberBox, guard_wheel
 from gui.widgets.theme import WarningLabel, plain_label, tooltip
+from simulation.model import Model
 from simulation.parameters import Parameters
 
 
@@ -32,12 +33,12 @@ _TRACKS = {
 }
 
 
-def _in_other_words(name: str, parameters: Parameters) -> str:
+def _in_other_words(name: str, parameters: Model) -> str:
     return {
         "length_nm": f"{parameters.length_nm / NM_PER_BP:,.0f} bp",
         "agents": f"on {parameters.sites:,} sites",
         "model_lp_nm": f"P = {parameters.persistence_length_nm:.4g} nm",
-        "bend_rad": f"{math.degrees(parameters.bend_rad):.0f}°",
+        "bend_rad": f"{math.degrees(getattr(parameters, 'bend_rad', 0)):.0f}°",
     }[name]
 
 
@@ -47,7 +48,7 @@ class ParameterSliders(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._value = Parameters()
+        self._value: Model = Parameters()
         self.boxes: dict[str, NumberBox] = {}
         self.sliders: dict[str, QSlider] = {}
         self.equivalents = {name: plain_label(muted=True) for name in _TRACKS}
@@ -92,10 +93,10 @@ class ParameterSliders(QWidget):
         row.addWidget(slider, 1, 0, 1, 3)
         self._layout.addWidget(self.rows[setting.name])
 
-    def value(self) -> Parameters:
+    def value(self) -> Model:
         return self._value
 
-    def set_value(self, parameters: Parameters) -> None:
+    def set_value(self, parameters: Model) -> None:
         self._value = parameters
         self.problem.show_warnings(())
         for name, slider in self.sliders.items():

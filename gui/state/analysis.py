@@ -8,21 +8,17 @@ from typing import Any
 import numpy as np
 
 from common.concentration import is_bare
-from comparison.inputs.conditions import default_parameters, known_length_nm
+from common.settings import as_dict
+from comparison.imitation.bare_control import control_conditions, with_control
+from comparison.imitation.imitate import rule_for
+from comparison.imitation.resolve import at_length_if_possible, default_choice
 from comparison.inputs.load import sample_of
-from comparison.inputs.saved_choices import (
-    save_choices,
-    save_table_parameters,
-    saved_choices,
-    table_parameters,
-)
-from comparison.inputs.stored_fit import StoredFit, condition_key, store_fit, stored_fits
+from comparison.inputs.saved_choices import model_choices, save_choices, save_model_choice, saved_choices
 from comparison.inputs.stored_tables import table_samples
-from comparison.matching.bare_control import control_conditions, with_control
-from comparison.matching.match import rule_for
 from comparison.plots.choices import PlotChoices
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, SavedChoices
+from comparison.stored_fit import StoredFit, condition_key, store_fit, stored_fits
 from contours.loop_rule import LoopRule
 from contours.measures import Status
 from gui.jobs import deferred
@@ -33,7 +29,8 @@ from imaging.settings import TraceSettings
 from project.blind_review import BlindReview
 from project.project import Project
 from project.records import Condition, Molecule, ScanRecord
-from simulation.parameters import Parameters
+from simulation.choice import Choice
+from simulation.model import Model
 
 
 @dataclass(frozen=True)
@@ -89,13 +86,13 @@ class ConditionSource:
                 return round(np.median(found))
         return None
 
-    def default_parameters(self) -> Parameters:
+    def default_choice(self) -> Choice:
         """As for `sample`, without the time that building it takes."""
         length_nm = self.condition.length_nm or self._traced_length_nm
         bare = is_bare(self.condition.agent, self.condition.concentration)
-        return default_parameters(is_bare=bare, length_nm=length_nm)
+        return default_choice(is_bare=bare, length_nm=length_nm)
 
-    def rule(self, parameters: Parameters, settings: CompareSettings) -> LoopRule:
+    def rule(self, parameters: Model, settings: CompareSettings) -> LoopRule:
         # One contour tells `rule_for` as much as the whole sample would.
         contours = tuple(molecule.contour for molecule in self.molecules[:1])
         return rule_for(Sample(name="", contours=contours, rule=self.loop_rule), parameters, settings)
@@ -109,11 +106,11 @@ class SampleSource:
     def has_contours(self) -> bool:
         return bool(self.sample.contours)
 
-    def default_parameters(self) -> Parameters:
-        length_nm = self.sample.nominal_length_nm or round(known_length_nm(self.sample) or 0)
-        return default_parameters(is_bare=self.sample.is_bare, length_nm=length_nm)
+    def default_choice(self) -> Choice:
+        length_nm = self.sample.nominal_length_nm or round(self.sample.known_length_nm or 0)
+        return default_choice(is_bare=self.sample.is_bare, length_nm=length_nm)
 
-    def rule(self, parameters: Parameters, settings: CompareSettings) -> LoopRule:
+    def rule(self, parameters: Model, settings: CompareSettings) -> LoopRule:
         return rule_for(self.sample, parameters, settings)
 
 
@@ -157,7 +154,6 @@ class AnalysisState(OwnedObject):
         session.reset.connect(self._reset)
         session.current_condition_changed.connect(self._follow_condition)
         session.conditions_changed.connect(self.changed)
-        session.parameters_changed.connect(self.changed)
         session.scans_changed.connect(self._follow_records)
         session.molecules_changed.connect(self._follow_records)
         self._gathering = deferred(self, self.changed.emit)
@@ -179,9 +175,9 @@ class AnalysisState(OwnedObject):
         self._chosen: str | None = None
         self._sources: dict[str, ConditionSource] = {}
         self._renamed: dict[tuple[Sample, str], Sample] = {}
-        self._trial: tuple[str, Parameters] | None = None
+        self._trial: tuple[str, Choice] | None = None
         project = self.session.project
-        self._table_parameters = table_parameters(project) if project else {}
+        self._choices = model_choices(project) if project else {}
         self.saved = saved_choices(project) if project else SavedChoices()
         self.fits = stored_fits(project) if project else {}
         self.tables.reload()
@@ -256,31 +252,42 @@ class AnalysisState(OwnedObject):
             self._sources[dataset.key] = fresh
         return self._sources[dataset.key]
 
-    def chosen_parameters(self, dataset: Dataset) -> Parameters | None:
+    def choice(self, dataset: Dataset) -> Choice | None:
+        """What the user has said of the model, if anything."""
         if self._trial is not None and self._trial[0] == dataset.key:
             return self._trial[1]
-        if dataset.sample is None:
-            return self.session.chosen_parameters(dataset.condition_id)
-        return self._table_parameters.get(dataset.key, dataset.sample.parameters)
+        own = dataset.sample and dataset.sample.parameters
+        return self._choices.get(dataset.key, Choice.of(own) if own else None)
 
-    def parameters(self, dataset: Dataset) -> Parameters:
+    def _start(self, dataset: Dataset) -> Choice:
+        fitted = next((fit.choice for fit in self.fits.get(dataset.key, {}).values()), None)
+        choice = self.choice(dataset) or fitted or self.source(dataset).default_choice()
+        length_nm = None if "length_nm" in choice.stated else dataset.length_nm
+        return replace(choice, model=at_length_if_possible(choice.model, length_nm))
+
+    def parameters(self, dataset: Dataset) -> Model:
         """Those chosen, or else those fitted, or else the default for this sample."""
-        fitted = self.fits[dataset.key].model if dataset.key in self.fits else None
-        return self.chosen_parameters(dataset) or fitted or self.source(dataset).default_parameters()
+        return self._start(dataset).model
 
     def keep_fit(self, key: str, fitted: StoredFit) -> None:
-        self.fits[key] = fitted
+        self.fits[key] = {**self.fits.get(key, {}), fitted.simulated.key: fitted}
         self._write(lambda project: store_fit(project, key, fitted))
         self.changed.emit()
 
-    def set_parameters(self, dataset: Dataset, parameters: Parameters, *, settled: bool = True) -> None:
+    def set_parameters(self, dataset: Dataset, parameters: Model, *, settled: bool = True) -> None:
+        """States the values that differ from those shown."""
+        before = self._start(dataset)
+        changed = as_dict(parameters).items() - as_dict(before.model).items()
+        choice = Choice(parameters, before.stated | {name for name, _ in changed})
+        self.set_choice(dataset, choice, settled=settled)
+
+    def set_choice(self, dataset: Dataset, choice: Choice, *, settled: bool = True) -> None:
         """Values under a moving slider are used at once, and written to the project when it stops."""
-        self._trial = None if settled else (dataset.key, parameters)
-        if settled and dataset.sample is None:
-            self.session.set_parameters(dataset.condition_id, parameters)
-        elif settled:
-            self._table_parameters[dataset.key] = parameters
-            self._write(lambda project: save_table_parameters(project, self._table_parameters))
+        self._trial = None if settled else (dataset.key, choice)
+        if settled:
+            self._choices[dataset.key] = choice
+        if settled and dataset is not MODEL_ALONE:
+            self._write(lambda project: save_model_choice(project, dataset.key, choice, dataset.condition_id))
         self.changed.emit()
 
     @property

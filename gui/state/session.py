@@ -9,7 +9,6 @@ from PyQt6.QtCore import QObject
 from PyQt6.QtGui import QUndoCommand, QUndoStack
 
 from common.errors import InputError
-from comparison.inputs.conditions import at_length_if_possible
 from contours.loop_rule import LoopRule
 from gui.jobs import deferred
 from gui.qt import OwnedObject, pyqtSignal
@@ -22,7 +21,6 @@ from project.blind_review import BlindReview
 from project.errors import RemovedError
 from project.project import Project
 from project.records import Change, Condition, Molecule, ScanRecord
-from simulation.parameters import Parameters
 
 _SCANS_A_TURN = 60
 _ALL_BUT_DIRT = [form for form in Form if form is not Form.DIRT]
@@ -78,7 +76,6 @@ class Session(OwnedObject):
     """The Change that an undo or redo has just saved."""
     blind_changed = pyqtSignal()
     current_condition_changed = pyqtSignal()
-    parameters_changed = pyqtSignal(object)
     """The id of the condition, or None."""
     step_requested = pyqtSignal(int)
     molecules_requested = pyqtSignal(object, str)
@@ -126,7 +123,6 @@ class Session(OwnedObject):
         self.blind = BlindReview.of(self.project) if self.project else BlindReview()
         self._unchecked: list[int] = []
         self.current_condition_id = next(iter(self.conditions), None)
-        self._parameters: dict[int | None, Parameters | None] = {}
 
     @property
     def loop_rule(self) -> LoopRule:
@@ -266,44 +262,22 @@ class Session(OwnedObject):
         current_is_gone = self.current_condition_id not in self.conditions
         if current_is_gone:
             self.current_condition_id = next(iter(self.conditions), None)
-        for condition_id in old.keys() - self.conditions.keys():
-            self._parameters.pop(condition_id, None)
         self.conditions_changed.emit()
         if current_is_gone:
             self.current_condition_changed.emit()
 
     def update_condition(self, condition_id: int, **changes: Any) -> None:
-        """A new DNA length carries over to the condition's simulation."""
         with self.refusals():
-            project, chosen = self.ensure_project(), self.chosen_parameters(condition_id)
+            project = self.ensure_project()
             old, new = self.conditions[condition_id], project.update_condition(condition_id, **changes)
             self.reread_conditions()
             if (old.length_bp, old.topology) != (new.length_bp, new.topology):
                 self.recheck_scans()
-            if chosen is not None and new.length_nm and old.length_bp != new.length_bp:
-                self.set_parameters(condition_id, at_length_if_possible(chosen, new.length_nm))
-            elif chosen is None:
-                self.parameters_changed.emit(condition_id)
 
     def set_current_condition(self, condition_id: int | None) -> None:
         if condition_id != self.current_condition_id:
             self.current_condition_id = condition_id
             self.current_condition_changed.emit()
-
-    def chosen_parameters(self, condition_id: int | None) -> Parameters | None:
-        if condition_id not in self._parameters and self.project and condition_id is not None:
-            self._parameters[condition_id] = self.project.parameters(condition_id)
-        return self._parameters.get(condition_id)
-
-    def set_parameters(self, condition_id: int | None, parameters: Parameters) -> None:
-        """None is the simulation of no condition, which is not stored."""
-        if parameters == self.chosen_parameters(condition_id):
-            return
-        self._parameters[condition_id] = parameters
-        if self.project is not None and condition_id is not None and not self.project.read_only:
-            with self.refusals():
-                self.project.set_parameters(condition_id, parameters)
-        self.parameters_changed.emit(condition_id)
 
     def switch_blind(self) -> None:
         self.blind = self.blind.switched(self.objects.values())

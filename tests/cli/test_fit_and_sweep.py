@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from comparison.fitting import export_fit, fit
+from comparison import fit
+from comparison.analyses.fit_write_up import export_fit
 from comparison.settings import CompareSettings, ExportSettings
 from tests.comparison.fitting.factories import ROW_5, single_loops, synthetic
 

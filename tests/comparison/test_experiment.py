@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from comparison import CompareSettings, Sample, compare, fit, load_samples
-from comparison.matching.bare_control import control_conditions, with_control
-from comparison.matching.match import match
-from comparison.matching.select_molecules import by_status
-from comparison.plots.overlays import plot
+from comparison.imitation.bare_control import control_conditions, with_control
+from comparison.imitation.imitate import match
+from comparison.imitation.select_molecules import by_status
+from comparison.report.overlays import plot
 from contours.contour import Contour
 from contours.measures import MeasureTable
 from contours.ruler import measure

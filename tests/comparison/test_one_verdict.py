@@ -9,12 +9,11 @@ from common.text import value_text
 from common.version import __version__
 from comparison import CompareSettings, compare, load_samples
 from comparison.observables import DISTRIBUTIONS
-from comparison.output.methods_text import methods
-from comparison.output.report import examples
-from comparison.plots.overlays import plot
-from comparison.results import Result, Side
+from comparison.report.methods_text import methods
+from comparison.report.overlays import plot
 from comparison.stats.microscope_allowance import beside_ideal
 from comparison.stats.permutation_tests import Distance
+from comparison.stats.results import Result, Side
 from contours import persistence_length
 from imaging import TraceSettings
 from simulation import Parameters, preset
@@ -97,14 +96,6 @@ def test_the_methods_name_the_release_that_traced():
     sample = replace(usual.measured, traced_by=("1.0.0",))
     text = methods(replace(usual, match=replace(usual.match, sample=sample)))
     assert f"bindbend 1.0.0, and analysed with {__version__};" in text
-
-
-def test_the_reports_examples_of_a_kind_are_never_guesses():
-    usual = quick_comparison()
-    sample = replace(usual.measured, unresolved=~usual.measured.measures.is_kind("unlooped"))
-    rows = examples(replace(usual, match=replace(usual.match, sample=sample))).rows
-    assert {kind.split()[0] for kind, measured, _ in rows if measured} <= {"Unlooped", "Unresolved"}
-    assert rows[-1][0].startswith("Unresolved") and rows[-1][1]
 
 
 @pytest.mark.parametrize(

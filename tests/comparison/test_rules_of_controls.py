@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bindbend import CompareSettings, Contour, Kind, Microscope, Parameters, Sample, compare, contrast
-from comparison.matching.bare_control import with_control
+from comparison.imitation.bare_control import with_control
 from contours.marks.mark_types import Marks
 from tests.comparison.factories import ring, rod, seen_sample
 from tests.comparison.test_rules_of_tests import COILED, QUICK, SIZE, with_larger_footprints

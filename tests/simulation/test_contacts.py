@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from common.errors import InputError
 from comparison import CompareSettings, Sample, compare
-from comparison.output.methods_text import methods
+from comparison.report.methods_text import methods
 from simulation import Parameters, history, preset, reference_model, simulate
 from simulation.energies import binding_probabilities, contact_energy, site_energies
 from simulation.runs import molecule_contours

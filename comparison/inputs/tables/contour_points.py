@@ -7,6 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from common.tables.table import Columns, Table
+from comparison.imitation.select_molecules import by_status
 from comparison.inputs.series_columns import with_amount
 from comparison.inputs.tables.column_mapping import POINT_ROLES, ColumnMapping
 from comparison.inputs.tables.group_rows import (
@@ -22,7 +23,6 @@ from comparison.inputs.tables.header_words import meaning_of
 from comparison.inputs.tables.molecules_csv import recorded_rule, schema_headers
 from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers
 from comparison.inputs.tables.split_molecules import Split, filled_in, split_strands
-from comparison.matching.select_molecules import by_status
 from comparison.sample import Sample
 from contours.contour import Contour, Floats
 from contours.csv_columns import RULE_COLUMNS

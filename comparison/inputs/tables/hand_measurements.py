@@ -10,6 +10,7 @@ import numpy as np
 
 from common.errors import Code, Notice
 from common.tables.table import Columns, Table
+from comparison.imitation.length_checks import beyond_middle, start_site_fractions
 from comparison.inputs.series_columns import labelled_rows, with_amount
 from comparison.inputs.tables.column_mapping import MEASURED_ROLES, Column, ColumnMapping
 from comparison.inputs.tables.group_rows import (
@@ -22,7 +23,6 @@ from comparison.inputs.tables.group_rows import (
 )
 from comparison.inputs.tables.header_words import are_file_names, meaning_of
 from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers
-from comparison.matching.length import beyond_middle, start_site_fractions
 from comparison.sample import Sample
 from contours.contour import Floats
 from contours.measures import Status

@@ -13,6 +13,7 @@ from common.settings import from_dict
 from common.tables.header import words_of
 from common.tables.number_formats import BadNumber, is_missing, is_number, parse_number
 from common.tables.table import Columns, Table
+from comparison.imitation.select_molecules import by_status
 from comparison.inputs.footprint_columns import SCAN_COLUMNS, with_footprint_columns
 from comparison.inputs.series_columns import with_amount
 from comparison.inputs.tables.column_mapping import MEASURED_ROLES, ColumnMapping
@@ -25,7 +26,6 @@ from comparison.inputs.tables.group_rows import (
     texts_of,
 )
 from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers
-from comparison.matching.select_molecules import by_status
 from comparison.sample import Sample
 from contours.csv_columns import RULE_COLUMNS
 from contours.loop_rule import LoopRule

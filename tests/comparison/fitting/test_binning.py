@@ -5,7 +5,7 @@ import pytest
 
 from common.errors import InputError
 from comparison.fitting.binning import Binning
-from comparison.fitting.gaussian_process import Surface
+from comparison.fitting.surface import Surface
 from comparison.sample import Sample
 from tests.comparison.fitting.factories import single_loops, synthetic
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from common.errors import Cancelled, InputError
-from comparison.fitting import fit, sweep
-from comparison.fitting.trials import rematched
-from comparison.matching.match import match
+from comparison import fit
+from comparison.analyses.sweep import sweep
+from comparison.imitation.imitate import match
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
 from simulation import Parameters, preset, simulate
@@ -104,8 +104,9 @@ def test_contours_alone_are_enough_at_their_own_lengths():
 
 def test_trials_select_molecules_as_the_sample_did_and_carry_none_of_them():
     waiting = Sample(name="unreviewed", awaiting_review=synthetic(50), left_out={"awaiting review": 50})
-    trial = rematched(waiting, match(waiting, ROW_5), replace(ROW_5, agents=3), QUICK)
-    assert (trial.include_review, trial.parameters.agents, trial.sample.size) == (True, 3, 0)
+    matched = match(waiting, ROW_5, QUICK)
+    assert (matched.imitation.include_review, matched.at(agents=3).agents) == (True, 3)
+    assert not any(isinstance(value, Sample) for value in vars(matched.imitation).values())
 
 
 def test_progress_runs_to_its_end_and_cancel_stops_it():
@@ -186,7 +187,7 @@ def test_cores_and_a_cluster_give_identical_results():
 
 def test_a_bound_that_only_the_rarity_of_a_kind_sets_is_called_so(monkeypatch):
     """With few agents, the model hardly makes three-petal flowers, whatever their start sites."""
-    monkeypatch.setattr("comparison.fitting.fit_parameters.variants_of", lambda *_: [])
+    monkeypatch.setattr("comparison.analyses.fit.variants_of", lambda *_: [])
     monkeypatch.setattr("comparison.fitting.rounds._LONGEST_TRIAL_S", 0.1)
     table = synthetic(6000, start=preset("paper-7"), agents=13).measures
     flowers = table.start_site_fraction[table.is_kind("flower") & (table.loops == 3)][:40]

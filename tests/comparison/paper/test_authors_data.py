@@ -5,7 +5,7 @@ import pytest
 from scipy.io import savemat
 
 from common.errors import InputError
-from comparison.paper.authors_data import LOOPS_FILE, MIDLINES_FILE, read_authors_data
+from comparison.analyses.paper.authors_data import LOOPS_FILE, MIDLINES_FILE, read_authors_data
 
 LOOPS = """\
 diameters_217,diameters_398,diameters_1023,startSites_217nm,startSites_398nm,startSites_398_2loop,startSites_1023nm

@@ -4,13 +4,13 @@ import json
 import numpy as np
 import pytest
 
-from comparison.paper import claims
-from comparison.paper.authors_data import read_authors_data
-from comparison.paper.reproduce import reproduce
-from comparison.results import Side
+from comparison.analyses.paper import claims
+from comparison.analyses.paper.authors_data import read_authors_data
+from comparison.analyses.paper.reproduce import reproduce
+from comparison.observables.values import Values
 from comparison.settings import ExportSettings
 from comparison.stats.densities import density
-from comparison.stats.values import Values
+from comparison.stats.results import Side
 from simulation.presets import preset
 from simulation.runs import simulate
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 from common.errors import InputError
 from comparison import CompareSettings, PictureSettings, montage, scan_picture, write_pictures
-from comparison.inputs.stored_fit import StoredFit, condition_key, store_fit
+from comparison.stored_fit import StoredFit, condition_key, store_fit
 from imaging import Scan, read_scan, write_profile, write_tiff
 from project.project import Project
 from simulation.parameters import Parameters

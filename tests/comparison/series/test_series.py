@@ -19,8 +19,8 @@ from bindbend import (
     load_samples,
     write_tables,
 )
-from comparison.series.estimates import Mean, intervals
-from comparison.stats.values import Values
+from comparison.observables.values import Values
+from comparison.stats.estimates import Mean, intervals
 
 TRUTH = {"saturation_agents_per_site": 0.3, "half_saturation_um": 0.5, "bend_rad": 0.82, "model_lp_nm": 80}
 QUICK = CompareSettings(molecules=500, traced_molecules=20)

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from bindbend import CompareSettings, InputError, Parameters, Sample, analyse_series, contrast, load_samples
-from comparison.series.estimates import Mean, difference
-from comparison.stats.values import Values
+from comparison.observables.values import Values
+from comparison.stats.estimates import Mean, difference
 from contours.measures import MeasureTable
 from tests.comparison.factories import simulated_sample
 

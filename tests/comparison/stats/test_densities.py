@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from comparison.observables.values import Values
 from comparison.stats.densities import Axis, cumulative_curve, density, density_curve, histogram_curve
-from comparison.stats.values import Values
 
 
 def test_density_is_the_sum_of_kernels_and_their_mirror_images():

@@ -8,6 +8,7 @@ from scipy import stats
 
 from common.errors import Cancelled
 from comparison.observables import DISTRIBUTIONS
+from comparison.observables.values import Values
 from comparison.sample import Sample
 from comparison.stats.analyse import kind_counts
 from comparison.stats.permutation_tests import (
@@ -18,7 +19,6 @@ from comparison.stats.permutation_tests import (
     shares_test,
     two_sample_test,
 )
-from comparison.stats.values import Values
 from contours.chain_statistics import chain_sums
 from simulation import preset
 from tests.comparison.factories import simulated_sample

@@ -6,7 +6,7 @@ import pytest
 from comparison import CompareSettings, compare, load_samples
 from comparison.inputs.stored_tables import Imported
 from comparison.inputs.tables import guess_mapping, read_table
-from comparison.output.methods_text import methods
+from comparison.report.methods_text import methods
 from gui.compare.table_details_dialog import TableDetailsDialog
 from gui.state.analysis import ConditionSource
 from project import edits

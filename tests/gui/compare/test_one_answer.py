@@ -8,7 +8,7 @@ import pytest
 from PyQt6.QtWidgets import QFileDialog
 
 from bindbend import ExportSettings, InputError, Project, compare, export, fit, load_samples
-from comparison.fitting import export_fit
+from comparison.analyses.fit_write_up import export_fit
 from comparison.inputs.stored_tables import Imported, store_table
 from comparison.inputs.tables import guess_mapping, read_table
 from comparison.plots.choices import PlotChoices
@@ -61,8 +61,8 @@ def released(shared, tmp_path):
 @pytest.fixture(params=["synthetic", "released"])
 def path(request, monkeypatch):
     """Drawing, and the many simulations behind a table's rare kinds, would take most of the time."""
-    monkeypatch.setattr("comparison.fitting.rounds._LONGEST_TRIAL_S", 0.01)
-    monkeypatch.setattr("comparison.fitting.save_fit._save_pictures", lambda *_: [])
+    monkeypatch.setattr("comparison.fitting.search._LONGEST_TRIAL_S", 0.01)
+    monkeypatch.setattr("comparison.report.write_up._save", lambda *_: None)
     monkeypatch.setattr("gui.compare.requests._LONGEST_DRAWING_S", 0)
     path = request.getfixturevalue(request.param)
     with Project.open(path) as project:

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import QPointF, Qt
 
+from comparison.analyses.compare import compare
 from comparison.inputs.load import load_samples
 from comparison.observables import OBSERVABLES
-from comparison.pipeline import compare
 from comparison.plots.plot_types import Rug
 from contours.measures import Status
 from gui.compare.page import ComparePage

@@ -47,7 +47,7 @@ def test_two_conditions_are_saved_as_the_command_writes_them(
     assert settle(qtbot, page).contrast.result is None and not tab.save_button.isEnabled()
     choose(qtbot, tab.second, "<b>")
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "window"))
-    monkeypatch.setattr("comparison.output.figures.save_plots", lambda *_, **__: [])
+    monkeypatch.setattr("comparison.report.figures.save_plots", lambda *_, **__: [])
     qtbot.mouseClick(settle(qtbot, page).contrast.save_button, LEFT)
     settle(qtbot, page)
     names = ("--condition", "control", "--condition", "<b>2 uM")

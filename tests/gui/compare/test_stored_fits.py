@@ -48,7 +48,10 @@ def test_the_window_stores_the_fit_that_python_does(unfitted, tmp_path, qtbot, s
     page = show(qtbot, ComparePage(session))
     qtbot.mouseClick(page.panel.fit_button, LEFT)
     assert "(fitted)" in settle(qtbot, settle(qtbot, page)).overlays.comparisons[0].caption
-    stored = [load_samples(path)[0].fit_slot.latest for path in (unfitted, tmp_path / "copy.bindbend")]
+    stored = [
+        load_samples(path)[0].fit_slot.fits["bind-and-bend"]
+        for path in (unfitted, tmp_path / "copy.bindbend")
+    ]
     assert stored[0].to_json() == stored[1].to_json()
 
 

@@ -202,7 +202,7 @@ def test_a_hidden_page_waits_and_another_project_starts_afresh(qtbot, opened, se
     first = open_project(session, tmp_path, {"protamine": PROTAMINE})
     page = opened()
     page.hide()
-    session.set_parameters(session.current_condition_id, Parameters(agents=4))
+    page.study.set_parameters(page.study.current, Parameters(agents=4))
     assert not page.busy
     page.show()
     assert settle(qtbot, page).run.parameters.agents == 4

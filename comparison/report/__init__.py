@@ -1,0 +1,1 @@
+"""Write-ups as figures, tables and a page. Matplotlib is imported only once they are written."""

@@ -1,1 +1,0 @@
-"""Several measured conditions together: a concentration series, and one condition against another."""
