@@ -63,6 +63,13 @@ def footprints() -> None:
     footprint_of_contour(_loop(), Optics(pixel_nm=2.0, strand_width_nm=8.0, noise=0.0))
 
 
+def stand_in() -> None:
+    from imaging.tracing.stand_in import as_traced, log_odds_unresolved
+
+    lines, optics = _loop().xy_nm[None].copy(), np.array([[2.0, 8.0, 0.0, 0.0]])
+    log_odds_unresolved(as_traced(lines, optics, np.random.default_rng(0)), optics)
+
+
 def binding_steps() -> None:
     from simulation.binding_history import replay
     from simulation.parameters import Parameters
@@ -73,5 +80,5 @@ def binding_steps() -> None:
 
 # The slow ones come first, so that the processes finish together. Opening a project waits for the ruler.
 FOR_TRACING: tuple[Part, ...] = (ruler, tracer, footprints)
-FOR_COMPARING: tuple[Part, ...] = (simulator, *FOR_TRACING, rival_models)
+FOR_COMPARING: tuple[Part, ...] = (simulator, *FOR_TRACING, rival_models, stand_in)
 EVERYTHING: tuple[Part, ...] = (*FOR_COMPARING, binding_steps)
