@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from common.file_lock import try_lock
 from common.jit_folder import BESIDE_SOURCES, cache_folder
@@ -45,6 +46,7 @@ def compiled(**options: Any) -> Callable[[F], F]:
         if folder is not None:
             stem = Path(dispatcher.stats.cache_path, f"{source.stem}.{function.__name__}")
             dispatcher.compile = partial(_compile_once, dispatcher.compile, stem)
+            dispatcher._cache.load_overload = partial(_load, dispatcher._cache)
         return cast(F, dispatcher)
 
     return decorate
@@ -69,6 +71,14 @@ def _keeping_in(folder: Path | None) -> Iterator[None]:
         yield
     finally:
         config.CACHE_DIR = before
+
+
+def _load(stored: Any, signature: Any, target: Any) -> Any:
+    """Numba's own loading first imports all that compiling needs, which doubles the time."""
+    rtsys.initialize(target)
+    with stored._guard_against_spurious_io_errors():
+        return stored._load_overload(signature, target)
+    return None
 
 
 def _compile_once(load_or_compile: Callable[[Any], Any], stem: Path, signature: Any) -> Any:

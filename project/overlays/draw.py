@@ -71,8 +71,8 @@ def _candidates(line_px: Floats, reach_px: Floats) -> Floats:
 DIGEST_KEY = "bindbend overlay"
 IMAGE_KEY = "bindbend scan"
 _BACKDROP_KEY = "bindbend backdrop"
-_COVERED_CHUNK = b"unDR"
-"""The shades under the drawing. The case of its letters tells a program that edits the picture to drop it."""
+_UNDER_TRACES, _UNDER_MARKS, _MARKED_PLACES = b"unTR", b"unMK", b"atMK"
+"""Chunks with what the drawing covers. The case of their letters tells an editor to drop them."""
 _SIDE_PX = (1024, 2048)
 _NARROWEST_PX = 900
 _FOOTER_PX, _KEY_LINE_PX = 62, 22
@@ -114,17 +114,25 @@ class Overlay:
     @cached_property
     def digest(self) -> str:
         """Changes when the picture would."""
+        marks = [
+            (
+                each.marks.diameters,
+                each.measures.centre_nm,
+                each.measures.start_arc_nm,
+                sorted(each.measures.marked),
+            )
+            for each in self.molecules
+        ]
+        return hashlib.sha256(json.dumps((self.traces_digest, marks), default=list).encode()).hexdigest()
+
+    @cached_property
+    def traces_digest(self) -> str:
+        """Changes when the drawing would, but for its marks."""
         digest = hashlib.sha256(repr((self.image, self.content_hash)).encode())
         for molecule in self.molecules:
-            measures = molecule.measures
-            marks = (
-                molecule.marks.diameters,
-                measures.centre_nm,
-                measures.start_arc_nm,
-                sorted(measures.marked),
+            digest.update(
+                f"{state_of(molecule)} {_label(molecule)}".encode() + molecule.contour.path_nm.tobytes()
             )
-            digest.update(json.dumps((_label(molecule), state_of(molecule), marks), default=list).encode())
-            digest.update(molecule.contour.path_nm.tobytes())
         for other in (each for each in self.objects if not each.is_molecule):
             digest.update(f"{other.form} {_label(other)}".encode() + outline_of(other).round(2).tobytes())
         for particle in self.bound_particles:
@@ -136,25 +144,48 @@ def draw(levelled: Scan, overlay: Overlay) -> bytes:
     longest_px = np.clip(2 * max(levelled.heights.shape), *_SIDE_PX)
     px_per_nm = float(longest_px / max(levelled.width_nm, levelled.height_nm))
     size = max(1, round(levelled.width_nm * px_per_nm)), max(1, round(levelled.height_nm * px_per_nm))
-    return _drawn_on(shades_of(levelled.heights, overlay.strand_height, size), px_per_nm, overlay)
+    return _marked(
+        _traced(shades_of(levelled.heights, overlay.strand_height, size), px_per_nm, overlay), overlay
+    )
 
 
 def redrawn(png: io.BytesIO | Path, overlay: Overlay) -> bytes | None:
-    """From an earlier overlay of the same heights, which spares reading and levelling them. Else None."""
+    """From an earlier overlay of the same heights, which spares reading and levelling them. Else None.
+
+    Mostly only the marks have changed, since a new project's loop rule is settled after its scans are traced.
+    """
     try:
         with Image.open(png, formats=["PNG"]) as picture:
-            digest, width_px, height_px, px_per_nm = json.loads(picture.info[_BACKDROP_KEY])
-            if digest != overlay.backdrop_digest or picture.mode != "P":
+            backdrop, traces, width_px, height_px, px_per_nm = json.loads(picture.info[_BACKDROP_KEY])
+            if backdrop != overlay.backdrop_digest or picture.mode != "P":
                 return None
-            shades = np.array(picture)[:height_px, :width_px]
-            chunks = {name: data for name, data, *_ in getattr(picture, "private_chunks", ())}
-        shades[shades >= SHADES] = np.frombuffer(zlib.decompress(chunks[_COVERED_CHUNK]), np.uint8)
-    except (OSError, ValueError, KeyError, SyntaxError, zlib.error, Image.DecompressionBombError):
+            pixels = np.array(picture)
+            chunks = {
+                name: zlib.decompress(data) for name, data, *_ in getattr(picture, "private_chunks", ())
+            }
+        pixels.put(
+            np.frombuffer(chunks[_MARKED_PLACES], "<u4"), np.frombuffer(chunks[_UNDER_MARKS], np.uint8)
+        )
+        shades, covered = pixels[:height_px, :width_px], np.frombuffer(chunks[_UNDER_TRACES], np.uint8)
+        if traces == overlay.traces_digest:
+            return _marked(_Traced(pixels, covered, (width_px, height_px), px_per_nm), overlay)
+        shades[shades >= SHADES] = covered
+    except (OSError, ValueError, LookupError, SyntaxError, zlib.error, Image.DecompressionBombError):
         return None
-    return _drawn_on(shades, px_per_nm, overlay)
+    return _marked(_traced(shades, px_per_nm, overlay), overlay)
 
 
-def _drawn_on(shades: Pixels, px_per_nm: float, overlay: Overlay) -> bytes:
+@dataclass(frozen=True)
+class _Traced:
+    """A picture with all but its marks, and the shades that are `covered` within the scan's `size`."""
+
+    pixels: Pixels
+    covered: Pixels
+    size: tuple[int, int]
+    px_per_nm: float
+
+
+def _traced(shades: Pixels, px_per_nm: float, overlay: Overlay) -> _Traced:
     height_px, width_px = shades.shape
     unit = max(shades.shape) / _SIDE_PX[0]
     footer_px = _FOOTER_PX + _KEY_LINE_PX * (len(overlay.objects) > len(overlay.molecules))
@@ -165,14 +196,27 @@ def _drawn_on(shades: Pixels, px_per_nm: float, overlay: Overlay) -> bytes:
     for particle in overlay.bound_particles:
         canvas.line(particle.outline_nm * px_per_nm, colours.PARTICLE, 1.0)
     _draw_footer(canvas, overlay, height_px, px_per_nm)
+    covered = shades[canvas.pixels[:height_px, :width_px] >= SHADES]
+    return _Traced(canvas.pixels, covered, (width_px, height_px), px_per_nm)
+
+
+def _marked(traced: _Traced, overlay: Overlay) -> bytes:
+    canvas = Canvas(traced.pixels.copy(), max(traced.size) / _SIDE_PX[0])
+    for molecule in overlay.molecules:
+        _draw_marks(canvas, molecule, traced.px_per_nm)
+    canvas.pixels[traced.size[1] :] = traced.pixels[traced.size[1] :]
+    places = np.flatnonzero(canvas.pixels != traced.pixels).astype("<u4")
     notes = PngImagePlugin.PngInfo()
     notes.add_text(DIGEST_KEY, overlay.digest)
     notes.add_itxt(IMAGE_KEY, overlay.image)
-    notes.add_text(_BACKDROP_KEY, json.dumps((overlay.backdrop_digest, width_px, height_px, px_per_nm)))
-    covered = shades[canvas.pixels[:height_px, :width_px] >= SHADES]
-    notes.add(_COVERED_CHUNK, zlib.compress(covered.tobytes(), 1))
+    backdrop = overlay.backdrop_digest, overlay.traces_digest, *traced.size, traced.px_per_nm
+    notes.add_text(_BACKDROP_KEY, json.dumps(backdrop))
+    hidden = {_UNDER_TRACES: traced.covered, _UNDER_MARKS: traced.pixels.take(places), _MARKED_PLACES: places}
+    for name, values in hidden.items():
+        notes.add(name, zlib.compress(values.tobytes(), 1))
     file = io.BytesIO()
-    canvas.indexed().save(file, "PNG", pnginfo=notes, compress_level=1)
+    # A scan's noise repeats nothing, so looking for more than runs would only take time.
+    canvas.indexed().save(file, "PNG", pnginfo=notes, compress_level=1, compress_type=zlib.Z_RLE)
     return file.getvalue()
 
 
@@ -201,8 +245,6 @@ def _draw_objects(
     for molecule in (each for each in named if each.is_molecule):
         canvas.line(molecule.contour.path_nm * px_per_nm, colour_of(molecule))
     for each, label, place_px in zip(named, labels, places_px, strict=True):
-        if each.is_molecule:
-            _draw_marks(canvas, each, px_per_nm)
         canvas.label(place_px, label, colour_of(each))
 
 

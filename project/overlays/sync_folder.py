@@ -2,11 +2,12 @@
 
 import io
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from threading import Event
 
-from common.errors import InputError, Progress, raise_if_cancelled
+from common.errors import InputError, raise_if_cancelled
 from common.executors import completed, open_executor
 from common.write import whole_file
 from project.overlays.draw import IMAGE_KEY, Overlay, draw, note_in, redrawn
@@ -67,26 +68,28 @@ def write_overlays(
     folder: Path,
     *,
     jobs: int | None = None,
-    progress: Progress | None = None,
     cancel: Event | None = None,
 ) -> list[str]:
     """Draws the overlays that are absent or out of date. Gives a warning for each that cannot be drawn."""
     _remove_orphans(folder, {scan.image for scan in project.scans()})
-    due, warnings = [], []
-    for scan in project.scans():
-        raise_if_cancelled(cancel)
-        is_drawable = scan.status is ScanStatus.OK and not scan.missing
-        if is_drawable and note_in(overlay_path(folder, scan.image)) != _overlay(project, scan).digest:
-            due.append(scan)
-    work = ((scan, _overlay(project, scan), overlay_path(folder, scan.image)) for scan in due)
-    with open_executor(jobs, timeout_s=_TIMEOUT_S, calls=len(due)) as workers:
-        for done, ((scan, _, path), future) in enumerate(completed(workers, _drawn, work, cancel), 1):
+    scans, warnings = (
+        [scan for scan in project.scans() if scan.status is ScanStatus.OK and not scan.missing],
+        [],
+    )
+
+    def due() -> Iterator[tuple[ScanRecord, Overlay, Path]]:
+        for scan in scans:
+            raise_if_cancelled(cancel)
+            overlay, path = _overlay(project, scan), overlay_path(folder, scan.image)
+            if note_in(path) != overlay.digest:
+                yield scan, overlay, path
+
+    with open_executor(jobs, timeout_s=_TIMEOUT_S, calls=len(scans)) as workers:
+        for (scan, _, path), future in completed(workers, _drawn, due(), cancel):
             try:
                 _write(path, future.result())
             except InputError as error:
                 warnings.append(f"{scan.image}: its overlay could not be drawn. {error}")
-            if progress:
-                progress(done, len(due))
     return warnings
 
 

@@ -8,6 +8,7 @@ from PIL import Image
 
 from imaging.levelling import flatten
 from project import Project, edits
+from project.batch.batch_options import Choices
 from project.batch.trace_folder import trace_files
 from project.overlays.sync_folder import write_overlays
 from tests.project.factories import write_scan
@@ -49,3 +50,14 @@ def test_a_damaged_picture_is_drawn_from_the_scan(tmp_path):
         project.apply(edits.delete(next(iter(project.molecules()))))
         assert write_overlays(project, path.parent) == []
     assert 0.9 < (_pixels(path) == first).mean() < 1
+
+
+def test_a_new_loop_rule_changes_only_the_marks(tmp_path):
+    write_scan(tmp_path / "a.gsf")
+    trace_files(tmp_path / "a.gsf", tmp_path / "out", jobs=1)
+    first = _pixels(path := tmp_path / "out/overlays/a.gsf.png")
+    choices = Choices(loop_rule={"closing_gap_nm": 60})
+    trace_files(tmp_path / "a.gsf", tmp_path / "out", choices=choices, jobs=1)
+    trace_files(tmp_path / "a.gsf", tmp_path / "afresh", choices=choices, jobs=1)
+    assert np.array_equal(_pixels(path), _pixels(tmp_path / "afresh/overlays/a.gsf.png"))
+    assert 0.99 < (_pixels(path) == first).mean() < 1
