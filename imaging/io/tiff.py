@@ -172,7 +172,8 @@ def _in_ome_order(pages: list[Any], xml: str | None) -> tuple[list[Any], list[di
         root = ElementTree.fromstring(xml or "<none/>")
     except ElementTree.ParseError:
         return pages, []
-    by_place, described = {page.index: page for page in pages}, {}
+    by_place = {page.index: page for page in pages}
+    described: dict[int, dict[str, str]] = {}
     for number, pixels in enumerate(root.iterfind(".//{*}Pixels")):
         planes = _ome_planes(pixels, number)
         places = _ome_places(pixels, list(planes), root.get("UUID"), first=len(described))
@@ -188,7 +189,7 @@ def _ome_planes(pixels: ElementTree.Element, number: int) -> dict[_Plane, dict[s
     sizes = {"C": len(channels), "Z": int(pixels.get("SizeZ", 1)), "T": int(pixels.get("SizeT", 1))}
     times = {plane.get("DeltaT") for plane in pixels.iterfind("{*}Plane[@DeltaT]")}
     timed = pixels.get("TimeIncrement") or ("yes" if sizes["T"] > 1 and len(times) > 1 else "")
-    planes = {}
+    planes: dict[_Plane, dict[str, str]] = {}
     for index in range(min(math.prod(sizes.values()), _MAX_PAGES)):
         at, rest = {}, index
         for axis in pixels.get("DimensionOrder", "XYCZT")[2:]:
