@@ -60,6 +60,8 @@ class Table:
     sheet: str | None = None
     run_record: str = ""
     """The text of a run.json that lay beside the file."""
+    has_whole_contours: bool = False
+    """The file itself says where each molecule ends, so a long step in one is no break."""
     listing: "Table | None" = None
     """For contours.csv, the molecules.csv that lay beside it."""
 
@@ -79,6 +81,7 @@ class Table:
             "needs_full_rows": self.needs_full_rows,
             "sheet": self.sheet,
             "run_record": self.run_record,
+            "has_whole_contours": self.has_whole_contours,
             "listing": self.listing and self.listing.to_json(),
         }
 

@@ -157,8 +157,13 @@ def _without_circles(sample: Sample) -> Sample:
         return sample
     number = int(circular.sum())
     left_out = {**sample.left_out, CIRCULAR: sample.left_out.get(CIRCULAR, 0) + number}
-    rest = " The rest are probably broken rings or traces, so this is no test of the model."
-    return replace(sample.rows(~circular), left_out=left_out).warned(
+    warning = circles_warning(number, are_others_broken=bool(sample.is_circular and not circular.all()))
+    return replace(sample.rows(~circular), left_out=left_out).warned(warning)
+
+
+def circles_warning(number: int, *, are_others_broken: bool) -> str:
+    return (
         f"Circular molecules are not simulated, as the model is of linear DNA: {number:,} left out."
-        + (rest if sample.is_circular and not circular.all() else ""),
+        + " The rest are probably broken rings or traces, so this is no test of the model."
+        * are_others_broken
     )

@@ -37,7 +37,7 @@ from gui.widgets.theme import primary_button
 
 _PAINT_MS = 10
 """Qt paints the last panel on a later turn of the event loop."""
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".mat")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".mat", ".ndf", ".roi", ".zip")
 _TABLE_FILTER = f"Tables ({' '.join(f'*{suffix}' for suffix in TABLE_SUFFIXES)});;All files (*)"
 _NOTHING_YET = (
     "Here your molecules are laid over the model's, and tested against them.\n"

@@ -147,6 +147,12 @@ def _check_column(table: Table, column: Column) -> None:
         )
     if column.role not in MEASURED_ROLES and column.role not in POINT_ROLES:
         return
+    if column.unit == "pixels":
+        raise table.error(
+            "its values are in pixels. Give the size of a pixel in nm as their unit.",
+            flags="use --table-unit NM",
+            header=column.header,
+        )
     if column.factor is None:
         raise table.error(
             f"'{column.unit}' is not a known unit. Give one of {', '.join(UNITS[:5])}, "

@@ -21,7 +21,7 @@ from comparison.inputs.tables.group_rows import (
 from comparison.inputs.tables.guess_columns import guess_mapping
 from comparison.inputs.tables.header_words import meaning_of
 from comparison.inputs.tables.molecules_csv import recorded_rule, schema_headers
-from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers
+from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers, stated_rings
 from comparison.inputs.tables.split_molecules import Split, filled_in, split_strands
 from comparison.sample import Sample
 from contours.contour import Contour, Floats
@@ -72,6 +72,7 @@ def contour_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
     written = table.read(numbers=mapping.headers(*POINT_ROLES), labels=[*grouping, *naming, *spare])
     columns = filled_in(written, naming, grouping)
     xy_nm, statuses = _points_nm(table, mapping, columns), statuses_of(table, mapping, columns)
+    rings = stated_rings(columns)
     listed = _neighbouring_molecules(table, mapping)
     warnings = columns.warnings + _notes(mapping, bool(listed))
     placed: dict[_Place, list[_Line]] = {}
@@ -81,7 +82,7 @@ def contour_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
             group.rows,
             [columns.labels[header] for header in naming],
             {header: columns.labels[header] for header in spare},
-            None if listed else xy_nm,
+            None if listed or table.has_whole_contours else xy_nm,
         )
         firsts = np.array([strand.first_row for strand in split.strands])
         _check_together(table, columns, [*naming, *split.separating], firsts)
@@ -95,7 +96,7 @@ def contour_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
                 filing = listed.get(key, _Filing(first, Status.REJECTED, "not in molecules.csv"))
             placed.setdefault(filing.place, []).extend(
                 _Line(
-                    _contour(xy_nm[rows]),
+                    _contour(xy_nm[rows], is_ring=rings is not None and bool(rings[rows[0]])),
                     filing,
                     columns.row_numbers[rows[0]],
                     len(strand.pieces) > 1,
@@ -187,12 +188,13 @@ def _check_together(table: Table, columns: Columns, naming: Sequence[str], first
         seen.add(tuple(key))
 
 
-def _contour(xy_nm: Floats) -> Contour | None:
-    """A line that ends on its first point is a circle."""
+def _contour(xy_nm: Floats, *, is_ring: bool) -> Contour | None:
+    """A line that ends on its first point is a circle too."""
     xy_nm = xy_nm[~np.isnan(xy_nm[:, 0])]
     xy_nm = xy_nm[np.diff(xy_nm, axis=0, prepend=np.nan).any(axis=1)]
-    closed = len(xy_nm) > 3 and bool((xy_nm[0] == xy_nm[-1]).all())
-    return Contour(xy_nm[: len(xy_nm) - closed], closed) if len(xy_nm) > 1 else None
+    returns = len(xy_nm) > 3 and bool((xy_nm[0] == xy_nm[-1]).all())
+    closed = returns or (is_ring and len(xy_nm) > 2)
+    return Contour(xy_nm[: len(xy_nm) - returns], closed) if len(xy_nm) > 1 else None
 
 
 def _check_lengths(table: Table, lengths_nm: Floats) -> None:

@@ -21,6 +21,8 @@ _SCHEMA_ROLES = {
     "concentration": "group",
     "concentration_um": "group",
 }
+_LONGEST_IN_METRES = 1e-4
+"""Smaller lengths of DNA can be in no other unit. TopoStats writes metres, and does not say so."""
 _NAME_HEADERS = ("name", "names", "label", "title")
 
 
@@ -93,8 +95,10 @@ def column_of(header: str, role: str, cells: Sequence[str]) -> Column:
     unit = meaning_of(header).unit
     if unit == "percent" and any(cell.endswith("%") for cell in cells):
         unit = "fraction"
+    values = _values(cells if unit is None and role in MEASURED_ROLES else ())
+    if values.any() and not role.endswith("start_site") and values.max() < _LONGEST_IN_METRES:
+        unit = "m"
     if unit is None and role.endswith("start_site"):
-        values = _values(cells)
         unit = "fraction" if (values[values > 0] <= 1).sum() >= (values > 0).sum() / 2 else None
     return Column(header, role, unit or ("" if role == "nominal_length" else "nm"))
 

@@ -7,10 +7,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
 import numpy as np
+from numpy.typing import NDArray
 
 from common.errors import Code, Notice
 from common.tables.table import Columns, Table
 from comparison.imitation.length_checks import beyond_middle, start_site_fractions
+from comparison.imitation.select_molecules import CIRCULAR, circles_warning
 from comparison.inputs.series_columns import labelled_rows, with_amount
 from comparison.inputs.tables.column_mapping import MEASURED_ROLES, Column, ColumnMapping
 from comparison.inputs.tables.group_rows import (
@@ -22,7 +24,7 @@ from comparison.inputs.tables.group_rows import (
     texts_of,
 )
 from comparison.inputs.tables.header_words import are_file_names, meaning_of
-from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers
+from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers, stated_rings
 from comparison.sample import Sample
 from contours.contour import Floats
 from contours.measures import Status
@@ -48,8 +50,9 @@ def measured_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
     samples = []
     for condition in dict.fromkeys(column.condition for column in measured):
         own = [column for column in measured if column.condition == condition]
+        rings = accepted & _rings(columns, {column.role: values[column] for column in own})
         for group in groups:
-            rows = group.rows[accepted[group.rows]]
+            rows = group.rows[(accepted & ~rings)[group.rows]]
             left_out = Counter(
                 f"status {status}" for status in statuses[group.rows] if status != Status.ACCEPTED
             )
@@ -61,6 +64,9 @@ def measured_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
                 *_notes(table, mapping, own),
                 *pooling_warnings(mapping, columns, spare, rows),
             ]
+            if number := int(rings[group.rows].sum()):
+                left_out[CIRCULAR] = number
+                warnings.append(circles_warning(number, are_others_broken=number > len(rows) > 0))
             found = _observables(
                 table, {column: values[column][rows] for column in own}, nominal_nm, left_out, warnings
             )
@@ -84,6 +90,16 @@ def measured_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
             if found or left_out or sample.labelled_rows:
                 samples.append(with_amount(sample, group.amount))
     return samples
+
+
+def _rings(columns: Columns, by_role: Mapping[str, Floats]) -> NDArray[np.bool_]:
+    """Unless a column says, they have an end-to-end distance of 0, as TopoStats writes it, and no loop."""
+    if (stated := stated_rings(columns)) is not None:
+        return stated
+    rings = by_role.get("end_to_end", np.ones(len(columns.row_numbers))) == 0
+    for role in by_role.keys() & set(_LOOP_ROLES):
+        rings &= ~(by_role[role] > 0)
+    return rings
 
 
 def _scans_of(columns: Columns, headers: Sequence[str], rows: Rows) -> tuple[str, ...]:
@@ -138,10 +154,9 @@ def _keep_single_loops(values: Mapping[Column, Floats], mapping: ColumnMapping, 
 
 def _notes(table: Table, mapping: ColumnMapping, own: Sequence[Column]) -> list[str]:
     notes = []
-    if bare := [
-        column.header for column in own if column.unit == "nm" and meaning_of(column.header).unit is None
-    ]:
-        notes.append(f"With no unit in the header, these are read as nm: {', '.join(bare)}.")
+    for unit, name in (("nm", "nm"), ("m", "metres")):
+        if bare := [one.header for one in own if one.unit == unit and meaning_of(one.header).unit is None]:
+            notes.append(f"With no unit in the header, these are read as {name}: {', '.join(bare)}.")
     if mapping.with_role("kind"):
         text = (
             "The kinds only pick out the single loops. Their shares are compared if the table has the "

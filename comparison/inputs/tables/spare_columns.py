@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from common.errors import InputError
+from common.tables.header import words_of
 from common.tables.number_formats import is_missing, is_number
 from common.tables.table import Columns, Table
 from comparison.inputs.tables.column_mapping import MEASURED_ROLES, ColumnMapping
@@ -16,6 +18,9 @@ MOST_LEVELS = 12
 """An experiment has few DNA lengths or concentrations. A column with more numbers holds measurements."""
 _ROWS_LOOKED_AT = 2000
 _REMARKS = re.compile(r"(note|comment|remark)s?", re.IGNORECASE)
+_RING_FLAG = re.compile(r"(mol(ecule)? )?(is )?(circular|ring)")
+_RING_WORDS = ("circular", "circle", "ring")
+_YES = ("true", "yes", "y", "x", "1", "1.0", "wahr", "vrai", "ja")
 _FEW_VALUES = 4
 """So few may be conditions, even with a single molecule in each."""
 
@@ -43,6 +48,16 @@ def spare_headers(table: Table, mapping: ColumnMapping, known: Collection[str] =
     ]
 
 
+def stated_rings(columns: Columns) -> NDArray[np.bool_] | None:
+    """Which rows are of circular DNA, if a column says which are and which are not."""
+    for header, labels in columns.labels.items():
+        phrase = " ".join(words_of(header))
+        if _RING_FLAG.fullmatch(phrase) or phrase == "topology":
+            words = _RING_WORDS if phrase == "topology" else _RING_WORDS + _YES
+            return np.array([name.lower() in words for name in labels.names], bool)[labels.codes]
+    return None
+
+
 def pooling_warnings(
     mapping: ColumnMapping, columns: Columns, headers: Collection[str], rows: Rows
 ) -> Iterator[str]:
@@ -50,7 +65,8 @@ def pooling_warnings(
     for header in headers:
         labels = columns.labels[header]
         values = [labels.names[code] for code in np.unique(labels.codes[rows])]
-        if meaning_of(header).role in ("image", "molecule") or are_file_names(values):
+        is_numbering = meaning_of(header).role in ("image", "molecule") or header == "grain_number"
+        if is_numbering or are_file_names(values):
             # Every sample has many scans, but their names should not state several concentrations.
             values = sorted({meaning_of(name).concentration for name in values} - {""})
             remedy = "add a column named 'condition'"

@@ -12,18 +12,21 @@ from comparison.inputs.tables.contour_points import contour_samples
 from comparison.inputs.tables.guess_columns import guess_mapping
 from comparison.inputs.tables.hand_measurements import measured_samples
 from comparison.inputs.tables.molecules_csv import has_schema, is_molecule_table, molecule_samples
+from comparison.inputs.tables.other_tracers import traces_table
 from comparison.inputs.tables.table_choices import TableChoices, chosen_mapping
 from comparison.sample import Sample
 
 
 def read_table(path: Path | str, *, sheet: str | None = None, header_row: int | None = None) -> Table:
-    """The cells of a CSV, TSV, xlsx or the authors' .mat file, with what bindbend wrote beside it.
+    """The cells of a table, a file of traces or the authors' .mat, with what bindbend wrote beside it.
 
     `header_row` counts from 1, is 0 for none, and is found unaided by default.
     """
     path = Path(path)
     if path.suffix.lower() == matlab_series.SUFFIX:
         return matlab_series.matlab_table(path)
+    if traces := traces_table(path):
+        return traces
     table = open_table(path, sheet=sheet, header_row=header_row)
     run, listing = path.with_name("run.json"), path.with_name("molecules.csv")
     if has_schema(table) and run.is_file():
