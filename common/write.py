@@ -226,13 +226,20 @@ def _csv_cell(value: Any) -> Any:
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """UTF-8, streamed. None and NaN become empty cells."""
+    with csv_file(path, header) as add:
+        add(rows)
+
+
+@contextmanager
+def csv_file(path: Path, header: Sequence[str]) -> Iterator[Callable[[Iterable[Sequence[Any]]], None]]:
+    """As `write_csv`, for rows that come a few at a time. Gives the function that adds them."""
     with (
         whole_file(path) as scratch,
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
         writer = csv.writer(file)
         writer.writerow(map(guarded, header))
-        writer.writerows([_csv_cell(value) for value in row] for row in rows)
+        yield lambda rows: writer.writerows([_csv_cell(value) for value in row] for row in rows)
 
 
 def _json_value(value: Any) -> Any:

@@ -6,6 +6,7 @@ A particle is a place in the scan, so what is measured here follows every edit o
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -76,11 +77,18 @@ class ScanParticles:
         """Those that reach into the box around a contour."""
         if not self.packed:
             return []
-        rows = np.frombuffer(self.packed, _STORED).reshape(-1, 5) * _stretch(*self.pixel_nm)
-        centres, reach = rows[:, :2], _FOOT_RADII * rows[:, 2:3]
-        low, high = contour.xy_nm.min(axis=0), contour.xy_nm.max(axis=0)
-        is_near = ((centres + reach >= low) & (centres - reach <= high)).all(axis=1)
+        rows, (left, top, right, bottom) = _unpacked(self)
+        x_nm, y_nm = contour.xy_nm.T
+        is_near = (right >= x_nm.min()) & (left <= x_nm.max()) & (bottom >= y_nm.min()) & (top <= y_nm.max())
         return [Particle(*row) for row in rows[is_near].tolist()]
+
+
+@lru_cache(maxsize=4)
+def _unpacked(particles: ScanParticles) -> tuple[Floats, Floats]:
+    """Their fields (k, 5), and the bounds (4, k) of their feet. Each molecule of a scan asks in turn."""
+    rows = np.frombuffer(particles.packed, _STORED).reshape(-1, 5) * _stretch(*particles.pixel_nm)
+    centres, reach = rows[:, :2].T, _FOOT_RADII * rows[:, 2]
+    return rows, np.vstack([centres - reach, centres + reach])
 
 
 @dataclass(frozen=True)

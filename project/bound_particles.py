@@ -44,4 +44,4 @@ def particles_on(molecule: Molecule, scan: ScanRecord) -> list[BoundParticle]:
 def particle_count(molecule: Molecule, scan: ScanRecord) -> int | None:
     """None where no one has looked: an earlier release traced the scan, and the user marked none."""
     is_known = scan.particles is not None or molecule.particle_marks
-    return len(particles_on(molecule, scan)) if is_known else None
+    return len(molecule.particle_marks.standing(scan.particles, molecule.contour)) if is_known else None

@@ -4,6 +4,10 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -12,7 +16,7 @@ import numpy as np
 
 from common.concentration import micromolar
 from common.errors import raise_if_cancelled
-from common.write import guarded, whole_file, whole_set, write_csv, write_xlsx
+from common.write import csv_file, guarded, whole_file, whole_set, write_xlsx
 from contours import csv_columns
 from contours.measures import PETAL_COLUMNS, Status
 from imaging.footprints.measures import COLUMNS as FOOTPRINT_COLUMNS
@@ -21,7 +25,7 @@ from project.contour_heights import contour_heights_nm
 from project.footprints import footprint_of
 from project.objects import as_it_stands, is_listed
 from project.project import Project
-from project.records import Molecule, ScanRecord, ScanStatus
+from project.records import Condition, Molecule, ScanRecord, ScanStatus
 
 _FOUND = (
     "channel",
@@ -129,24 +133,51 @@ def write_tables(
     InputError
         If a file cannot be written. All of them are then as they were.
     """
-    scans = project.scans()
-    names = ["scans.csv", "molecules.csv", "contours.csv", "particles.csv", "objects.csv"]
-    with whole_set(Path(folder)) as stage:
-        write_csv(stage / "scans.csv", SCAN_HEADER, _scan_rows(project, scans, cancel))
-        write_csv(stage / "molecules.csv", MOLECULE_HEADER, _molecule_rows(project, scans, cancel))
-        _write_contours(stage / "contours.csv", project, scans, cancel)
-        write_csv(stage / "particles.csv", PARTICLE_HEADER, _particle_rows(project, scans, cancel))
-        write_csv(stage / "objects.csv", OBJECT_HEADER, _object_rows(project, scans, cancel))
+    tables = {
+        "molecules": (MOLECULE_HEADER, _molecule_rows),
+        "scans": (SCAN_HEADER, _scan_rows),
+        "particles": (PARTICLE_HEADER, _particle_rows),
+        "objects": (OBJECT_HEADER, _object_rows),
+    }
+    with whole_set(Path(folder)) as stage, ExitStack() as files:
+        writers = [
+            (files.enter_context(csv_file(stage / f"{name}.csv", header)), rows_of)
+            for name, (header, rows_of) in tables.items()
+        ]
+        scratch = files.enter_context(whole_file(stage / "contours.csv"))
+        contours = files.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        contours.write(_csv_line(*CONTOUR_HEADER))
+        for content in _contents(project, cancel):
+            contours.writelines(_contour_lines(content))
+            for add, rows_of in writers:
+                add(rows_of(content))
         if xlsx:
-            names.append("tables.xlsx")
             sheets = {
-                "molecules": (MOLECULE_HEADER, _molecule_rows(project, scans, cancel)),
-                "scans": (SCAN_HEADER, _scan_rows(project, scans, cancel)),
-                "particles": (PARTICLE_HEADER, _particle_rows(project, scans, cancel)),
-                "objects": (OBJECT_HEADER, _object_rows(project, scans, cancel)),
+                name: (header, chain.from_iterable(map(rows_of, _contents(project, cancel))))
+                for name, (header, rows_of) in tables.items()
             }
             write_xlsx(stage / "tables.xlsx", sheets)
-    return [Path(folder, name) for name in names]
+    names = ["scans.csv", "molecules.csv", "contours.csv", "particles.csv", "objects.csv"]
+    return [Path(folder, name) for name in names + ["tables.xlsx"] * xlsx]
+
+
+@dataclass(frozen=True)
+class _Content:
+    """One scan's, read once for all the tables."""
+
+    scan: ScanRecord
+    condition: Condition
+    objects: list[Molecule]
+
+    @cached_property
+    def molecules(self) -> list[Molecule]:
+        return [each for each in self.objects if each.is_molecule]
+
+
+def _contents(project: Project, cancel: Event | None) -> Iterator[_Content]:
+    for scan in project.scans():
+        raise_if_cancelled(cancel)
+        yield _Content(scan, project.condition(scan.condition_id), project.objects(scan_id=scan.id))
 
 
 def scan_notes(scans: Sequence[ScanRecord]) -> dict[int, list[str]]:
@@ -163,105 +194,92 @@ def scan_notes(scans: Sequence[ScanRecord]) -> dict[int, list[str]]:
     return notes
 
 
-def _scan_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | None) -> Iterator[list[Any]]:
-    notes = scan_notes(scans)
-    for scan in scans:
-        raise_if_cancelled(cancel)
-        objects, condition = project.objects(scan_id=scan.id), project.condition(scan.condition_id)
-        molecules = [each for each in objects if each.is_molecule]
-        counts = Counter(molecule.status for molecule in molecules)
+def _scan_rows(content: _Content) -> Iterator[list[Any]]:
+    scan, condition = content.scan, content.condition
+    objects, molecules = content.objects, content.molecules
+    counts = Counter(molecule.status for molecule in molecules)
+    yield [
+        scan.image,
+        str(scan.status),
+        " ".join([scan.message, *scan_notes([scan])[scan.id]]).strip(),
+        len(molecules),
+        *(counts[status] for status in Status),
+        sum(bool(molecule.edited) for molecule in objects),
+        scan.deleted_molecules,
+        condition.name,
+        condition.length_bp,
+        condition.agent,
+        condition.concentration,
+        *(getattr(scan, name) for name in _FOUND),
+        scan.content_hash,
+        scan.version,
+        scan.replicate,
+        sum(is_listed(each, scan) for each in objects) if scan.lists_objects else None,
+    ]
+
+
+def _molecule_rows(content: _Content) -> Iterator[list[Any]]:
+    scan, condition = content.scan, content.condition
+    for molecule in content.molecules:
+        shared = csv_columns.row_of(
+            molecule.measures,
+            molecule.rule,
+            molecule=molecule.number,
+            status=molecule.status,
+            reason=molecule.reason,
+        )
+        proposed = str(molecule.proposal.status) if molecule.proposal else ""
         yield [
             scan.image,
-            str(scan.status),
-            " ".join([scan.message, *notes[scan.id]]).strip(),
-            len(molecules),
-            *(counts[status] for status in Status),
-            sum(bool(molecule.edited) for molecule in objects),
-            scan.deleted_molecules,
+            *shared,
             condition.name,
             condition.length_bp,
+            " ".join(molecule.edited),
+            proposed,
+            particle_count(molecule, scan),
+            int(molecule.is_unresolved),
+            *_footprint_cells(molecule, scan),
+            *molecule.measures.petal_cells,
             condition.agent,
             condition.concentration,
-            *(getattr(scan, name) for name in _FOUND),
-            scan.content_hash,
-            scan.version,
+            micromolar(condition.concentration),
             scan.replicate,
-            sum(is_listed(each, scan) for each in objects) if scan.lists_objects else None,
         ]
 
 
-def _molecule_rows(
-    project: Project, scans: Sequence[ScanRecord], cancel: Event | None
-) -> Iterator[list[Any]]:
-    for scan in scans:
-        raise_if_cancelled(cancel)
-        condition = project.condition(scan.condition_id)
-        for molecule in project.molecules(scan_id=scan.id):
-            shared = csv_columns.row_of(
-                molecule.measures,
-                molecule.rule,
-                molecule=molecule.number,
-                status=molecule.status,
-                reason=molecule.reason,
-            )
-            proposed = str(molecule.proposal.status) if molecule.proposal else ""
+def _particle_rows(content: _Content) -> Iterator[list[Any]]:
+    scan, condition = content.scan, content.condition
+    for molecule in content.molecules:
+        for number, bound in enumerate(particles_on(molecule, scan), 1):
             yield [
                 scan.image,
-                *shared,
+                molecule.number,
+                number,
+                str(molecule.status),
+                *(getattr(bound, name) for name in _OF_BOUND),
+                *(getattr(bound.particle, name) for name in _OF_PARTICLE),
+                "added" if bound.is_added else "found",
                 condition.name,
-                condition.length_bp,
-                " ".join(molecule.edited),
-                proposed,
-                particle_count(molecule, scan),
-                int(molecule.is_unresolved),
-                *_footprint_cells(molecule, scan),
-                *molecule.measures.petal_cells,
-                condition.agent,
-                condition.concentration,
-                micromolar(condition.concentration),
-                scan.replicate,
             ]
 
 
-def _particle_rows(
-    project: Project, scans: Sequence[ScanRecord], cancel: Event | None
-) -> Iterator[list[Any]]:
-    for scan in scans:
-        raise_if_cancelled(cancel)
-        condition = project.condition(scan.condition_id)
-        for molecule in project.molecules(scan_id=scan.id):
-            for number, bound in enumerate(particles_on(molecule, scan), 1):
-                yield [
-                    scan.image,
-                    molecule.number,
-                    number,
-                    str(molecule.status),
-                    *(getattr(bound, name) for name in _OF_BOUND),
-                    *(getattr(bound.particle, name) for name in _OF_PARTICLE),
-                    "added" if bound.is_added else "found",
-                    condition.name,
-                ]
-
-
-def _object_rows(project: Project, scans: Sequence[ScanRecord], cancel: Event | None) -> Iterator[list[Any]]:
-    for scan in scans:
-        raise_if_cancelled(cancel)
-        condition = project.condition(scan.condition_id)
-        for record in project.objects(scan_id=scan.id):
-            if is_listed(record, scan):
-                found = as_it_stands(record, scan)
-                yield [
-                    *(scan.image, record.number, found.x_nm, found.y_nm, str(found.form)),
-                    *(getattr(found, name) for name in _OF_OBJECT),
-                    found.height if scan.height_unit == "nm" else None,
-                    *(getattr(found, name) for name in _OF_TOROID),
-                    found.molecules,
-                    int(found.at_edge),
-                    str(record.status) if record.is_molecule else "",
-                    str(record.proposal.form) if record.proposal else "",
-                    condition.name,
-                    scan.replicate,
-                ]
+def _object_rows(content: _Content) -> Iterator[list[Any]]:
+    scan, condition = content.scan, content.condition
+    for record in content.objects:
+        if is_listed(record, scan):
+            found = as_it_stands(record, scan)
+            yield [
+                *(scan.image, record.number, found.x_nm, found.y_nm, str(found.form)),
+                *(getattr(found, name) for name in _OF_OBJECT),
+                found.height if scan.height_unit == "nm" else None,
+                *(getattr(found, name) for name in _OF_TOROID),
+                found.molecules,
+                int(found.at_edge),
+                str(record.status) if record.is_molecule else "",
+                str(record.proposal.form) if record.proposal else "",
+                condition.name,
+                scan.replicate,
+            ]
 
 
 def _footprint_cells(molecule: Molecule, scan: ScanRecord) -> list[Any]:
@@ -276,19 +294,13 @@ def _csv_line(*cells: Any) -> str:
     return text.getvalue()
 
 
-def _write_contours(path: Path, project: Project, scans: Sequence[ScanRecord], cancel: Event | None) -> None:
+def _contour_lines(content: _Content) -> Iterator[str]:
     """Millions of rows, so a molecule's are formatted in one go. A circle repeats its first point."""
-    with whole_file(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        file.write(_csv_line(*CONTOUR_HEADER))
-        for scan in scans:
-            raise_if_cancelled(cancel)
-            molecules, image = project.molecules(scan_id=scan.id), guarded(scan.image).replace("%", "%%")
-            for molecule, heights_nm in zip(molecules, contour_heights_nm(molecules, scan), strict=True):
-                # "%.0s" takes an unknown height, and writes nothing.
-                known, unknown = (
-                    _csv_line(image, molecule.number, "%.4f", "%.4f", height) for height in ("%.4f", "%.0s")
-                )
-                rows = "".join([unknown if is_nan else known for is_nan in np.isnan(heights_nm).tolist()])
-                file.write(
-                    rows % tuple(np.column_stack([molecule.contour.path_nm, heights_nm]).ravel().tolist())
-                )
+    molecules, image = content.molecules, guarded(content.scan.image).replace("%", "%%")
+    for molecule, heights_nm in zip(molecules, contour_heights_nm(molecules, content.scan), strict=True):
+        # "%.0s" takes an unknown height, and writes nothing.
+        known, unknown = (
+            _csv_line(image, molecule.number, "%.4f", "%.4f", height) for height in ("%.4f", "%.0s")
+        )
+        rows = "".join([unknown if is_nan else known for is_nan in np.isnan(heights_nm).tolist()])
+        yield rows % tuple(np.column_stack([molecule.contour.path_nm, heights_nm]).ravel().tolist())
