@@ -152,6 +152,8 @@ def tell(report: Report, out: Path) -> int:
     for applies, hint in _HINTS:
         if any(map(applies, done_scans)):
             say(hint)
+    if report.other_objects:
+        say(f"{report.other_objects} They are in objects.csv.")
     for sentence in account(report.skipped):
         say(sentence)
     if report.skipped:

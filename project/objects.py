@@ -1,17 +1,20 @@
 """The objects of a scan as a project's records, and what each amounts to after a user's edits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from common.text import counted, listed
 from contours.contour import Contour, Floats
 from contours.loop_rule import LoopRule
 from contours.measures import Kind, Measures, Status
-from imaging.objects.forms import Form, ScanObject
+from imaging.objects.forms import CONDENSATES, Form, ScanObject
 from project.edits.remeasure import remeasured
 from project.records import Molecule, Proposal, ScanRecord
 
+OTHER_DNA = (Form.AGGREGATE, *CONDENSATES)
 _UNMEASURED = Measures(
     length_nm=0, kind=Kind.UNLOOPED, crossings=0, loops=0, end_to_end_nm=0, gyration_radius_nm=0
 )
@@ -49,6 +52,13 @@ def _untraced(found: ScanObject, number: int, scan_id: int, rule: LoopRule) -> M
         proposal=Proposal(contour=outline, status=status, reason=reason, form=found.form),
     )
     return remeasured(record, rule)
+
+
+def others_text(objects: Iterable[Molecule]) -> str:
+    """A sentence on the DNA that is not in single molecules, if there is any."""
+    counts = Counter(each.form for each in objects)
+    found = [counted(counts[form], form) for form in OTHER_DNA if counts[form]]
+    return f"Besides the molecules: {listed(found)}." if found else ""
 
 
 def outline_of(molecule: Molecule) -> Floats:

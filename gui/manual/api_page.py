@@ -20,7 +20,7 @@ _PACKAGES = {
 _PUBLIC_MEMBERS = {
     "Project": (
         *("create", "open", "close", "add_scans", "conditions", "update_condition", "scans"),
-        *("levelled_scan", "choose_frames", "count_repeats", "molecules", "trace_settings"),
+        *("levelled_scan", "choose_frames", "count_repeats", "molecules", "objects", "trace_settings"),
         *("set_condition_tracing", "set_scan_tracing", "loop_rule"),
     ),
     "PlotChoices": ("keep_in",),

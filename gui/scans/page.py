@@ -164,8 +164,9 @@ class ScansPage(QStackedWidget):
         self.offers.refresh()
 
     def _show_preview(self) -> None:
-        self.viewer.show_layers(self.preview.layers)
-        if scan := self.scans.current_scan():
+        scan = self.scans.current_scan()
+        self.viewer.show_layers(self.preview.layers, scan.strand_height if scan else None)
+        if scan:
             self._annotate(scan)
 
     def _annotate(self, scan: ScanRecord) -> None:

@@ -87,6 +87,8 @@ class TraceLines(pg.GraphicsObject):
 
 
 LAYERS = ("Raw", "Levelled", "Mask", "Skeleton")
+_MOST_STRAND_HEIGHTS = 4
+"""At a contrast that suited a scan's toroids, its strands would be black."""
 _PROFILE_COLOUR = SERIES[3]
 _LIT = "QToolButton:checked { background: #0b69b3; color: white; border: none; border-radius: 3px }"
 
@@ -153,6 +155,7 @@ class ScanViewer(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._layers: Layers | None = None
+        self._strand_height: float | None = None
         self._line: tuple[Point, Point] | None = None
         self._box = _DrawableView()
         self.image = ScanView(colour_bar=True, view=self._box)
@@ -249,8 +252,8 @@ class ScanViewer(QWidget):
         view, scan = self._box.viewRect(), self._layers.raw
         return None if view.contains(QRectF(0, 0, scan.width_nm, scan.height_nm)) else view.getCoords()
 
-    def show_layers(self, layers: Layers | None) -> None:
-        self._layers = layers
+    def show_layers(self, layers: Layers | None, strand_height: float | None = None) -> None:
+        self._layers, self._strand_height = layers, strand_height
         scaled = layers is None or layers.scaled
         self.image.set_scaled(scaled)
         self._box.setBackgroundColor(HEIGHT_MAP[1] if layers is None else None)
@@ -276,9 +279,10 @@ class ScanViewer(QWidget):
         else:
             picture = self._layers.picture(self.layer)
             is_binary = self.needs_tracing and self._layers.tracing is not None
-            self.image.show_scan(
-                picture, levels=(0, 1.3) if is_binary else automatic_contrast(picture.heights)
-            )
+            low, high = automatic_contrast(picture.heights)
+            if self._strand_height and self.layer != "Raw":
+                high = min(high, low + _MOST_STRAND_HEIGHTS * self._strand_height)
+            self.image.show_scan(picture, levels=(0, 1.3) if is_binary else (low, high))
         if self.image.colour_bar is not None:
             self.image.colour_bar.setOpacity(not is_binary)
         self._draw_profile()

@@ -12,6 +12,7 @@ from gui.jobs import LatestJob, Task
 from gui.qt import OwnedObject, pyqtSignal
 from gui.state.session import Session
 from project.batch.run import trace_project
+from project.objects import others_text
 from project.precompile.ahead import uncompiled
 from project.precompile.parts import FOR_TRACING
 from project.records import ScanStatus
@@ -124,8 +125,10 @@ class TracingRun(OwnedObject):
         failed = sum(scan.status is ScanStatus.FAILED and not scan.needs_scale for scan in scans)
         repeats = sum(scan.repeats for scan in scans)
         molecules = counted(len(self._session.molecules) - repeats, "molecule")
+        others = others_text(self._session.objects.values())
         sentences = (
             (traced, f"{molecules} in {counted(traced, 'scan')}."),
+            (others, others),
             (repeats, f"Left out, as scans show the same area: {counted(repeats, 'repeat')}."),
             (unscaled, f"A scale is needed for {counted(unscaled, 'scan')}."),
             (failed, f"{counted(failed, 'scan')} could not be traced: see the list."),

@@ -37,7 +37,7 @@ class PictureActions(OwnedObject):
         if isinstance(page, ScansPage) and (scan := page.scans.current_scan()):
             in_view = of_scan(scan, page.viewer.zoom_nm, page.viewer.line_nm)
         elif isinstance(page, MoleculesPage):
-            in_view = of_molecules(session, page.browser.selected())
+            in_view = of_molecules(session, [each for each in page.browser.selected() if each.is_molecule])
         if not (subjects := in_view + samples(session)):
             session.refused.emit("There is nothing to picture yet. Add scans, and choose one in step 1.")
         return subjects

@@ -12,6 +12,7 @@ from project.batch.batch_options import Choices, apply_choices, choose_movie_fra
 from project.batch.offers import Offer, accept_offers, find_offers
 from project.batch.run import TIMEOUT_S, Summary, trace_project
 from project.export import scan_notes, write_tables
+from project.objects import OTHER_DNA, others_text
 from project.overlays.sync_folder import write_overlays
 from project.project import FILE_NAME, Project
 from project.records import ScanRecord, ScanStatus
@@ -30,6 +31,8 @@ class Report:
     offers: tuple[Offer, ...] = ()
     """Scales and DNA lengths that were found, and not used."""
     accepted: tuple[Offer, ...] = ()
+    other_objects: str = ""
+    """A sentence on the project's aggregates, toroids, rods and globules, if it has any."""
 
 
 def trace_files(
@@ -95,6 +98,7 @@ def trace_files(
             skipped=tuple(skipped),
             offers=_offers(project, scans),
             accepted=accepted,
+            other_objects=others_text(project.objects(forms=OTHER_DNA)),
         )
 
 

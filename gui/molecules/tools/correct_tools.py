@@ -22,8 +22,13 @@ class AdjustTool(Tool):
     hint = "Drag a handle or the trace. Click a neighbour to open it. Scroll to zoom, drag elsewhere to pan."
 
     def would_open(self, point: Point) -> Molecule | None:
+        if neighbour := self.neighbour_at(point):
+            return neighbour
+        molecule = self.open_molecule.molecule
+        if molecule and self.arc_at(molecule, point) is not None:  # It may lie within an aggregate.
+            return None
         others = self.open_molecule.others_in(point, point)
-        return self.neighbour_at(point) or next(iter(others), None)
+        return min(others, key=lambda other: other.contour.length_nm, default=None)
 
     def drag_from(self, molecule: Molecule, start: Point, toward: Point) -> Drag | None:
         handle, arc_nm = super().drag_from(molecule, start, toward), self.arc_at(molecule, start, GRAB_PX)
