@@ -14,6 +14,8 @@ NEIGHBOURS = np.ones((3, 3), bool)
 SD_PER_MAD = 1.48
 """A normal distribution's standard deviation over its median absolute deviation."""
 _SAMPLES = 20_000
+_SPLINE_WEIGHTS = 3**0.5 * (3**0.5 - 2) ** np.arange(10)
+"""They undo the blur of a cubic B-spline, to one part in 100,000."""
 _STRIP_PX = 50_000
 """A few strips of this size fit in a core's cache, where NumPy works several times as fast."""
 
@@ -84,10 +86,11 @@ def _for_kernel(image: np.ndarray) -> Image:
 
 
 @lru_cache(maxsize=1024)
-def _mirrored(size: int, margin: int) -> NDArray[np.uintp]:
+def _mirrored(size: int, margin: int, repeats_edge: bool = True) -> NDArray[np.uintp]:
     """The indices along an axis, and on into a margin that mirrors it."""
-    places = np.arange(-margin, size + margin) % (2 * size)
-    return np.minimum(places, 2 * size - 1 - places).astype(np.uintp)
+    period = max(1, 2 * (size - 1 + repeats_edge))
+    places = np.arange(-margin, size + margin) % period
+    return np.minimum(places, period - repeats_edge - places).astype(np.uintp)
 
 
 @lru_cache(maxsize=64)
@@ -99,12 +102,23 @@ def _half_bell(sigma_px: float, truncate: float) -> NDArray[np.float64]:
 
 def gaussian(image: np.ndarray, sigma_px: float | np.ndarray, *, truncate: float = 3.0) -> Image:
     """SciPy's Gaussian filter, several times as fast. One sigma, or one for each axis."""
-    image = _for_kernel(image)
     sigmas = sigma_px.tolist() if isinstance(sigma_px, np.ndarray) else (sigma_px, sigma_px)
-    down, along = _half_bell(sigmas[0], truncate), _half_bell(sigmas[1], truncate)
+    return _convolved(image, _half_bell(sigmas[0], truncate), _half_bell(sigmas[1], truncate))
+
+
+def spline_of(image: Image) -> Image:
+    """SciPy's coefficients of the cubic spline through the pixels, likewise."""
+    return _convolved(image, _SPLINE_WEIGHTS, _SPLINE_WEIGHTS, repeats_edge=False)
+
+
+def _convolved(image: np.ndarray, down: np.ndarray, along: np.ndarray, repeats_edge: bool = True) -> Image:
+    image = _for_kernel(image)
     (rows, cols), out = image.shape, np.empty_like(image)
     if image.size:
-        rows_at, cols_at = _mirrored(rows, len(down) - 1), _mirrored(cols, len(along) - 1)
+        rows_at, cols_at = (
+            _mirrored(rows, len(down) - 1, repeats_edge),
+            _mirrored(cols, len(along) - 1, repeats_edge),
+        )
         _kernel().convolve(image, rows_at, cols_at, down, along, np.empty(cols), np.empty(len(cols_at)), out)
     return out
 
@@ -233,6 +247,16 @@ def curvatures(image: Image) -> tuple[Image, Image, Image]:
     along = padded[1:-1, 2:] + padded[1:-1, :-2] - 2 * image
     mixed = (padded[2:, 2:] + padded[:-2, :-2] - padded[2:, :-2] - padded[:-2, 2:]) / 4
     return down, along, mixed.astype(np.float32, copy=False)
+
+
+def curvatures_at(image: Image, pixels: np.ndarray) -> tuple[Image, Image, Image]:
+    """As `curvatures`, at flat indices."""
+    cols, at = image.shape[1], image.ravel().take
+    col = pixels % cols
+    above, below = pixels - cols * (pixels >= cols), pixels + cols * (pixels < image.size - cols)
+    left, right, twice = col > 0, col < cols - 1, 2 * at(pixels)
+    mixed = (at(below + right) + at(above - left) - at(below - left) - at(above + right)) / 4
+    return at(below) + at(above) - twice, at(pixels + right) + at(pixels - left) - twice, mixed
 
 
 def ridge_strength(down: Image, along: Image, mixed: Image) -> Image:

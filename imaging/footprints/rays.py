@@ -5,18 +5,17 @@ from scipy import ndimage
 
 from contours.contour import Floats
 from imaging.filters import Image
+from imaging.filters import spline_of as spline_of
 
 STEP = 0.25
 """Between the points of a ray."""
 
 
-def spline_of(image: Image) -> Image:
-    """Cubic, since straight interpolation would widen a narrow strand."""
-    return ndimage.spline_filter(image, output=np.float32)
-
-
 def along(spline: Image, starts: Floats, directions: Floats, distances: Floats) -> Floats:
-    """Heights (k, distances) on the rays from `starts` (k, 2)."""
+    """Heights (k, distances) on the rays from `starts` (k, 2).
+
+    They come from the image's `spline_of`, since straight interpolation would widen a narrow strand.
+    """
     places = starts[:, None] + distances[:, None] * directions[:, None]
     return ndimage.map_coordinates(spline, np.moveaxis(places, -1, 0), mode="mirror", prefilter=False)
 

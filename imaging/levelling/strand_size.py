@@ -10,6 +10,7 @@ from imaging.filters import (
     Image,
     by_strips,
     curvatures,
+    curvatures_at,
     gaussian,
     ridge_strength,
     sample,
@@ -106,10 +107,10 @@ def _halved(image: Image) -> Image:
 
 def _long_ridges(smooth: Image, step_nm: float, along_rows: bool, rise_sds: float, finest: bool) -> _Ridges:
     strength = by_strips(lambda rows: ridge_strength(*curvatures(rows)), smooth, margin=1)
-    down, along, _ = _curvatures_at(smooth, np.arange(0, smooth.size, thinning(smooth.size)))
+    down, along, _ = curvatures_at(smooth, np.arange(0, smooth.size, thinning(smooth.size)))
     noise = max(spread(down + along) / _LAPLACIAN_PER_CURVATURE, _LEAST_NOISE * float(strength.max()), 1e-30)
     curved = np.flatnonzero(strength > _CURVED_SDS * noise)
-    down, along, mixed = _curvatures_at(smooth, curved)
+    down, along, mixed = curvatures_at(smooth, curved)
     where, angle = np.divmod(curved, smooth.shape[1]), np.arctan2(-2 * mixed, along - down) / 2
     points, normals = np.column_stack(where), np.column_stack([np.cos(angle), np.sin(angle)])
     ahead, behind = sample(smooth, points + normals), sample(smooth, points - normals)
@@ -141,16 +142,6 @@ def _long_ridges(smooth: Image, step_nm: float, along_rows: bool, rise_sds: floa
         return _Ridges(points[:0], normals[:0], step_nm, 0.0)
     evidence = keep.sum() * step_nm * np.median(rise[keep]) / np.sqrt(step_nm)
     return _Ridges(points[keep], normals[keep], step_nm, float(evidence))
-
-
-def _curvatures_at(image: Image, pixels: np.ndarray) -> tuple[Image, Image, Image]:
-    """As `curvatures`, at flat indices."""
-    cols, at = image.shape[1], image.ravel().take
-    col = pixels % cols
-    above, below = pixels - cols * (pixels >= cols), pixels + cols * (pixels < image.size - cols)
-    left, right, twice = col > 0, col < cols - 1, 2 * at(pixels)
-    mixed = (at(below + right) + at(above - left) - at(below - left) - at(above + right)) / 4
-    return at(below) + at(above) - twice, at(pixels + right) + at(pixels - left) - twice, mixed
 
 
 def _extents(pixels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

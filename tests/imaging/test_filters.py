@@ -49,3 +49,13 @@ def test_strips_leave_no_seams(image):
 @pytest.mark.parametrize("axis", [None, 0, 1])
 def test_median(image, axis):
     assert np.array_equal(filters.median(image, axis), np.median(image, axis))
+
+
+def test_spline_coefficients(image):
+    np.testing.assert_allclose(filters.spline_of(image), ndimage.spline_filter(image), atol=3e-4)
+
+
+def test_curvatures_at_some_pixels(image):
+    pixels = np.arange(0, image.size, 3)
+    for some, whole in zip(filters.curvatures_at(image, pixels), filters.curvatures(image), strict=True):
+        assert np.array_equal(some, whole.ravel()[pixels])
