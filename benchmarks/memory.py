@@ -53,7 +53,7 @@ def traced(folder: Path) -> tuple[float, float, float]:
     """CPU seconds of all its processes, and the peak MB of the command itself and of its largest worker."""
     arguments = [sys.executable, MAIN, "trace", folder / "scans", "--out", folder / "out", "--jobs", "2"]
     command = psutil.Popen(arguments, stderr=subprocess.DEVNULL)
-    seconds, peaks_mb = {}, {}
+    seconds, peaks_mb = dict[int, float](), dict[int, float]()
     while command.poll() is None:
         with suppress(psutil.Error):
             for process in (command, *command.children()):

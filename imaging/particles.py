@@ -78,7 +78,7 @@ class _Relief:
             _SMOOTHING_WIDTHS * self.width_px,
         )
 
-    def at(self, xy_nm: Floats) -> Floats:
+    def at(self, xy_nm: Floats) -> np.ndarray:
         return sample(self.heights, self.scan.to_pixels(xy_nm))
 
     def _summits(self) -> list[tuple[float, Floats]]:
