@@ -11,6 +11,7 @@ import numpy as np
 
 from common.concentration import is_bare
 from common.errors import InputError
+from common.fonts import font_warnings
 from common.tables.open_table import open_table
 from common.text import counted
 from comparison.imitation.bare_control import control_conditions, with_control
@@ -74,7 +75,7 @@ def load_samples(path: Path | str, *, table: "TableChoices | None" = None) -> li
         )
     if not samples:
         raise InputError(f"{file}: there are no scans or measurements in it.")
-    return [replace(sample, source=sample.source or file.name) for sample in samples]
+    return [replace(own, source=own.source or file.name).warned(*font_warnings(own.name)) for own in samples]
 
 
 def _file_in(path: Path) -> Path:

@@ -199,7 +199,7 @@ def rendered(figure: Figure, formats: Iterable[str], dpi: float) -> dict[str, by
     content = {}
     for name in formats:
         buffer = io.BytesIO()
-        with saving_as(name):
+        with saving_as(figure, name):
             figure.savefig(buffer, format=name, dpi=dpi, **_OPTIONS[name])
         content[name] = buffer.getvalue()
     return content

@@ -7,7 +7,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, lru_cache
 from importlib.resources import as_file, files
 from pathlib import Path
@@ -15,10 +15,13 @@ from threading import RLock
 from typing import Any
 
 import matplotlib
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontEntry, FontProperties, findfont, fontManager
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from common.errors import InputError
+from common.fonts import coverage
 from common.write import whole_file
 
 _FAMILY = "bindbend small"
@@ -66,7 +69,7 @@ MM_PER_POINT = MM_PER_INCH / 72
 SMALL_PT = 6.0
 GREY = "#444444"
 
-_FALLBACK_FONTS = ("DejaVu Sans", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS", "Noto Sans CJK JP")
+_NO_FONT = 'No font on this computer has the letters shown as "?". Install one, or use the SVG file.'
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LOCK = RLock()
 
@@ -79,7 +82,7 @@ def _style() -> dict[Any, Any]:
     # Starting from the defaults keeps a user's matplotlibrc, which may ask for LaTeX, out of our figures.
     defaults = {key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key != "backend"}
     whole = [family for family in own["font.sans-serif"] if family in installed][:1]
-    fallbacks = dict.fromkeys([*whole, *(family for family in _FALLBACK_FONTS if family in installed)])
+    fallbacks = dict.fromkeys([*whole, "DejaVu Sans"])
     return {**defaults, **own, "font.family": ["sans-serif", *fallbacks]}
 
 
@@ -98,10 +101,24 @@ def styled() -> Iterator[None]:
 
 
 @contextmanager
-def saving_as(file_format: str) -> Iterator[None]:
-    """An SVG file names its fonts; the other formats take their letters from the small copy."""
-    with styled():
+def saving_as(figure: Figure, file_format: str) -> Iterator[None]:
+    """An SVG file names its fonts, and its viewer finds them. The other formats need each letter here."""
+    with styled(), ExitStack() as undo:
         matplotlib.rcParams.update({} if file_format == "svg" else _small_font())
+        lacking = []
+        for text in figure.findobj(Text):
+            words, families = text.get_text(), text.get_fontfamily()
+            fonts, missing = coverage(words)
+            text.set_fontfamily([*families, *(font.family for font in fonts if font.family not in families)])
+            if missing and file_format != "svg":
+                lacking.append(words)
+                text.set_text(words.translate(dict.fromkeys(map(ord, missing), "?")))
+                undo.callback(text.set_text, words)
+        if lacking:
+            look: dict[str, Any] = {"size": SMALL_PT, "color": "#b00020", "backgroundcolor": "white"}
+            undo.callback(
+                figure.text(0.99, 0.01, _NO_FONT, ha="right", va="bottom", wrap=True, **look).remove
+            )
         yield
 
 
@@ -123,10 +140,9 @@ def width_mm(text: str, size_pt: float = SMALL_PT) -> float:
 
 @lru_cache(maxsize=4096)
 def _width_mm(text: str, size_pt: float, _fonts: tuple[str, ...]) -> float:
-    return (
-        text_to_path.get_text_width_height_descent(text, FontProperties(size=size_pt), False)[0]
-        * MM_PER_POINT
-    )
+    families = [*matplotlib.rcParams["font.family"], *(font.family for font in coverage(text).fonts)]
+    font = FontProperties(family=families, size=size_pt)
+    return text_to_path.get_text_width_height_descent(text, font, False)[0] * MM_PER_POINT
 
 
 def shortened(text: str, room_mm: float, size_pt: float = SMALL_PT) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from common import colours
+from common.fonts import coverage
 from contours.contour import Floats, as_point
 
 Pixels = NDArray[np.uint8]
@@ -86,7 +87,9 @@ def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
 @lru_cache(maxsize=256)
 def _lettering(text: str, size: int, outline_px: int) -> tuple[Pixels, float]:
     """How much of each pixel a text covers, within a margin of its size, and how far it advances."""
-    font = _font(size)
+    others, missing = coverage(text)
+    font = ImageFont.truetype(others[0].path, size) if others else _font(size)
+    text = text.translate(dict.fromkeys(map(ord, missing), "?"))
     advance = font.getlength(text)
     mask = Image.new("L", (round(advance) + 2 * size, 2 * size))
     ImageDraw.Draw(mask).text((size, size), text, 255, font, "lm", stroke_width=outline_px)
