@@ -183,7 +183,11 @@ class FileActions(OwnedObject):
                     f"There are no scans in {', '.join(map(str, paths))}. {passed_over}".strip()
                 )
                 return
+            known = self.session.scans
+            # A scan that has moved to another condition is measured by that one's rule.
+            moved = [scan.id for scan in found if known.get(scan.id, scan).condition_id != scan.condition_id]
             self.session.take_scans(found)
+            self.tracing.reread(moved)
             self.session.go_to(Step.SCANS)
             self.tracing.start()
             self.tracing.postscript = passed_over
