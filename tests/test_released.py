@@ -15,7 +15,7 @@ import pytest
 import bindbend as everything
 from cli.app import COMMANDS, bindbend
 from common.settings import Settings
-from project.export import CONTOUR_HEADER, MOLECULE_HEADER, PARTICLE_HEADER, SCAN_HEADER
+from project.export import CONTOUR_HEADER, MOLECULE_HEADER, OBJECT_HEADER, PARTICLE_HEADER, SCAN_HEADER
 from project.scan_files.skipped import SKIPPED_HEADER
 from tests.support.released_outputs import outputs, results
 
@@ -42,6 +42,7 @@ def series_columns():
 def interface():
     """Each public name with its arguments, command with its flags, and table with its columns."""
     found = {"scans.csv": SCAN_HEADER, "molecules.csv": MOLECULE_HEADER, "contours.csv": CONTOUR_HEADER}
+    found |= {"objects.csv": OBJECT_HEADER}
     found |= {"particles.csv": PARTICLE_HEADER, "skipped.csv": SKIPPED_HEADER, "series.csv": series_columns()}
     for package in map(importlib.import_module, PACKAGES):
         found |= {f"{package.__name__}.{name}": arguments(getattr(package, name)) for name in package.__all__}
