@@ -22,6 +22,8 @@ _WHOLE = 0.07
 """A trace within this share of the condition's length needs no second look."""
 _SAME_DNA = 0.12
 """A molecule within this share of the condition's length may be of the condition's DNA."""
+_OFF_NOMINAL = 0.3
+"""A length within this share of the stated one needs no further proof."""
 _LEAST_SCANS_ALIKE = 0.5
 """One crowded scan must not speak for a folder of unlike samples: this share of scans must bear it out."""
 _LENGTH_STEP, _WIDTH_STEP = 0.01, 0.05
@@ -132,7 +134,7 @@ class Learning:
 
 def learned_from(surveys: Sequence[Survey], nominal_length_nm: float | None) -> Consensus:
     consensus = pooled(surveys, nominal_length_nm)
-    if consensus.length_nm and nominal_length_nm is None:
+    if consensus.length_nm and not _is_near(consensus.length_nm, nominal_length_nm, _OFF_NOMINAL):
         votes = [_bears_out(survey, consensus.length_nm) for survey in surveys if survey.lengths_nm]
         if sum(votes) < _LEAST_SCANS_ALIKE * len(votes):
             consensus = replace(consensus, length_nm=None)

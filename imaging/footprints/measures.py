@@ -14,6 +14,8 @@ from imaging.render import Microscope
 
 _PIXELS_PER_WIDTH = (3.5, 4.2)
 """A scan finer than the second is averaged down to the first, which loses nothing that its tip can show."""
+SECTION_IN_OUTLINE = 0.81
+"""A lone strand holds this share of height × width above its outline, before any smoothing."""
 
 
 def grid_step_nm(pixel_nm: float, strand_width_nm: float) -> float:
@@ -131,7 +133,6 @@ def in_nm(values: Floats, optics: Floats) -> FootprintTable:
     """From the kernel's `values` (m, 5) in pixels, and the `optics` (m, 4) behind them."""
     gyration, area, span, holes, volume = values.T
     pixel_nm, width_nm, *_ = optics.T
-    # A lone strand holds this share of height × width above its outline, before any smoothing.
-    amount_nm = volume * pixel_nm**2 / (0.81 * width_nm)
+    amount_nm = volume * pixel_nm**2 / (SECTION_IN_OUTLINE * width_nm)
     measured = gyration * pixel_nm, area * pixel_nm**2, span * pixel_nm, holes, amount_nm
     return FootprintTable(np.column_stack([*measured, optics]))

@@ -15,6 +15,8 @@ WIDEST_USUAL_NM = 14.0
 """A wider first estimate may be that of whole coils, so it does not coarsen the search for lone strands."""
 _ABOVE_NOISE, _LOWEST_CREST = 4.5, 0.2
 """A crest is this many times the noise, and this share of the first estimate of a strand's height."""
+TALL = 2.5
+"""In strand heights. Strands that merely cross stay below this, and protein and condensates rise above it."""
 _MOST_SECTIONS, _FEWEST_RIMS = 1500, 15
 _STEEPEST_CREST = 0.2
 _FOOT_WIDTHS, _FOOT_SHARE = 1.1, 0.25
@@ -100,7 +102,7 @@ def _crests(smooth: Image, spline: Image, lowest: float) -> tuple[Floats, Floats
     """Points (k, 2) on ridges, and the unit normals there."""
     gentle = ndimage.gaussian_filter(smooth, 0.7)
     down, across, mixed = curvatures(gentle)
-    where = np.nonzero((smooth > lowest) & (ridge_strength(down, across, mixed) > 0))
+    where = np.nonzero((smooth > lowest) & (smooth < TALL) & (ridge_strength(down, across, mixed) > 0))
     angle = np.arctan2(-2 * mixed[where], across[where] - down[where]) / 2
     points, normals = np.column_stack(where).astype(float), np.column_stack([np.cos(angle), np.sin(angle)])
     behind, centre, ahead = along(spline_of(gentle), points, normals, np.array([-1.0, 0, 1])).T

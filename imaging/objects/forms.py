@@ -19,17 +19,19 @@ class Form(StrEnum):
 
 
 CONDENSATES = (Form.TOROID, Form.ROD, Form.GLOBULE)
+IN_AN_AGGREGATE = "in an aggregate"
+"""The reason for which an aggregate's traces are rejected."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ScanObject:
-    """One thing on a scan. Sizes are as the tip shows them, out to half its height."""
+    """One thing on a scan. Sizes are as the tip shows them."""
 
     form: Form
     x_nm: float
     y_nm: float
     longest_nm: float
-    """The longest distance across it."""
+    """The longest distance across it: across its footprint, or a condensate at 30% of its height."""
     height: float
     """Of its top, in the scan's height unit."""
     volume_nm3: float | None

@@ -66,9 +66,9 @@ class Appearance:
         return not self.hidden.any() and bool(unevenness < math.hypot(_UNEVENNESS, noise))
 
     @property
-    def has_free_end(self) -> bool:
+    def free_ends(self) -> int:
         clear = (np.minimum(self.own_gap, self.other_gap) > CLEAR_WIDTHS - 1e-9) & ~self.hidden
-        return not self.line.closed and bool(clear[0] or clear[-1])
+        return 0 if self.line.closed else int(clear[[0, -1]].sum())
 
 
 def appearances(route: Route, group: Group, heights: np.ndarray, width: float) -> list[Appearance]:
@@ -102,7 +102,7 @@ def surveyed(lines: Iterable[Appearance], optics: Optics) -> Survey:
     rings = [line.widths for line in lying_open if line.line.closed]
     return Survey(
         lengths_nm=tuple(line.widths * optics.width_nm for line in lying_open if line.is_even(optics.noise)),
-        linear=sum(line.has_free_end for line in whole),
+        linear=sum(line.free_ends > 0 for line in whole),
         rings=sum(min(widths / PLASMID_WIDTHS, 1.0) for widths in rings),
         strand_width_nm=optics.width_nm if whole else None,
     )

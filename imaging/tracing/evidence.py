@@ -47,8 +47,11 @@ class Evidence:
     particles: int
     merged: bool
     """Whether its strands run together somewhere, so that no eye could tell them apart."""
+    free_ends: int
     core_nm: Point | None = None
     loose_arms: int = 0
+    touches: bool = False
+    """Another molecule, which is known only once all are traced."""
 
 
 def gather_evidence(search: Search, min_length_nm: float) -> Iterator[Evidence]:
@@ -67,6 +70,7 @@ def gather_evidence(search: Search, min_length_nm: float) -> Iterator[Evidence]:
             cut=seen.cut,
             particles=len(search.group.particles_on(flower.line)),
             merged=True,
+            free_ends=2 + flower.loose_arms,
             core_nm=as_point(_in_nm(search, flower.core.centre)),
             loose_arms=flower.loose_arms,
         )
@@ -94,6 +98,7 @@ def gather_evidence(search: Search, min_length_nm: float) -> Iterator[Evidence]:
             cut=seen.cut,
             particles=len(search.group.particles_on(seen.line)),
             merged=_is_merged(seen, doubts),
+            free_ends=seen.free_ends,
         )
 
 

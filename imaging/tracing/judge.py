@@ -6,17 +6,23 @@ are the hard ones, so dropping the doubtful would bias the sample.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from contours.contour import Contour
 from contours.measures import Status
+from imaging.footprints.of_scan import Pixels
+from imaging.objects.forms import IN_AN_AGGREGATE, Form, ScanObject
+from imaging.objects.inventory import ONE, Clump, Inventory
 from imaging.tracing.appearance import CLEAR_WIDTHS, OPEN_SHARE, TOUCHING_WIDTHS, typical_length
 from imaging.tracing.doubts import log_odds_of_all
 from imaging.tracing.evidence import Evidence
 from imaging.tracing.fitted_rules import IS_DNA, IS_IN_ORDER, IS_WHOLE
+from imaging.tracing.joining import as_one, once_round
 from imaging.tracing.priors import Sample
 from imaging.tracing.through_particles import BROKEN_PETAL_WIDTHS
 from imaging.tracing.trace_results import Trace
@@ -34,14 +40,15 @@ _STUB_SHARE, _STUB_WIDTHS = 0.15, 12
 _SURELY_DNA = 3.0
 _NO_SCRAP_WIDTHS = 25
 """Dirt does not line up for this long, however long the molecules are."""
-_OF_EXPECTED, _OF_USUAL = (0.72, 1.2), (0.85, 1.15)
+_OF_EXPECTED, _OF_USUAL = (0.75, 1.25), (0.85, 1.15)
 """The lengths that can be accepted: by the nominal one, and by one that molecules agree on."""
-_OF_TYPICAL, _OF_TYPICAL_AMONG_DIRT = 0.3, 0.8
-"""The least, where neither is known. Dirt breaks traces, and short ones may be dirt themselves."""
+_OF_TYPICAL, _OF_TYPICAL_AMONG_DIRT = (0.3, math.inf), (0.8, 1.7)
+"""Where neither is known. Dirt breaks traces and joins them, and short ones may be dirt themselves."""
 _FEWEST_DEBRIS, _DIRTY_SHARE = 5, 0.2
-_OF_WHOLE_TANGLE = (0.5, 1.25)
-"""A tangle hides some of its strand from the trace."""
-_TWO_MOLECULES = 1.7
+_OWN_WIDTHS = 1.2
+"""What lies further off a clear route is not its molecule's."""
+_LONG_WIDTHS = 150
+"""DNA this long crosses itself many times. It is one molecule if it shows no more than two ends."""
 _GRAIN_HIDES_ENDS = 0.55
 """On such a ground a strand may go on unseen, and only a known length can say that it does not."""
 _FACING_WIDTHS = 3.5
@@ -50,6 +57,7 @@ _COARSEST_PIXEL_NM, _FEWEST_PX_TO_CROSS = 12.0, 1.6
 
 _AMBIGUOUS, _AGGREGATE, _FAINT = "ambiguous route", "aggregate", "faint"
 _WRONG_LENGTH, _TOUCHING = "wrong length", "touching another"
+_EDGE, _COIL, _COARSE = "edge", "tight coil", "coarse pixels"
 _DOUBTS_BY_REASON = {
     _AMBIGUOUS: ("close_rival", "doubled", "filled_loop", "crowding"),
     _AGGREGATE: ("misfit", "hidden", "hidden_ends", "loose_end"),
@@ -58,34 +66,183 @@ _DOUBTS_BY_REASON = {
     _TOUCHING: ("neighbour",),
 }
 
+Finding = tuple[Form, Pixels, list[Trace]]
+
 
 @dataclass(frozen=True)
-class _Bounds:
-    """In widths: the lengths that can be accepted, and those that can be one whole tangle."""
+class _Judge:
+    """What the traces of one scan are set against."""
 
-    accepted: tuple[float, float]
-    tangle: tuple[float, float]
-    particles_wrap: bool
-    """Among dirt, a particle on a short trace may as well be the speck that broke it."""
+    inventory: Inventory
+    sample: Sample
+    typical: float
+    """The length of its molecules, in widths."""
+    is_dirty: bool
+    pixel_nm: float
+
+    def settled(self, clump: Clump, found: Sequence[Evidence]) -> Iterator[Finding]:
+        """One molecule has one trace, and several count apart only as far as their routes are clear."""
+        if not found:
+            yield self._together(clump, clump.pixels, [], []) or (Form.DIRT, clump.pixels, [])
+            return
+        patches, lines = self.inventory.patches, [each.contour for each in found]
+        shares = (
+            patches.shared_out(clump.pixels, lines, [np.inf] * len(lines))
+            if len(lines) > 1
+            else [clump.pixels]
+        )
+        traces = [self._verdict(each, its) for each, its in zip(found, shares, strict=True)]
+        clear = [self._is_clear(each, trace) for each, trace in zip(found, traces, strict=True)]
+        if any(clear) and (len(lines) > 1 or not ONE[0] < self.inventory.worth(clump.pixels) < ONE[1]):
+            shares = patches.shared_out(clump.pixels, lines, np.where(clear, _OWN_WIDTHS, np.inf))
+        rest = [place for place, is_clear in enumerate(clear) if not is_clear]
+        findings = [_alone(trace, its) for trace, its in zip(traces, shares, strict=True)]
+        if rest:
+            pixels = np.concatenate([shares[place] for place in rest])
+            together = self._together(clump, pixels, [found[i] for i in rest], [traces[i] for i in rest])
+            findings = [*compress(findings, clear), together] if together else findings
+        yield from findings
+
+    def _is_clear(self, molecule: Evidence, trace: Trace) -> bool:
+        """Whether it is a whole molecule whatever else its patch holds."""
+        complete = self.sample.lengths.is_complete(molecule.widths, molecule.particles)
+        if trace.status == Status.ACCEPTED:
+            return True
+        return trace.status == Status.REVIEW and complete and not molecule.merged
+
+    def _together(
+        self, clump: Clump, pixels: Pixels, found: Sequence[Evidence], traces: Sequence[Trace]
+    ) -> Finding | None:
+        """What these pixels are as a whole, or None if their traces say it better."""
+        inventory, worth = self.inventory, self.inventory.worth(pixels)
+        kept = [trace for trace in traces if trace.status != Status.REJECTED or trace.reason == _EDGE]
+        if clump.is_dirt or not (kept or clump.may_be_coil):
+            return Form.DIRT, pixels, [_rejected(trace, _AGGREGATE) for trace in traces]
+        is_strand = len(found) == 1 and not (found[0].merged or found[0].doubts.contacts)
+        if inventory.is_sure and worth > ONE[1] and not is_strand:
+            return Form.AGGREGATE, pixels, [_rejected(trace, IN_AN_AGGREGATE) for trace in traces]
+        is_long = sum(each.widths for each in found) > _LONG_WIDTHS
+        has_two_ends = is_long and sum(each.free_ends for each in found) <= 2 and worth < ONE[1]
+        if len(kept) == 1 or not (inventory.is_one(worth) if inventory.is_sure else has_two_ends):
+            return None
+        pieces = [trace.contour for trace in kept or traces]
+        whole = Trace(
+            contour=as_one(pieces) if pieces else once_round(inventory.patches.to_nm(pixels)),
+            status=Status.REVIEW.value,
+            reason=_AMBIGUOUS if is_long else _COIL,
+            unresolvable=True,
+        )
+        is_cut = any(each.cut for each in found) or inventory.patches.are_cut(pixels)
+        return Form.MOLECULE, pixels, [_rejected(whole, _EDGE) if is_cut else whole]
+
+    def _verdict(self, molecule: Evidence, pixels: Pixels) -> Trace:
+        sample, doubts, touches = self.sample, molecule.doubts, molecule.touches
+        if molecule.cut:
+            return _trace(molecule, Status.REJECTED, _EDGE)
+        if _is_debris(molecule, _DEBRIS_LOG_ODDS):
+            return _trace(molecule, Status.REJECTED, _AGGREGATE)
+        if molecule.core_nm:
+            several = molecule.loose_arms > 0
+            return _trace(
+                molecule, Status.REVIEW, _AGGREGATE if several else _AMBIGUOUS, not (several or touches)
+            )
+        if touches and not sample.lengths.is_complete(molecule.widths, molecule.particles):
+            return _trace(molecule, Status.REVIEW, _TOUCHING)
+        worth = self.inventory.worth(pixels) if self.inventory.is_sure else molecule.widths / self.typical
+        tangle = molecule.merged and not touches and self.inventory.is_one(worth)
+        is_closed_up = 1 - doubts.crowding < OPEN_SHARE
+        if not self._has_its_length(molecule) or (
+            doubts.contacts and worth > ONE[1] and not sample.lengths.usual
+        ):
+            # A molecule that lies open shows its length, so it is not whole.
+            unresolvable = tangle and (doubts.contacts > 1 or is_closed_up)
+            return _trace(
+                molecule, Status.REVIEW, _AMBIGUOUS if unresolvable else _WRONG_LENGTH, unresolvable
+            )
+        if sample.assumed.circular and not molecule.contour.closed:
+            return _trace(molecule, Status.REVIEW, "open ring", tangle and is_closed_up)
+        if doubts.grain > _GRAIN_HIDES_ENDS and not (
+            molecule.contour.closed or sample.lengths.usual or tangle
+        ):
+            return _trace(molecule, Status.REVIEW, _FAINT)
+        if log_odds_of_all((IS_WHOLE, IS_IN_ORDER), doubts) < LEAST_LOG_ODDS:
+            reason = _TOUCHING if touches else _AMBIGUOUS if tangle else _chief_reason(molecule)
+            return _trace(molecule, Status.REVIEW, reason, tangle)
+        if doubts.contacts and sample.width_nm < _FEWEST_PX_TO_CROSS * self.pixel_nm:
+            return _trace(molecule, Status.REVIEW, _COARSE, unresolvable=True)
+        return _trace(molecule, Status.ACCEPTED, "")
+
+    def _has_its_length(self, molecule: Evidence) -> bool:
+        """Among dirt, a particle on a short trace may as well be the speck that broke it."""
+        lengths = self.sample.lengths
+        share = (
+            lengths.with_wrapped(molecule.widths, 0 if self.is_dirty else molecule.particles) / self.typical
+        )
+        if lengths.usual:
+            least, most = _OF_USUAL if self.sample.assumed.length_nm else _OF_EXPECTED
+        else:
+            least, most = _OF_TYPICAL_AMONG_DIRT if self.is_dirty else _OF_TYPICAL
+        return least < share < most
 
 
 def judged(
-    found: Sequence[Evidence], sample: Sample, *, pixel_nm: float
-) -> tuple[tuple[Trace, ...], tuple[Trace, ...]]:
-    """The molecules of a scan, and its debris."""
+    found: Sequence[Evidence], inventory: Inventory, sample: Sample, pixel_nm: float
+) -> tuple[tuple[Trace, ...], tuple[Trace, ...], tuple[ScanObject, ...]]:
+    """The molecules of a scan, its debris, and all its objects."""
     molecules, debris = _without_specks(found, sample)
     offcuts = _offcuts(molecules, sample)
     gaps_to_any = dict(zip(molecules, _gaps_to_neighbours(molecules, sample), strict=True))
     molecules = [each for each in molecules if each not in offcuts]
     debris += [_trace(each, Status.REJECTED, _AGGREGATE) for each in offcuts]
-    typical = sample.lengths.usual or _typical_length(molecules)
+    molecules = [
+        replace(
+            each,
+            contour=_with_petals(each, offcuts),
+            touches=gap < TOUCHING_WIDTHS,
+            doubts=replace(each.doubts, neighbour=1 - gaps_to_any[each] / CLEAR_WIDTHS),
+        )
+        for each, gap in zip(molecules, _gaps_to_neighbours(molecules, sample), strict=True)
+    ]
+    inventory = replace(
+        inventory,
+        patches=inventory.patches.with_ends([each.contour for each in molecules if not each.cut]),
+        length_nm=sample.lengths.usual and sample.lengths.usual * sample.width_nm,
+    )
     is_dirty = len(debris) >= max(_FEWEST_DEBRIS, _DIRTY_SHARE * len(molecules))
-    bounds, traces = _bounds(molecules, sample, typical, is_dirty), []
-    for each, gap in zip(molecules, _gaps_to_neighbours(molecules, sample), strict=True):
-        each = replace(each, doubts=replace(each.doubts, neighbour=1 - gaps_to_any[each] / CLEAR_WIDTHS))
-        trace = _verdict(each, sample, bounds, touches=gap < TOUCHING_WIDTHS)
-        traces.append(_with_coarse_pixels(trace, each, sample.width_nm, pixel_nm))
-    return tuple(traces), tuple(debris)
+    judge = _Judge(inventory, sample, sample.lengths.usual or _typical_length(molecules), is_dirty, pixel_nm)
+    traces: list[Trace] = []
+    objects = list(inventory.condensates())
+    for clump in inventory.clumps([each.contour for each in molecules]):
+        for form, pixels, own in judge.settled(clump, [molecules[place] for place in clump.traces]):
+            record = inventory.described(form, pixels, range(len(traces), len(traces) + len(own)))
+            objects += [record] if record else []
+            traces += [
+                _at_pixels(replace(each, footprint=record and record.footprint), pixel_nm) for each in own
+            ]
+    return tuple(traces), tuple(debris), tuple(objects)
+
+
+def untraced(inventory: Inventory) -> tuple[ScanObject, ...]:
+    """The objects of a scan that shows no strand."""
+    dirt = (inventory.described(Form.DIRT, clump.pixels) for clump in inventory.clumps([]))
+    return (*inventory.condensates(), *filter(None, dirt))
+
+
+def _alone(trace: Trace, pixels: Pixels) -> Finding:
+    is_dirt = trace.status == Status.REJECTED and trace.reason != _EDGE
+    return Form.DIRT if is_dirt else Form.MOLECULE, pixels, [trace]
+
+
+def _rejected(trace: Trace, reason: str) -> Trace:
+    reason = _EDGE if trace.reason == _EDGE else reason
+    return replace(trace, status=Status.REJECTED.value, reason=reason, unresolvable=False)
+
+
+def _at_pixels(trace: Trace, pixel_nm: float) -> Trace:
+    """Nothing counts unseen where a pixel is wider than a loop's hole."""
+    if pixel_nm > _COARSEST_PIXEL_NM and (trace.status == Status.ACCEPTED or trace.unresolvable):
+        return replace(trace, status=Status.REVIEW.value, reason=_COARSE, unresolvable=False)
+    return trace
 
 
 def _without_specks(found: Sequence[Evidence], sample: Sample) -> tuple[list[Evidence], list[Trace]]:
@@ -103,14 +260,14 @@ def _without_specks(found: Sequence[Evidence], sample: Sample) -> tuple[list[Evi
     return molecules, debris
 
 
-def _offcuts(molecules: Sequence[Evidence], sample: Sample) -> list[Evidence]:
-    """Short traces that hang on a far longer one, directly or by way of each other."""
+def _offcuts(molecules: Sequence[Evidence], sample: Sample) -> dict[Evidence, Evidence]:
+    """Short traces that hang on a far longer one, directly or by way of each other, each with that one."""
     loose = {
         each: each.contour.length_nm / sample.width_nm
         for each in molecules
         if not (each.core_nm or sample.lengths.is_complete(each.widths, each.particles))
     }
-    found: list[Evidence] = []
+    found: dict[Evidence, Evidence] = {}
     for host in molecules:
         widths = host.contour.length_nm / sample.width_nm
         longest, reach = (
@@ -130,8 +287,15 @@ def _offcuts(molecules: Sequence[Evidence], sample: Sample) -> list[Evidence]:
             tree = KDTree(np.concatenate([each.contour.xy_nm for each in holders]))
             within_nm, reach = reach * sample.width_nm, TOUCHING_WIDTHS
             holders = [each for each in short if tree.query(each.contour.xy_nm)[0].min() < within_nm]
-            found += holders
+            found |= dict.fromkeys(holders, host)
     return found
+
+
+def _with_petals(molecule: Evidence, offcuts: dict[Evidence, Evidence]) -> Contour:
+    """What broke off a flower is still its DNA."""
+    own = (piece for piece, host in offcuts.items() if host is molecule and molecule.core_nm)
+    petals = [piece.contour for piece in own if not _is_debris(piece, _DEBRIS_LOG_ODDS)]
+    return as_one([molecule.contour, *petals]) if petals else molecule.contour
 
 
 def _typical_length(found: Sequence[Evidence]) -> float:
@@ -140,66 +304,8 @@ def _typical_length(found: Sequence[Evidence]) -> float:
     return typical_length(each.widths for each in plain or found)
 
 
-def _bounds(molecules: Sequence[Evidence], sample: Sample, typical: float, is_dirty: bool) -> _Bounds:
-    shortest, longest = (share * typical for share in _OF_WHOLE_TANGLE)
-    if sample.assumed.length_nm:
-        return _Bounds((_OF_USUAL[0] * typical, _OF_USUAL[1] * typical), (shortest, longest), not is_dirty)
-    if sample.expected_length_nm:
-        expected = sample.expected_length_nm / sample.width_nm
-        return _Bounds(
-            (_OF_EXPECTED[0] * expected, _OF_EXPECTED[1] * expected), (shortest, longest), not is_dirty
-        )
-    least = (_OF_TYPICAL_AMONG_DIRT if is_dirty else _OF_TYPICAL) * typical
-    whole = sorted(each.widths for each in molecules if not each.cut and each.widths > least)
-    two = _TWO_MOLECULES * whole[(len(whole) - 1) // 2] if whole else math.inf
-    return _Bounds((least, two if is_dirty else math.inf), (shortest, two), not is_dirty)
-
-
 def _is_debris(molecule: Evidence, least_log_odds: float) -> bool:
     return molecule.core_nm is None and IS_DNA.log_odds(molecule.doubts) < least_log_odds
-
-
-def _verdict(molecule: Evidence, sample: Sample, bounds: _Bounds, *, touches: bool) -> Trace:
-    doubts = molecule.doubts
-    if molecule.cut:
-        return _trace(molecule, Status.REJECTED, "edge")
-    if _is_debris(molecule, _DEBRIS_LOG_ODDS):
-        return _trace(molecule, Status.REJECTED, _AGGREGATE)
-    if molecule.core_nm:
-        several = molecule.loose_arms > 0
-        return _trace(
-            molecule, Status.REVIEW, _AGGREGATE if several else _AMBIGUOUS, not (several or touches)
-        )
-    if touches and not sample.lengths.is_complete(molecule.widths, molecule.particles):
-        return _trace(molecule, Status.REVIEW, _TOUCHING)
-    widths = sample.lengths.with_wrapped(molecule.widths, molecule.particles * bounds.particles_wrap)
-    tangle = molecule.merged and not touches and bounds.tangle[0] < widths < bounds.tangle[1]
-    longest = min(bounds.accepted[1], bounds.tangle[1]) if doubts.contacts else bounds.accepted[1]
-    if not bounds.accepted[0] < widths < longest:
-        # A molecule that lies open shows its length, so it is not whole.
-        unresolvable = tangle and (doubts.contacts > 1 or 1 - doubts.crowding < OPEN_SHARE)
-        return _trace(molecule, Status.REVIEW, _AMBIGUOUS if unresolvable else _WRONG_LENGTH, unresolvable)
-    if sample.assumed.circular and not molecule.contour.closed:
-        return _trace(molecule, Status.REVIEW, "open ring", tangle and 1 - doubts.crowding < OPEN_SHARE)
-    if doubts.grain > _GRAIN_HIDES_ENDS and not (molecule.contour.closed or sample.lengths.usual or tangle):
-        return _trace(molecule, Status.REVIEW, _FAINT)
-    if log_odds_of_all((IS_WHOLE, IS_IN_ORDER), doubts) < LEAST_LOG_ODDS:
-        reason = _TOUCHING if touches else _AMBIGUOUS if tangle else _chief_reason(molecule)
-        return _trace(molecule, Status.REVIEW, reason, tangle)
-    return _trace(molecule, Status.ACCEPTED, "")
-
-
-def _with_coarse_pixels(trace: Trace, molecule: Evidence, width_nm: float, pixel_nm: float) -> Trace:
-    """Where a strand is hardly wider than a pixel, a crossing cannot be read."""
-    if pixel_nm > _COARSEST_PIXEL_NM and (trace.status == Status.ACCEPTED or trace.unresolvable):
-        return _trace(molecule, Status.REVIEW, "coarse pixels")
-    if (
-        trace.status == Status.ACCEPTED
-        and molecule.doubts.contacts
-        and width_nm < _FEWEST_PX_TO_CROSS * pixel_nm
-    ):
-        return _trace(molecule, Status.REVIEW, "coarse pixels", unresolvable=True)
-    return trace
 
 
 def _trace(molecule: Evidence, status: Status, reason: str, unresolvable: bool = False) -> Trace:

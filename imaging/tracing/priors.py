@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from imaging.filters import SD_PER_MAD, runs
+from imaging.objects.inventory import ONE
 from imaging.tracing.appearance import OWN_POINTS
 from imaging.tracing.groups import Group
 from imaging.tracing.polyline_kernel import gaps_to_others, values_at
 from imaging.tracing.refine import MODEL_ERROR, PER_WIDTH, STEP_WIDTHS, Fitter, Polyline, Route, end_to_end
 from imaging.tracing.rival_routes import overlaps
 from imaging.tracing.segment import further_reach
-from imaging.tracing.survey import PLASMID_WIDTHS, Consensus, Survey, alike, pooled
+from imaging.tracing.survey import OF_EXPECTED, PLASMID_WIDTHS, Consensus, Survey, alike, pooled
 
 _TRACED_OVER_NOMINAL = 0.96
 """DNA dried on mica is usually a little shorter than 0.34 nm a base pair."""
@@ -92,15 +93,35 @@ class Sample:
     assumed: Consensus
     lengths: Lengths
     expected_length_nm: float | None
+    """None too if the molecules contradict it."""
     width_nm: float
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(
-        cls, survey: Survey, given: Consensus, expected_length_nm: float | None, width_nm: float
+        cls,
+        survey: Survey,
+        given: Consensus,
+        expected_length_nm: float | None,
+        width_nm: float,
+        amount_nm: float | None,
     ) -> "Sample":
-        """What is `given` for the condition holds. For the rest, the scan's own survey decides."""
-        own = pooled([survey], expected_length_nm)
+        """What is `given` for the condition holds. For the rest, the scan's own survey decides.
+
+        `amount_nm` is the DNA in each patch, if they agree. It speaks for coils, which hide their length.
+        """
+        own, warnings, stated_nm = pooled([survey], expected_length_nm), [], expected_length_nm
         agreed_nm, spread = given.length_nm or own.length_nm, _NOMINAL_SPREAD
+        measured_nm, (least, most) = (agreed_nm, OF_EXPECTED) if agreed_nm else (amount_nm, ONE)
+        if stated_nm and measured_nm and not least < measured_nm / stated_nm < most:
+            if amount_nm and abs(amount_nm - stated_nm) < abs(amount_nm - measured_nm):
+                agreed_nm = None  # Among coils, only broken pieces lay open to be measured.
+            else:
+                expected_length_nm = None
+                warnings.append(
+                    f"The stated length is {stated_nm:.0f} nm, but the molecules measure about "
+                    f"{measured_nm:.0f} nm. They are traced whole. Check the DNA's length and the scale."
+                )
         if agreed_nm and len(lengths_nm := alike(survey.lengths_nm, agreed_nm)):
             scatter = SD_PER_MAD * float(np.median(np.abs(lengths_nm / agreed_nm - 1)))
             spread = math.hypot(scatter, _LEAST_SPREAD, _SPREAD_OF_ONE / math.sqrt(len(lengths_nm)))
@@ -112,6 +133,7 @@ class Sample:
             Lengths(usual_nm and usual_nm / width_nm, spread, _WRAPPED_NM / width_nm, not usual_nm),
             expected_length_nm,
             width_nm,
+            tuple(warnings),
         )
 
 

@@ -53,8 +53,8 @@ def further_reach(noise: float) -> float:
     return _REACH_PER_NOISE * min(max(noise - _GRAINY, 0.0), 2 * _GRAINY)
 
 
-def patches(field: Field, *, threshold: float, min_length_nm: float) -> Iterator[Patch]:
-    """Groups in reading order. `threshold` is in strand heights."""
+def patches(field: Field, left_out: Mask, *, threshold: float, min_length_nm: float) -> Iterator[Patch]:
+    """Groups in reading order, but for what is `left_out`. `threshold` is in strand heights."""
     low = max(_LOW * threshold, _LOW_SDS * field.noise)
     pieces, count = ndimage.label(field.smooth > low, NEIGHBOURS)
 
@@ -68,7 +68,9 @@ def patches(field: Field, *, threshold: float, min_length_nm: float) -> Iterator
     specks = solid & (area <= _SPECK_AREA)
     dirty = specks.sum() > max(_FEWEST_SPECKS, _DIRTY_SPECKS * pieces.size / field.width**2)
     raised = solid[pieces]
-    strands = (solid & ~specks)[pieces] if dirty and not further_reach(field.noise) else raised
+    # A piece goes only if nearly all of it does, since a molecule may be joined to a spot at this level.
+    wanted = solid & (areas((pieces > 0) & ~left_out) > _GRAIN_AREA)
+    strands = (wanted & ~specks if dirty and not further_reach(field.noise) else wanted)[pieces]
     joining = int((_JOINING_WIDTHS + further_reach(field.noise)) * field.width) | 1
     groups, count = ndimage.label(extremes(strands, (joining, joining), np.maximum), NEIGHBOURS)
     in_sight = np.bincount(groups[strands & ~field.hidden], minlength=count + 1)

@@ -15,7 +15,7 @@ _LEAST_SHARE = 0.25
 """Of all the DNA. The rest may be fragments, dirt and pairs."""
 _SECOND_PEAK = 0.5
 """A sample with another peak of this size is a mixture, and has no usual length."""
-_OF_EXPECTED = (0.7, 1.25)
+OF_EXPECTED = (0.7, 1.25)
 PLASMID_WIDTHS = 45
 """The ends of linear DNA this long seldom meet, or both lie on its own strand."""
 _FEWEST_LINEAR, _LEAST_RINGS = 3, 0.8
@@ -46,10 +46,11 @@ class Consensus:
 
 
 def pooled(surveys: Iterable[Survey], expected_length_nm: float | None = None) -> Consensus:
-    """What the scans agree on, in whatever order they come. A length is sought near the expected one."""
+    """What the scans agree on, in whatever order they come. A length near the expected one goes first."""
     surveys = list(surveys)
     widths_nm = [survey.strand_width_nm for survey in surveys if survey.strand_width_nm]
-    lengths_nm = alike([length for survey in surveys for length in survey.lengths_nm], expected_length_nm)
+    traced_nm = [length for survey in surveys for length in survey.lengths_nm]
+    lengths_nm = max(alike(traced_nm, expected_length_nm), alike(traced_nm, None), key=np.any)
     return Consensus(
         length_nm=float(np.median(lengths_nm)) if len(lengths_nm) else None,
         circular=_circular(
@@ -69,7 +70,7 @@ def alike(lengths: Iterable[float], expected: float | None) -> np.ndarray:
     """The lengths that form the one peak of their distribution, or none."""
     ordered = np.sort(list(lengths))
     if expected is not None:
-        ordered = ordered[(ordered > _OF_EXPECTED[0] * expected) & (ordered < _OF_EXPECTED[1] * expected)]
+        ordered = ordered[(ordered > OF_EXPECTED[0] * expected) & (ordered < OF_EXPECTED[1] * expected)]
     peak, beside = _highest_peak(ordered, ordered)
     second, beside_second = _highest_peak(ordered[~np.isin(ordered, peak)], ordered)
     stands_out = len(peak) >= max(_FEWEST_ALIKE, _OVER_SLOPES * beside + _CHANCE_SDS * math.sqrt(beside + 1))

@@ -7,9 +7,10 @@ import numpy as np
 
 from common.errors import InputError
 from imaging.artefacts.screen import screened
-from imaging.footprints.of_traces import measured
 from imaging.levelling.flatten import Levelled, level_and_measure
-from imaging.objects.first import objects_of
+from imaging.objects.condensates import with_true_strand
+from imaging.objects.forms import ScanObject
+from imaging.objects.inventory import take_inventory
 from imaging.scan import Scan
 from imaging.settings import TraceSettings
 from imaging.tracing.appearance import surveyed
@@ -18,7 +19,7 @@ from imaging.tracing.choose import Search
 from imaging.tracing.evidence import gather_evidence
 from imaging.tracing.field import make_field
 from imaging.tracing.groups import route_groups
-from imaging.tracing.judge import judged
+from imaging.tracing.judge import judged, untraced
 from imaging.tracing.priors import Sample
 from imaging.tracing.scan_warnings import warnings_of
 from imaging.tracing.segment import patches
@@ -47,7 +48,8 @@ def trace_scan(
     settings
         Whatever is left at None is measured from the scan.
     expected_length_nm
-        Helps to choose routes, and sends molecules of another length to review.
+        Helps to choose routes, and sends molecules of another length to review. If the scan's molecules agree
+        on quite another length, it is set aside with a warning.
     circular
         Whether the DNA is circular. If False, no contour is closed. If None, the scan's molecules decide.
     usual_length_nm
@@ -59,7 +61,8 @@ def trace_scan(
     -------
     Tracing
         `levelled`, `strand_width_nm`, `warnings`, and `molecules`, each with `contour`, `status` and
-        `reason`. A scan with no DNA gives no molecules, and a warning that says why.
+        `reason`. `objects` are all that stands above the ground, each with its `form`. A scan with
+        no DNA gives no molecules, and a warning that says why.
     """
     _check_positive(
         expected_length=expected_length_nm, usual_length=usual_length_nm, usual_width=usual_width_nm
@@ -70,12 +73,16 @@ def trace_scan(
     levelled = level_and_measure(scan, settings)
     if levelled.strand is None and usual_width_nm and not settings.strand_width_nm:
         levelled = level_and_measure(scan, replace(settings, strand_width_nm=usual_width_nm))
+    levelled = with_true_strand(levelled, settings)
+    inventory = take_inventory(levelled)
     if levelled.strand is None:
-        return _checked(_without_strands(levelled, given), scan, settings, ground=0.0)
+        objects = untraced(replace(inventory, length_nm=usual_length_nm or expected_length_nm))
+        return _checked(_without_strands(levelled, objects, given), scan, settings, ground=0.0)
 
     # Segment, thin and route.
     field = make_field(levelled, levelled.strand, remove_streaks=settings.remove_scars)
-    raised = patches(field, threshold=settings.threshold, min_length_nm=settings.min_length_nm)
+    left_out = inventory.left_out(field.heights.shape, field.step_nm)
+    raised = patches(field, left_out, threshold=settings.threshold, min_length_nm=settings.min_length_nm)
     skeletons = [skeleton_of(patch) for patch in raised]
     groups = route_groups(field, skeletons, min_length_nm=settings.min_length_nm)
 
@@ -83,13 +90,16 @@ def trace_scan(
     optics, height = calibrate(field, groups)
     searches = [Search(group, optics, height) for group in groups]
     survey = surveyed((line for search in searches for line in search.appearances()), optics)
-    sample = Sample.of(survey, given, expected_length_nm, optics.width_nm)
+    amount_nm = inventory.one_nm if inventory.is_sure else None
+    sample = Sample.of(survey, given, expected_length_nm, optics.width_nm, amount_nm)
 
     # Choose and judge.
     for search in searches:
         search.improve(sample.lengths, sample.assumed.circular)
     found = [each for search in searches for each in gather_evidence(search, settings.min_length_nm)]
-    molecules, debris = judged(found, sample, pixel_nm=max(scan.pixel_width_nm, scan.pixel_height_nm))
+    molecules, debris, objects = judged(
+        found, inventory, sample, max(scan.pixel_width_nm, scan.pixel_height_nm)
+    )
 
     mask, skeleton = painted(skeletons, field.heights.shape)
     tracing = Tracing(
@@ -100,14 +110,13 @@ def trace_scan(
         strand_width_nm=levelled.strand.width_nm,
         strand_height=levelled.strand.height,
         noise=levelled.noise,
+        warnings=sample.warnings,
+        objects=objects,
         debris=debris,
-        particles=field.particles,
+        particles=inventory.off_condensates(field.particles),
         survey=survey,
         assumed=sample.assumed,
     )
-    pairs = measured(tracing, expected_length_nm) if molecules else []
-    tracing = replace(tracing, molecules=tuple(replace(trace, footprint=its) for trace, its in pairs))
-    tracing = replace(tracing, objects=objects_of(tracing))
     return _checked(tracing, scan, settings, ground=field.noise)
 
 
@@ -117,7 +126,7 @@ def _check_positive(**given_nm: float | None) -> None:
             raise InputError(f"The {name.replace('_', ' ')} must be a positive number of nm, not {value}.")
 
 
-def _without_strands(levelled: Levelled, given: Consensus) -> Tracing:
+def _without_strands(levelled: Levelled, objects: tuple[ScanObject, ...], given: Consensus) -> Tracing:
     nothing = np.zeros(levelled.valid.shape, bool)
     return Tracing(
         levelled=levelled.scan,
@@ -127,10 +136,13 @@ def _without_strands(levelled: Levelled, given: Consensus) -> Tracing:
         strand_width_nm=None,
         strand_height=None,
         noise=levelled.noise,
+        objects=objects,
         assumed=given,
     )
 
 
 def _checked(tracing: Tracing, scan: Scan, settings: TraceSettings, *, ground: float) -> Tracing:
     """With the warnings and statuses that faults of the whole scan call for."""
-    return screened(replace(tracing, warnings=warnings_of(tracing, settings, ground)), scan)
+    return screened(
+        replace(tracing, warnings=tracing.warnings + warnings_of(tracing, settings, ground)), scan
+    )

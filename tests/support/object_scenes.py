@@ -21,7 +21,7 @@ class Thing:
     xy_nm: np.ndarray
     """(n, 2): points that lie on it."""
     longest_nm: float | None = None
-    """At half its height, as the tip shows it."""
+    """At 30% of its height, as the tip shows it."""
 
 
 def chain(length_nm, random, persistence_nm=50):
@@ -88,7 +88,7 @@ def scene(
         turned = grid_nm * np.exp(2j * np.pi * random.random())
         lump = ndimage.gaussian_filter(_lump(form, turned.real, turned.imag, random), width_nm / 4 / pixel_nm)
         foot, body = (
-            pixel_nm * steps[np.argwhere(lump > share * lump.max())[:, ::-1]] for share in (0.03, 0.5)
+            pixel_nm * steps[np.argwhere(lump > share * lump.max())[:, ::-1]] for share in (0.03, 0.3)
         )
         if (shift := placed(foot)) is not None:
             rows, cols = ((steps + at) % side for at in shift[::-1])
