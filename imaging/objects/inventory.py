@@ -19,7 +19,7 @@ from imaging.footprints.of_scan import Patches, Pixels
 from imaging.footprints.strand_shape import TALL
 from imaging.levelling.flatten import Levelled
 from imaging.objects.condensates import RAYS, Body, bodies_in
-from imaging.objects.forms import Form, ScanObject
+from imaging.objects.forms import CONDENSATES, Form, ScanObject
 
 ONE = (0.55, 1.5)
 """In molecules' worth: one stays within this however it is folded, and two exceed it."""
@@ -34,7 +34,7 @@ _NOMINAL_WIDTH_NM, _NOMINAL_HEIGHT_NM, _NOMINAL_SDS = 10.0, 0.6, 10
 """The strand by which a scan that shows none is measured: at least so many times its noise."""
 _STREAK_WIDTHS = 1.5
 """A streak keeps to one scan line, so it spans less than this down the scan."""
-_ROUNDISH = 2.8
+_ROUNDISH = 4.0
 """Its longest span squared, over its area. A circle has 1.3, and a strand of four widths 4.5."""
 _SOFT, _SOFT_FOR_DOME = 1.0, 1.3
 """Mean curvature over mean height, per square width. The strands of a coil give it 1.2 to 2.9."""
@@ -44,8 +44,8 @@ _ALIKE, _FEWEST_ALIKE, _SHARE_ALIKE = 0.2, 5, 0.35
 """A scan shows what one molecule holds if so many patches, with this share of its DNA, agree so closely."""
 _GRAINY = 0.18
 """In strand heights. On a rougher ground, grain joins the patches and their amounts say little."""
-_OVER_UPPER_QUARTILE = 1.3
-"""The tightest coils' mean height stays below this many times that of the scan's other molecules."""
+_BEYOND_QUARTILES = 1.3
+"""A coil's mean height lies within this factor of the middle half of the scan's molecules."""
 _CONDENSED_MOLECULES, _CONDENSED_NM = 2.2, (400.0, 1500.0)
 """A condensate has the volume of so many molecules, which no coil has. Within these lengths of strand."""
 _ARMS_WIDTHS = 8
@@ -160,18 +160,20 @@ class Inventory:
             return False, False
         if len(self._alike) < _FEWEST_ALIKE or not self.is_sure:
             return False, Look.STRANDS in looks
-        is_low = self.patches.smooth[tuple(pixels.T)].mean() < self._highest_coil
+        lowest, highest = self._coil_heights
+        has_its_height = lowest < self.patches.smooth[tuple(pixels.T)].mean() < highest
         if Look.STRANDS in looks:
             footprint = self.patches.footprint(pixels)
             # Dirt has no hole, so a ring counts however high protein has made it.
-            return False, bool(is_low or (footprint and footprint.holes))
-        is_coil = bool(is_low and abs(self.worth(pixels) - 1) < _ALIKE)
+            return False, bool(has_its_height or (footprint and footprint.holes))
+        is_coil = bool(has_its_height and abs(self.worth(pixels) - 1) < _ALIKE)
         return not is_coil, is_coil
 
     @cached_property
-    def _highest_coil(self) -> float:
+    def _coil_heights(self) -> tuple[float, float]:
         means = [self.patches.smooth[tuple(self.patches.pixels([label]).T)].mean() for label in self._alike]
-        return _OVER_UPPER_QUARTILE * float(np.quantile(means, 0.75))
+        lower, upper = np.quantile(means, (0.25, 0.75)).tolist()
+        return lower / _BEYOND_QUARTILES, upper * _BEYOND_QUARTILES
 
     @cached_property
     def _totals(self) -> np.ndarray:
@@ -187,6 +189,13 @@ class Inventory:
             ]
         )
 
+    @cached_property
+    def _one_volume(self) -> float:
+        """Of one molecule with its foot, in strand heights × nm²."""
+        if self._alike:
+            return float(np.median(self._totals[1, self._alike])) * self.patches.optics.pixel_nm**2
+        return (self.one_nm or 1) * self.patches.optics.strand_width_nm
+
     def described(self, form: Form, pixels: Pixels, traces: Iterable[int] = ()) -> ScanObject | None:
         """The record of what covers these pixels, if any do."""
         patches = self.patches
@@ -197,9 +206,7 @@ class Inventory:
         volume = (
             float(heights @ np.maximum(with_feet / np.maximum(volumes, 1), 1)) * patches.optics.pixel_nm**2
         )
-        amount_nm = (
-            _amount_nm(patches, pixels) if form in (Form.MOLECULE, Form.AGGREGATE) else footprint.amount_nm
-        )
+        worth = volume / self._one_volume if form in CONDENSATES else self.worth(pixels)
         x_nm, y_nm = xy_nm.mean(axis=0).tolist()
         return ScanObject(
             form=form,
@@ -208,7 +215,7 @@ class Inventory:
             longest_nm=footprint.span_nm,
             height=float(heights.max()) * patches.strand_height,
             volume_nm3=volume * patches.strand_height if self.in_nm else None,
-            molecules=0.0 if form is Form.DIRT else self.one_nm and amount_nm / self.one_nm,
+            molecules=0.0 if form is Form.DIRT else self.one_nm and worth,
             outline_nm=xy_nm[(xy_nm @ RAYS[::2].T).argmax(axis=0)] + RAYS[::2] * patches.optics.pixel_nm / 2,
             at_edge=patches.are_cut(pixels),
             footprint=footprint,

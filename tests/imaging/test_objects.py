@@ -54,7 +54,9 @@ def test_condensates_are_named_and_sized_with_or_without_strands_or_real_heights
         [each.longest_nm for each in things[:8]], rel=0.12
     )
     assert {each.volume_nm3 is None for each in found} == {bool(white_nm)}
-    assert len(counted(tracing.molecules)) == molecules
+    assert [trace.contour.length_nm for trace in tracing.molecules] == pytest.approx(
+        [213] * molecules, abs=10
+    )
     assert not tracing.particles
 
 

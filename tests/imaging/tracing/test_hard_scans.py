@@ -125,4 +125,4 @@ def test_a_crossing_is_one_contact():
 def test_compiled_interpolation_agrees_with_scipy():
     random = np.random.default_rng(0)
     image, points = random.normal(size=(7, 9)), random.uniform(-2, 11, (200, 2))
-    assert values_at(image, points) == pytest.approx(sample(image, points))
+    assert values_at(image, points) == pytest.approx(sample(image, points), abs=1e-6)  # single precision
