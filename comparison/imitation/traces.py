@@ -44,7 +44,6 @@ class _Scan:
     expected_length_nm: float | None
 
     def traced(self) -> Found:
-        from imaging.footprints.of_traces import with_footprints
         from imaging.tracing.trace import trace_scan
 
         seed, microscope = (self.seed, self.molecules.start), self.microscope
@@ -58,8 +57,7 @@ class _Scan:
         tracing = trace_scan(
             scan, settings=self.settings, expected_length_nm=self.expected_length_nm, circular=False
         )
-        found = with_footprints(tracing, self.expected_length_nm)
-        return [(replace(trace, alternatives=()), footprint) for trace, footprint in found]
+        return [(replace(trace, alternatives=()), trace.footprint) for trace in tracing.molecules]
 
 
 _remembered: dict[_Scan, Found] = {}

@@ -161,13 +161,13 @@ class Inventory:
         if len(self._alike) < _FEWEST_ALIKE or not self.is_sure:
             return False, Look.STRANDS in looks
         lowest, highest = self._coil_heights
-        has_its_height = lowest < self.patches.smooth[tuple(pixels.T)].mean() < highest
-        if Look.STRANDS in looks:
-            footprint = self.patches.footprint(pixels)
-            # Dirt has no hole, so a ring counts however high protein has made it.
-            return False, bool(has_its_height or (footprint and footprint.holes))
-        is_coil = bool(has_its_height and abs(self.worth(pixels) - 1) < _ALIKE)
-        return not is_coil, is_coil
+        has_its_height = lowest < float(self.patches.smooth[tuple(pixels.T)].mean()) < highest
+        is_alike = abs(self.worth(pixels) - 1) < _ALIKE
+        if Look.STRANDS not in looks:
+            return not (has_its_height and is_alike), has_its_height and is_alike
+        # Dirt has no hole, so a ring counts however high protein has made it.
+        is_ring = (footprint := self.patches.footprint(pixels)) is not None and footprint.holes > 0
+        return False, has_its_height or is_alike or is_ring
 
     @cached_property
     def _coil_heights(self) -> tuple[float, float]:

@@ -84,7 +84,7 @@ def test_low_spots_are_dirt_and_tight_coils_are_molecules(renderer):
     assert [nearest(tracing, each.xy_nm.mean(axis=0)).form for each in things] == [
         each.form for each in things
     ]
-    assert len(counted(tracing.molecules)) == 16
+    assert sum(trace.status != "rejected" for trace in tracing.molecules) == 16
 
 
 @pytest.mark.parametrize(
