@@ -9,6 +9,7 @@ class Code(StrEnum):
     """What a warning is about. Programs go by this, so that the wording is free to change."""
 
     AWAITING_REVIEW = auto()
+    CONTROL_NOT_USED = auto()
     FIRST_OF_SEVERAL_IMAGES = auto()
     KINDS_NOT_COUNTED = auto()
     MODEL_LP_CONVENTION = auto()

@@ -2,6 +2,7 @@ from .analyses.compare import compare
 from .analyses.compare_write_up import export
 from .analyses.contrast import contrast
 from .analyses.fit import fit
+from .analyses.rank import rank
 from .analyses.series.analyse import analyse_series
 from .inputs.load import load_samples
 from .pictures.compose import montage, scan_picture
@@ -24,6 +25,7 @@ __all__ = [
     "fit",
     "load_samples",
     "montage",
+    "rank",
     "scan_picture",
     "write_pictures",
 ]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from common.concentration import micromolar
+from common.text import listed
 from comparison.settings import SavedChoices
 from comparison.stored_fit import FitSlot
 from contours.contour import Contour, Floats
@@ -41,17 +42,31 @@ class Control:
     lp_error: float
     end_blur: float = 0.0
     """What its strands' ends show of the microscope, as in `Optics`."""
+    length_nm: float | None = None
+    """Of its whole molecules, whether or not a length was stated."""
+    spread: tuple[float, ...] = ()
+    """Its molecules' lengths over that, if they vary by more than tracing would make them."""
+    particle_share: float = 0.0
+    """Of its molecules, those that carry a particle."""
+    sample: "Sample | None" = field(default=None, compare=False, repr=False)
+    """Its whole molecules, without those."""
+
+    @property
+    def record(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("spread", "sample")}
 
     @property
     def text(self) -> str:
         taken = []
         if self.length_ratio:
             taken.append(f"its length ({self.length_ratio:.1%} ± {self.length_error:.1%} of the nominal)")
+        if self.spread:
+            taken.append(f"the spread of its lengths ({np.std(self.spread):.0%})")
         if lp_nm := self.model_lp_nm:
             p_text = f"P = {lp_nm / 2:.0f} ± {lp_nm / 2 * self.lp_error:.0f} nm"
             taken.append(f"its stiffness ({p_text}, so L_P = {lp_nm:.0f} nm)")
         source = f"the {self.molecules:,} molecules of the bare control “{self.name}”"
-        return f"The DNA takes {' and '.join(taken)} from {source}."
+        return f"The DNA takes {listed(taken)} from {source}."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,6 +107,8 @@ class Sample:
     """The name of each row's scan, or empty."""
     particles: Mapping[int, Sequence[BoundParticle]] = field(default_factory=dict)
     """By the molecule's id, so that it needs no selecting: only those in `ids` count."""
+    with_particles: "Sample | None" = None
+    """The molecules that `selected` has set apart for carrying one."""
     columns: Mapping[str, Floats] = field(default_factory=dict)
     """Values by the keys of `OBSERVABLES`. A column here wins over what `measures` would give."""
     column_rows: Mapping[str, NDArray[np.intp]] = field(default_factory=dict)
@@ -164,6 +181,11 @@ class Sample:
             ids=tuple(compress(self.ids, chosen)),
             scans=tuple(compress(self.scans, chosen)),
         )
+
+    @property
+    def carries_particle(self) -> NDArray[np.bool_]:
+        """Row for row with `ids`."""
+        return np.array([bool(self.particles.get(own)) for own in self.ids], bool)
 
     @property
     def resolved(self) -> "Sample":

@@ -9,16 +9,20 @@ import numpy as np
 from common.errors import InputError, Progress
 from comparison.fitting.binning import Binning
 from comparison.fitting.fit_warnings import fit_warnings
-from comparison.fitting.intervals import profiles
+from comparison.fitting.intervals import CHI_SQUARED_95, profiles
 from comparison.fitting.landscape import Landscape
+from comparison.fitting.mechanism import Contest, for_ranking
 from comparison.fitting.ranges import axes_for, by_name
 from comparison.fitting.results import Fit
-from comparison.fitting.search import Search
+from comparison.fitting.search import SMALLEST_TRIAL, Search
 from comparison.fitting.sensitivity import rendering_margins, variants_of
+from comparison.fitting.stocked import StockedSearch
 from comparison.imitation.fit_account import fingerprint
 from comparison.imitation.imitate import match
 from comparison.imitation.observe import open_runner
 from comparison.imitation.resolve import chosen
+from comparison.imitation.stock import Stock
+from comparison.report.ranking import rival_warning
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
 from comparison.stored_fit import StoredFit, store_fit
@@ -26,6 +30,9 @@ from comparison.work import Work
 from project.project import Project
 from simulation.choice import Choice
 from simulation.model import Model
+from simulation.parameters import Parameters
+
+_RUNGS_A_TRIAL = 6
 
 
 def fit(
@@ -82,8 +89,34 @@ def fit(
     vary = list(model.free)[:1] if vary is None else [vary] if isinstance(vary, str) else vary
     names = [model.setting_named(name).name for name in vary]
     choice = chosen(sample, parameters, kind=type(model), free=names)
-    found = fitted(sample, choice, names, settings, seed, Work(jobs, progress, cancel), ranges, scheduler)
-    return kept(found, sample, choice)
+    work = Work(jobs, progress, cancel)
+    return fitted_among_rivals(sample, choice, names, settings, seed, work, ranges, scheduler)[0]
+
+
+def fitted_among_rivals(
+    sample: Sample,
+    choice: Choice,
+    names: Sequence[str],
+    settings: CompareSettings,
+    seed: int,
+    work: Work,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    scheduler: str | None = None,
+) -> tuple[Fit, Contest | str]:
+    """The fit, stored and warned of any better rival; and the mechanisms' contest, or why there is none."""
+    found = fitted(sample, choice, names, settings, seed, work.part(0, 2), ranges, scheduler)
+    if not isinstance(choice.model, Parameters):
+        return kept(found, sample, choice), "only bind-and-bend has rivals"
+    angle = {name: best for name, best in found.best.items() if name not in ("agents", "model_lp_nm")}
+    matched = for_ranking(sample, choice.stating(**angle), settings)
+    if isinstance(matched, str):
+        return kept(found, sample, choice), matched
+    contest = Contest.of(Stock(matched, seed, scheduler, _rung_molecules(settings)), work.part(1, 2))
+    return kept(replace(found, warnings=(*rival_warning(contest), *found.warnings)), sample, choice), contest
+
+
+def _rung_molecules(settings: CompareSettings) -> int | None:
+    return settings.molecules and max(SMALLEST_TRIAL, settings.molecules // _RUNGS_A_TRIAL)
 
 
 def fitted(
@@ -105,18 +138,30 @@ def fitted(
     sites = (matched.at(**stiffest) if choice.model.load in names else matched.parameters).sites
     axes, binning = axes_for(choice.model, names, ranges or {}, sites=sites), Binning.for_match(matched)
     variants = variants_of(sample, matched, names)
-    with open_runner(matched.imitation, work.jobs, scheduler) as runner:
-        searches = [
-            Search(Landscape(matched, axes, binning), settings.molecules, seed, runner, variant)
-            for variant in (None, *variants)
-        ]
-        deviance_map, *maps = (own.run(work.part(place, len(searches))) for place, own in enumerate(searches))
+    landscape = Landscape(matched, axes, binning)
+    is_stocked = matched.imitation.by_footprints and list(names) == [choice.model.load]
+    if is_stocked:
+        stocked = StockedSearch(landscape, Stock(matched, seed, scheduler, _rung_molecules(settings)))
+        (deviance_map, *maps), molecules = stocked.run(variants, work), stocked.molecules
+    else:
+        with open_runner(matched.imitation, work.jobs, scheduler) as runner:
+            searches = [Search(landscape, settings.molecules, seed, runner)]
+            searches += [
+                Search(Landscape(matched, axes, binning), settings.molecules, seed, runner, own)
+                for own in variants
+            ]
+            deviance_map, *maps = (
+                own.run(work.part(place, len(searches))) for place, own in enumerate(searches)
+            )
+        molecules = sum(search.molecules for search in searches)
     refits = dict(zip(variants, maps, strict=True))
     shifts = [
         variant.margin_per_shift * (refit.centre - deviance_map.centre) for variant, refit in refits.items()
     ]
     margins = np.linalg.norm([rendering_margins(matched, [axis.name for axis in axes]), *shifts], axis=0)
-    best = matched.at(**by_name(axes, deviance_map.values[deviance_map.best]))
+    # One agent or two hardly change a footprint, so chance would often put them on bare DNA.
+    needs_none = is_stocked and axes[0].low == 0 and deviance_map.distances[0] < CHI_SQUARED_95
+    best = matched.at(**by_name(axes, deviance_map.values[0 if needs_none else deviance_map.best]))
     found = Fit(
         match=replace(
             matched,
@@ -127,14 +172,14 @@ def fitted(
             deviance_map, binning.dependence, margins, np.random.default_rng(seed), work.cancel
         ),
         distances=deviance_map.distances,
-        tried=np.array(searches[0].landscape.tried),
+        tried=np.array(landscape.tried),
         deviance=float(deviance_map.deviances[deviance_map.best]),
         goodness_p=deviance_map.goodness_p,
         observables=binning.observables,
         sensitivity={
             own.text: by_name(axes, refit.values[refit.best]) for own, refit in refits.items() if own.text
         },
-        simulated_molecules=sum(search.molecules for search in searches),
+        simulated_molecules=molecules,
         settings=settings,
         seed=seed,
     )

@@ -15,6 +15,7 @@ import numpy as np
 from common.errors import InputError
 from comparison.imitation.imitate import Match
 from comparison.observables import COMPARED_KINDS, DISTRIBUTIONS
+from comparison.observables.traits import ELONGATION, FOLD, FOLDS, ONE_WAY, SIZE, Traits
 from comparison.sample import Sample
 from contours.contour import Floats
 from contours.measures import KINDS, Kind, MeasureTable
@@ -31,8 +32,6 @@ _LOOP_COLUMNS = (
     "two_petal_start_site_fraction",
     "three_petal_start_site_fraction",
 )
-_FOOTPRINT_SIZE = "footprint_gyration_radius_nm"
-"""It says nearly all that area, span and holes could, and depends least on the tip."""
 _SIZES = ("gyration_radius_fraction", "end_to_end_fraction")
 """Shares of the length, which a trace that is a little short does not change."""
 
@@ -56,6 +55,20 @@ class Cut:
         ]
         counts = np.concatenate(found).astype(np.float64)
         return counts * len(values) / known.sum() if known.any() else counts + len(values) / len(counts)
+
+    @property
+    def cells(self) -> int:
+        return sum(part.cells if part else 1 for part in self.parts)
+
+    def cell_of(self, columns: Columns) -> np.ndarray:
+        """(m,), for rows that have every column that they are cut by."""
+        places = np.searchsorted(self.edges, columns[self.column])
+        cells = np.cumsum([0, *(part.cells if part else 1 for part in self.parts)])[places]
+        for place, part in enumerate(self.parts):
+            if part:
+                rows = np.flatnonzero(places == place)
+                cells[rows] += part.cell_of({name: columns[name][rows] for name in part.columns})
+        return cells
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -82,12 +95,12 @@ class Binning:
 
     @classmethod
     def for_match(cls, matched: Match) -> "Binning":
-        """By footprints where the simulation has them too."""
+        """By the size of footprints where the simulation has them too, as that depends least on the tip."""
         if not matched.imitation.by_footprints:
             return cls.of(matched.sample)
-        sizes = _values(matched.sample, _FOOTPRINT_SIZE)
+        sizes = _values(matched.sample, SIZE)
         cells = max(2, _cells_for(len(sizes), _MOST_CELLS_OF_A_COLUMN))
-        if cut := _by_quantiles({_FOOTPRINT_SIZE: sizes}, [_FOOTPRINT_SIZE], cells):
+        if cut := _by_quantiles({SIZE: sizes}, [SIZE], cells):
             return cls((cut,), "footprints")
         raise InputError(f"{matched.sample.name}: there is too little to fit. A fit needs several molecules.")
 
@@ -136,6 +149,16 @@ class Binning:
         table = sample.measures or MeasureTable.of([])
         counted = table if self.population == "all" else table.rows(table.is_kind(Kind.SINGLE))
         return [self.cuts[0].counts(_columns_of(counted))]
+
+
+def by_traits(traits: Traits) -> Cut:
+    """The cells in which mechanisms are ranked: by fold, then by size, then by curl or elongation."""
+    parts = []
+    for fold in range(len(FOLDS)):
+        own = traits[FOLD] == fold
+        cells = _cells_for(len(own), _MOST_CELLS) * own.mean()
+        parts.append(_by_quantiles(_rows(traits, own), [SIZE, ELONGATION if fold else ONE_WAY], cells))
+    return Cut(FOLD, np.arange(0.5, len(FOLDS) - 1, dtype=np.float64), tuple(parts))
 
 
 def _columns_of(table: MeasureTable) -> Columns:

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from common.errors import Code, without
 from common.text import counted, listed
 from comparison.fitting.binning import Binning
 from comparison.fitting.deviance import DevianceMap
@@ -50,7 +51,8 @@ def _of_sample(fit: Fit, binning: Binning) -> Iterator[str]:
             for supposed, best in fit.sensitivity.items()
         )
         advice = " Add a condition of bare DNA, named “bare”, to have both measured."
-        advice = advice if sample.ids and not sample.control else ""
+        has_control = sample.control or without(sample.warnings, Code.CONTROL_NOT_USED) != sample.warnings
+        advice = advice if sample.ids and not has_control else ""
         yield f"The interval takes the DNA as given. If it were {'; if '.join(moved)}.{advice}"
 
 

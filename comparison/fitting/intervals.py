@@ -14,7 +14,7 @@ from contours.contour import Floats
 LEVEL = 0.95
 RESAMPLES = 1000
 
-_CHI_SQUARED_95 = 3.841
+CHI_SQUARED_95 = 3.841
 _MOST_NODES = 20_000
 _RESAMPLES_AT_ONCE = 50
 
@@ -39,11 +39,15 @@ class Profile:
         return self._crossing(inside[0], inside[0] - 1), self._crossing(inside[-1], inside[-1] + 1)
 
     def widened(self, margin: float) -> "Profile":
-        """By raising the threshold, since near its best the distance grows as the square."""
+        """With the threshold raised to the distance at its ends, once those have moved out by `margin`."""
         (low, high), best = self._ends, self.values[self.distances.argmin()]
-        is_one_sided = best in (self.values[0], self.values[-1])
-        half_width = (high - low) / (1 if is_one_sided else 2)
-        return replace(self, threshold=self.threshold * (1 + float(margin / half_width) ** 2))
+        centre = best if best in self.values[[0, -1]] else (low + high) / 2
+        reach = math.hypot(max(high - centre, centre - low), margin)
+        ends = [end for end in (centre - reach, centre + reach) if self.values[0] < end < self.values[-1]]
+        if not (margin and ends):
+            return self
+        at_ends = float(np.interp(ends, self.values, self.distances).mean())
+        return replace(self, threshold=max(self.threshold, at_ends))
 
     @property
     def has_ridge(self) -> bool:
@@ -91,4 +95,4 @@ def _thresholds(deviance_map: DevianceMap, random: np.random.Generator, cancel: 
         ]
         deviances = deviance_map.penalties[near, None] - 2 * log_ratios @ np.hstack(resampled).T
         excesses.append([deviances[held].min(axis=0) - deviances.min(axis=0) for held in at_best.T])
-    return np.maximum(_CHI_SQUARED_95, np.quantile(np.hstack(excesses), LEVEL, axis=1))
+    return np.maximum(CHI_SQUARED_95, np.quantile(np.hstack(excesses), LEVEL, axis=1))

@@ -67,7 +67,7 @@ def variants_of(given: Sample, matched: Match, varied: Collection[str]) -> list[
     if matched.imitation.is_traced or (given.microscope is None and given.rule is not None):
         return []
     found = [Variant(blur=_BLUR_TRIED)] if matched.imitation.by_footprints else []
-    if control and control.length_ratio:
+    if control and matched.imitation.dna.method == "control":
         found.append(Variant(length=1 + _ERRORS_TRIED * control.length_error))
     elif matched.imitation.dna.method == "nominal":
         found.append(Variant(length=1 - _USUAL_SHORTENING, text=f"{_USUAL_SHORTENING:.0%} shorter"))

@@ -33,8 +33,11 @@ class Surface:
     weights: Floats
 
     @classmethod
-    def through(cls, positions: Floats, counts: Floats) -> "Surface":
-        """From the counts (t, cells) of simulations at `positions` (t, d), each from 0 to 1."""
+    def through(cls, positions: Floats, counts: Floats, scales: Floats | None = None) -> "Surface":
+        """From the counts (t, cells) of simulations at `positions` (t, d), each from 0 to 1.
+
+        The `scales` of a like surface spare the search for them.
+        """
         totals = counts.sum(axis=1)
         roots = np.sqrt((counts + 0.25) / (totals[:, None] + 0.25 * counts.shape[1]))
         noise = np.diag(1 / (4 * np.maximum(totals, 0.25)))
@@ -48,7 +51,8 @@ class Surface:
 
         bounds = [_LOG_AMPLITUDE_BOUNDS, *[_LOG_REACH_BOUNDS] * positions.shape[1]]
         start = np.log([0.15, *[0.5] * positions.shape[1]])
-        scales = np.exp(minimize(cost, start, bounds=bounds, method="L-BFGS-B", options={"eps": 1e-5}).x)
+        if scales is None:
+            scales = np.exp(minimize(cost, start, bounds=bounds, method="L-BFGS-B", options={"eps": 1e-5}).x)
         inverse = np.linalg.inv(_covariance(positions, positions, scales) + noise)
         return cls(positions, scales, mean, inverse, inverse @ centred)
 

@@ -4,15 +4,20 @@ Dry DNA is often shorter than 0.34 nm a base pair, and stiffer than the model's 
 down to the agents.
 """
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import chdtrc
 
 from common.concentration import concentration_in, micromolar
-from common.errors import InputError
-from comparison.imitation.select_molecules import with_whole_molecules
+from common.errors import Code, InputError, Notice
+from common.text import counted
+from comparison.imitation.select_molecules import with_whole_molecules, without_stray_particles
 from comparison.sample import Control, Sample
+from contours.contour import Floats
 from contours.measures import Kind
 from imaging.footprints.measures import FootprintTable, Optics
 from imaging.footprints.tip_or_blur import pooled_optics, shown_end_blur
@@ -32,6 +37,12 @@ _MEDIAN_ERROR = 1.253 * 1.4826
 """The standard error of a median, in median absolute deviations over √N."""
 _TRACING_ERRORS = (0.01, 0.05)
 """What tracing itself may get wrong of a length and of P, however many molecules there are."""
+_MANY_WITH_PARTICLES = 0.1
+_TRACING_SPREAD = 0.05
+"""Molecules of one length are traced to within this share of it."""
+_SPREAD_QUANTILES, _SPREAD_STEP, _SPREAD_ENDS = 50, 0.04, (0.4, 1.5)
+_FEWEST_IN_A_SCAN = 10
+_SCANS_DIFFER_P = 0.02
 
 
 def control_conditions(conditions: Sequence[Condition], of: Condition) -> list[Condition]:
@@ -51,47 +62,105 @@ def control_conditions(conditions: Sequence[Condition], of: Condition) -> list[C
 
 def with_control(sample: Sample, candidates: Iterable[Sample]) -> Sample:
     """`candidates` are the samples of `control_conditions`. The first that can be measured is taken."""
-    return replace(sample, control=next(filter(None, map(_control_from, candidates)), None))
+    for candidate in candidates:
+        control, doubt = control_from(candidate)
+        if control:
+            doubts = [f"The control “{candidate.name}” {doubt}."] if doubt else []
+            return replace(sample, control=control).warned(*doubts)
+        if doubt:
+            text = f"The control “{candidate.name}” is not used, as it {doubt}."
+            sample = sample.warned(Notice(text, Code.CONTROL_NOT_USED))
+    return replace(sample, control=None)
 
 
-def _control_from(sample: Sample) -> Control | None:
-    """From a bare condition's accepted molecules. None if they are too few to trust."""
+def control_from(sample: Sample) -> tuple[Control | None, str]:
+    """From a bare condition, unless its molecules are too few or too folded; and what is wrong with it."""
     from contours.persistence import persistence_length
 
-    waiting = sample.awaiting_review.size if sample.awaiting_review else 0
-    if sample.measures is None or sample.microscope is None:
-        return None
-    lengths_nm = sample.measures.length_nm[~sample.measures.is_kind(Kind.CIRCULAR)]
-    if len(lengths_nm) < max(_FEWEST_MOLECULES, _LEAST_SHARE_TRACED * (sample.size + waiting)):
-        return None
+    if sample.measures is None or not (sample.microscope or sample.footprints):
+        return None, ""
     # Only the floppiest are left to review, and the rest alone would seem too stiff.
-    whole = with_whole_molecules(sample)
+    whole = without_stray_particles(with_whole_molecules(sample), is_control=True)
+    whole = whole.rows(~whole.measures.is_kind(Kind.CIRCULAR)) if whole.measures is not None else whole
+    accepted = sample.rows(~sample.measures.is_kind(Kind.CIRCULAR))
+    clean = accepted.rows(~accepted.carries_particle) if whole.with_particles else accepted
+    found = sample.size + (sample.awaiting_review.size if sample.awaiting_review else 0)
+    if found >= _FEWEST_MOLECULES and sample.size < _LEAST_SHARE_TRACED * found:
+        return (
+            None,
+            f"does not look bare: only {sample.size:,} of its {found:,} molecules could be traced for sure",
+        )
+    if clean.size < _FEWEST_MOLECULES:
+        return None, f"has {counted(clean.size, 'accepted linear molecule')}, and needs {_FEWEST_MOLECULES}"
     try:
         stiffness = persistence_length(whole.resolved.contours)
     except InputError:
-        return None
-    if not np.isfinite(stiffness.high_nm) or stiffness.warnings or stiffness.p_nm < _FLOPPIEST_P_NM:
-        return None
-    median_nm = float(np.median(lengths_nm))
-    ratio = (
-        (median_nm + _beyond_traces_nm(sample)) / sample.nominal_length_nm
-        if sample.nominal_length_nm
-        else None
-    )
-    scatter = np.median(np.abs(lengths_nm / median_nm - 1))
+        return None, "is too short for its stiffness to be measured"
+    if stiffness.p_nm < _FLOPPIEST_P_NM:
+        return (
+            None,
+            f"does not look bare: it bends as if P were {stiffness.p_nm:.0f} nm, where bare DNA has about 50",
+        )
+    if not np.isfinite(stiffness.high_nm) or stiffness.warnings:
+        return None, "does not look bare: it does not bend as a worm-like chain does"
+    median_nm = float(np.median(clean.lengths_nm))
+    length_nm = median_nm + _beyond_traces_nm(clean)
+    ratio = length_nm / sample.nominal_length_nm if sample.nominal_length_nm else None
+    scatter = np.median(np.abs(clean.lengths_nm / median_nm - 1))
     is_likely = ratio is not None and _LENGTH_RATIOS[0] < ratio < _LENGTH_RATIOS[1]
-    return Control(
+    sampling_error = float(np.log(stiffness.high_nm / stiffness.low_nm) / (2 * 1.96))
+    carrying = whole.with_particles.size if whole.with_particles else int(whole.carries_particle.sum())
+    total = whole.size + (carrying if whole.with_particles else 0)
+    control = Control(
         name=sample.name,
-        molecules=len(lengths_nm),
+        molecules=clean.size,
         length_ratio=ratio if is_likely else None,
-        length_error=is_likely
-        * float(np.hypot(_MEDIAN_ERROR * scatter / np.sqrt(len(lengths_nm)), _TRACING_ERRORS[0])),
+        length_error=math.hypot(_MEDIAN_ERROR * scatter / math.sqrt(clean.size), _TRACING_ERRORS[0]),
         model_lp_nm=round(stiffness.model_lp_nm, 1),
-        lp_error=float(
-            np.hypot(np.log(stiffness.high_nm / stiffness.low_nm) / (2 * 1.96), _TRACING_ERRORS[1])
+        lp_error=math.hypot(
+            sampling_error, _TRACING_ERRORS[1], _between_scans(whole.resolved, sampling_error)
         ),
         end_blur=shown_end_blur(whole.footprints) if whole.footprints else 0.0,
+        length_nm=length_nm,
+        spread=_spread(whole.lengths_nm / median_nm),
+        particle_share=carrying / total,
+        sample=replace(whole, control=None, fit_slot=None, with_particles=None),
     )
+    is_dirty = control.particle_share > _MANY_WITH_PARTICLES
+    return control, f"does not look bare: {carrying:,} of its {total:,} molecules carry a particle" * is_dirty
+
+
+def _spread(shares: Floats) -> tuple[float, ...]:
+    """Quantiles, in an order of which any stretch is fair. Rounding lets many be simulated together."""
+    quantiles = np.quantile(shares, (np.arange(_SPREAD_QUANTILES) + 0.5) / _SPREAD_QUANTILES).clip(
+        *_SPREAD_ENDS
+    )
+    if quantiles.std() < _TRACING_SPREAD:
+        return ()
+    rounded = 1 + _SPREAD_STEP * np.round((quantiles - 1) / _SPREAD_STEP)
+    return tuple(np.random.default_rng(0).permutation(rounded).round(3).tolist())
+
+
+def _between_scans(sample: Sample, sampling_error: float) -> float:
+    """The standard deviation of ln P from scan to scan, where it is more than their few molecules explain."""
+    from contours.persistence import persistence_length
+
+    scans = np.array(sample.scans)
+    parts = [
+        sample.rows(scans == name)
+        for name, number in Counter(sample.scans).items()
+        if number >= _FEWEST_IN_A_SCAN
+    ]
+    try:
+        logs = np.log([persistence_length(part.contours, interval=False).p_nm for part in parts])
+    except InputError:
+        return 0.0
+    if len(parts) < 2 or not np.isfinite(logs).all():
+        return 0.0
+    variances = sampling_error**2 * sample.size / np.array([part.size for part in parts])
+    squares = ((logs - np.average(logs, weights=1 / variances)) ** 2 / variances).sum()
+    is_real = chdtrc(len(parts) - 1, squares) < _SCANS_DIFFER_P
+    return math.sqrt(max(0, logs.var(ddof=1) - variances.mean())) if is_real else 0.0
 
 
 def _beyond_traces_nm(sample: Sample) -> float:

@@ -155,7 +155,7 @@ def match(
         traced_length_nm=own.traced_length_nm,
         cutting_side_nm=own.cutting_side_nm,
     )
-    if is_seen and own.footprints:
+    if settings.microscope and own.footprints:
         end_blur = own.control.end_blur if own.control else 0.0
         imitation = replace(imitation, optics=pooled_optics(own.footprints, end_blur))
     is_control = dna.method == "control"

@@ -20,16 +20,19 @@ _MANY_WITH_PARTICLES = 0.1
 """A smaller share is no more than specks of dirt give."""
 
 
+def is_whole_bp(length_nm: float) -> bool:
+    return abs(length_nm / NM_PER_BP - round(length_nm / NM_PER_BP)) < 1e-6
+
+
 def with_bp(length_nm: float) -> str:
     """Base pairs only where the length came from them: the paper's 217 nm is not 638 bp."""
-    bp = length_nm / NM_PER_BP
-    return f"{length_nm:.0f} nm" + (f" ({bp:.0f} bp)" if abs(bp - round(bp)) < 1e-6 else "")
+    return f"{length_nm:.0f} nm" + f" ({length_nm / NM_PER_BP:.0f} bp)" * is_whole_bp(length_nm)
 
 
 def length_warnings(sample: Sample, nominal: float | None, wanted: str) -> tuple[str, ...]:
     """Molecules with a particle are short for a reason, so they are not taken for other DNA."""
     found, measured = [], sample.lengths_nm
-    carries = np.array([bool(sample.particles.get(own)) for own in sample.ids], bool)
+    carries = sample.carries_particle
     if carries.any():
         measured = sample.rows(~carries).lengths_nm
     if carries.sum() > _MANY_WITH_PARTICLES * len(carries):

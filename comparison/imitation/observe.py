@@ -122,7 +122,9 @@ def _footprints(model: Model, imitation: Imitation, molecules: int, seed: int, w
         values = np.full((len(indices), len(FIELDS)), np.nan)
         for rows, xy_nm in ensemble.shapes(indices, stop):
             values[rows] = footprints_of_lines(xy_nm, optics[rows], chances[rows, :3]).values
-            values[rows[chances[rows, 3] > _clear_of_edge(xy_nm, imitation.cutting_side_nm)]] = np.nan
+            values[
+                rows[chances[rows, 3] > clear_of_edge(np.ptp(xy_nm, axis=1), imitation.cutting_side_nm)]
+            ] = np.nan
         return FootprintTable(values)
 
     firsts = range(0, molecules, _FOOTPRINTS_AT_ONCE)
@@ -134,11 +136,11 @@ def _footprints(model: Model, imitation: Imitation, molecules: int, seed: int, w
     return table.rows(are_whole(table, model.length_nm))
 
 
-def _clear_of_edge(xy_nm: Floats, side_nm: float | None) -> Floats:
-    """The chance that each line (m, n, 2) lies wholly within a scan. Open molecules are cut more often."""
+def clear_of_edge(extents_nm: Floats, side_nm: float | None) -> Floats:
+    """The chance that lines of these extents (m, 2) lie wholly within a scan. Open ones are cut more."""
     if side_nm is None:
-        return np.ones(len(xy_nm))
-    return np.clip(1 - np.ptp(xy_nm, axis=1) / side_nm, 0, 1).prod(axis=1)
+        return np.ones(len(extents_nm))
+    return np.clip(1 - extents_nm / side_nm, 0, 1).prod(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

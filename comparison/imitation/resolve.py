@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from common.errors import InputError
-from comparison.imitation.length_checks import LENGTH_TOLERANCE, with_bp
-from comparison.sample import Sample
+from comparison.imitation.length_checks import LENGTH_TOLERANCE, is_whole_bp, with_bp
+from comparison.sample import Control, Sample
 from comparison.settings import CompareSettings
 from contours.contour import Floats
 from simulation.choice import Choice
@@ -16,6 +16,10 @@ from simulation.model import Model
 from simulation.parameters import Parameters
 from simulation.presets import PRESETS
 
+_AS_LONG = (0.88, 1.06)
+"""A condition's traced length over its control's. Folds hide some of it from the tracer."""
+_SHRUNK = (0.8, 1.08)
+"""What DNA on mica usually measures, over its nominal length."""
 _LENGTH_FROM = {"nominal": "stated", "control": "control", "parameters": "default"}
 _STIFFNESS_TEXTS = {"control": "the bare control's", "fitted": "a fitted"}
 
@@ -29,7 +33,7 @@ class Dna:
     method: str = "parameters"
     """One of nominal, control, median and each; or parameters, for a sample that does not know its length."""
     spread: Floats | None = None
-    """For each: the molecules' lengths over `length_nm`."""
+    """For each, and for a control whose lengths vary: the molecules' lengths over `length_nm`."""
     model_lp_nm: float
     stiffness_from: str = "stated"
     """One of stated, control, default and fitted."""
@@ -118,8 +122,10 @@ def resolve(
     """The sample comes back with as much of its control as is used, and with any warnings."""
     model, control = choice.model, sample.control if settings.use_control else None
     nominal_nm = model.length_nm if "length_nm" in choice.stated else sample.nominal_length_nm
-    if control and ("length_nm" in choice.stated or settings.match_length != "nominal" or not nominal_nm):
-        control = replace(control, length_ratio=None, length_error=0.0)
+    # Base pairs that are typed for a sample of no stated length are its nominal length, and shrink like one.
+    is_in_bp = not (sample.nominal_length_nm or model.preset) and is_whole_bp(model.length_nm)
+    is_chosen = ("length_nm" in choice.stated and not is_in_bp) or settings.match_length != "nominal"
+    control = control and _with_length_for(sample, control, nominal_nm, is_used=not is_chosen)
     stiffness_from = "stated" if "model_lp_nm" in choice.stated else "default"
     fitted = sample.fit_slot.fits.get(model.key) if sample.fit_slot else None
     if "model_lp_nm" in free or (fitted and fitted.best.get("model_lp_nm") == model.model_lp_nm):
@@ -129,7 +135,9 @@ def resolve(
         lp_nm, stiffness_from = control.model_lp_nm, "control"
     elif control:
         control = replace(control, model_lp_nm=None, lp_error=0.0)
-    control = control if control and (control.length_ratio or control.model_lp_nm) else None
+    control = (
+        control if control and (control.length_ratio or control.length_nm or control.model_lp_nm) else None
+    )
     sample = replace(sample, control=control)
     dna = Dna(
         length_nm=model.length_nm,
@@ -140,9 +148,26 @@ def resolve(
     return _with_length(sample, dna, nominal_nm, settings.match_length)
 
 
+def _with_length_for(sample: Sample, control: Control, nominal_nm: float | None, *, is_used: bool) -> Control:
+    """Where either has no stated length, the control's counts only if the two seem to be the same DNA."""
+    if is_used and control.length_ratio and nominal_nm:
+        return control
+    if is_used and (length_nm := control.length_nm):
+        measured_nm = sample.lengths_nm
+        is_as_long = len(measured_nm) and _AS_LONG[0] < np.median(measured_nm) / length_nm < _AS_LONG[1]
+        if _SHRUNK[0] < length_nm / nominal_nm < _SHRUNK[1] if nominal_nm else is_as_long:
+            return replace(control, length_ratio=nominal_nm and length_nm / nominal_nm)
+    return replace(control, length_ratio=None, length_error=0.0, length_nm=None, spread=())
+
+
 def _with_length(sample: Sample, dna: Dna, nominal_nm: float | None, wanted: str) -> tuple[Sample, Dna]:
     """Falls back on what the sample does know, and says so."""
     measured_nm, ratio = sample.lengths_nm, sample.control and sample.control.length_ratio
+    if sample.control and sample.control.spread:
+        dna = replace(dna, spread=np.array(sample.control.spread))
+    if not nominal_nm and (length_nm := sample.control and sample.control.length_nm):
+        text = f"{length_nm:.0f} nm, as in the bare control"
+        return sample, replace(dna, method="control", length_nm=length_nm, length_text=text)
     if nominal_nm and ratio:
         text = f"{nominal_nm * ratio:.0f} nm, {ratio:.0%} of the nominal length as in the bare control"
         return sample, replace(dna, method="control", length_nm=nominal_nm * ratio, length_text=text)

@@ -21,11 +21,15 @@ from imaging.footprints.whole import are_whole
 AWAITING_REVIEW = "awaiting review"
 CIRCULAR = "circular"
 NOT_WHOLE = "not one whole molecule"
+WITH_PARTICLE = "carrying a particle"
 
 _RINGS_IF_CIRCULAR = 0.5
 _MANY_IN_REVIEW = 0.2
 _MORE_LOOPED = 0.1
 _NOTICEABLE_SHIFT = 0.02
+_STRAY_PARTICLES = (0.03, 0.5)
+"""Shares of the molecules. Fewer change nothing, and more are what the sample is about."""
+_PARTICLES_AS_IN_CONTROL = 2.5
 
 
 def by_status(sample: Sample, statuses: Sequence[str], reasons: Sequence[str]) -> Sample:
@@ -52,7 +56,7 @@ def selected(sample: Sample, *, rule: LoopRule, include_review: bool) -> Sample:
     elif waiting:
         sample = sample.warned(*_review_warnings(sample, waiting))
     sample = _with_rings_opened(sample)
-    sample = _without_circles(sample)
+    sample = without_stray_particles(_without_circles(sample))
     left_out = {reason: number for reason, number in sample.left_out.items() if number}
     return replace(sample, left_out=left_out, awaiting_review=None)
 
@@ -87,6 +91,21 @@ def with_whole_molecules(sample: Sample) -> Sample:
     counts[: sample.size] = True
     left_out = {**sample.left_out, AWAITING_REVIEW: 0, NOT_WHOLE: int((~counts).sum())}
     return replace(both.rows(counts), left_out=left_out)
+
+
+def without_stray_particles(sample: Sample, *, is_control: bool = False) -> Sample:
+    """Sets apart the molecules that carry a particle, if bare DNA has about as many.
+
+    No model has particles. But where only the condition shows them, they are its agent or its piled-up coils,
+    and the rest alone would seem too little folded.
+    """
+    carries, (fewest, most) = sample.carries_particle, _STRAY_PARTICLES
+    if not is_control:
+        most = min(most, _PARTICLES_AS_IN_CONTROL * (sample.control.particle_share if sample.control else 0))
+    if not (carries.any() and fewest < carries.mean() < most):
+        return sample
+    left_out = {**sample.left_out, WITH_PARTICLE: int(carries.sum())}
+    return replace(sample.rows(~carries), left_out=left_out, with_particles=sample.rows(carries))
 
 
 def _joined(first: Sample, second: Sample) -> Sample:

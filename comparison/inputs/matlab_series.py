@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -11,19 +12,23 @@ import numpy as np
 from common.concentration import concentration_text
 from common.errors import InputError
 from common.tables.table import Table
+from comparison.inputs.matlab_outlines import PIXEL_NM, footprints_of, with_controls
+from comparison.observables.traits import SHORTEST_SHAPE_NM
 from comparison.sample import Sample
 from contours.contour import Floats
 from contours.loop_rule import LoopRule
 from contours.measures import KINDS, Kind, MeasureTable
 
 SUFFIX = ".mat"
-PIXEL_NM = 3.90625
 NO_PETALS_NM = 1e5
 """No petal is this long, so every simulated molecule with several loops is "multi", as in the file."""
 
 _NEEDED = ("DNA_length", "prot_conc", "isLoop")
 _NUMBERS = (*_NEEDED, "NumLoops", "LoopRadius", "MajorAxisLength", "MinorAxisLength")
 _HEADERS = ("name", *_NUMBERS)
+_LINES = ("boundary", "midline")
+_OUTLINE_HEADERS = (*_HEADERS, "Area", *_LINES)
+"""What earlier releases kept in a project has only the first."""
 _RULE = LoopRule(circumference="diameters", min_petal_nm=NO_PETALS_NM)
 _LABELS = (
     "Loops are the authors' own labels, and their sizes the authors' radii. The file does not tell flowers "
@@ -56,32 +61,55 @@ def matlab_table(path: Path) -> Table:
     for name in _NEEDED:
         if (wrong := ~(_column(records, name) >= 0)).any():
             raise InputError(f"{path}: DNAprop({wrong.argmax() + 1}).{name} must be a number, 0 or more.")
-    numbers = np.column_stack([_column(records, name) for name in _NUMBERS]).tolist()
+    numbers = np.column_stack([_column(records, name) for name in (*_NUMBERS, "Area")]).tolist()
     lines = [
         [
             str(record.get("name", "")),
             *("" if value != value else repr(value).removesuffix(".0") for value in row),
+            *(_line_text(record.get(name)) for name in _LINES),
         ]
         for record, row in zip(records, numbers, strict=True)
     ]
-    return Table(name=str(path), headers=_HEADERS, lines=lines)
+    return Table(name=str(path), headers=_OUTLINE_HEADERS, lines=lines)
+
+
+def _line_text(points: Any) -> str:
+    """x y x y …, or nothing for what is no list of points."""
+    is_line = isinstance(points, np.ndarray) and points.dtype.kind in "fiu" and points.shape[1:] == (2,)
+    return " ".join(f"{value:.6g}" for value in points.flat) if is_line and np.isfinite(points).all() else ""
 
 
 def is_matlab_table(table: Table) -> bool:
-    return table.headers == _HEADERS
+    return table.headers in (_HEADERS, _OUTLINE_HEADERS)
 
 
 def matlab_samples(table: Table) -> list[Sample]:
-    """One for each length and concentration. The midlines are not used: they do not follow looped strands."""
-    columns = table.read(numbers=_NUMBERS, labels=["name"])
-    names = np.array(columns.labels["name"].names, object)[columns.labels["name"].codes]
+    """One for each length and concentration. Midlines do not follow loops, so they only gauge the DNA."""
+    has_outlines = table.headers == _OUTLINE_HEADERS
+    columns = table.read(
+        numbers=(*_NUMBERS, *["Area"] * has_outlines), labels=["name", *_LINES * has_outlines]
+    )
+    texts = {name: np.array(own.names, object)[own.codes] for name, own in columns.labels.items()}
     conditions = np.column_stack([columns.numbers["DNA_length"], columns.numbers["prot_conc"]])
-    samples = []
+    samples, midlines = [], []
     for length_nm, protamine_um in np.unique(conditions, axis=0).tolist():
         rows = (conditions == (length_nm, protamine_um)).all(axis=1)
         fields = {name: values[rows] for name, values in columns.numbers.items()}
-        samples.append(_sample(fields, names[rows], length_nm, protamine_um, PurePath(table.name).name))
-    return samples
+        sample = _sample(fields, texts["name"][rows], length_nm, protamine_um, PurePath(table.name).name)
+        if has_outlines and length_nm >= SHORTEST_SHAPE_NM:
+            sample = replace(
+                sample, footprints=footprints_of(_lines(texts["boundary"][rows]), fields, sample.scans)
+            )
+        midlines.append(_lines(texts["midline"][rows]) if has_outlines else [])
+        samples.append(sample)
+    return with_controls(samples, midlines)
+
+
+def _lines(texts: Iterable[str]) -> list[Floats]:
+    try:
+        return [np.array(text.split(), float).reshape(-1, 2) for text in texts]
+    except ValueError as error:
+        raise InputError("A boundary or midline of the MATLAB table is not a list of points.") from error
 
 
 def _sample(

@@ -44,7 +44,7 @@ def sample_record(matched: Match) -> dict[str, Any]:
         "length_from": dna.length_from,
         "stiffness_from": dna.stiffness_from,
         "loop_rule": as_dict(matched.rule),
-        "control": sample.control and vars(sample.control),
+        "control": sample.control and sample.control.record,
     }
 
 

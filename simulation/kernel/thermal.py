@@ -21,9 +21,10 @@ from simulation.kernel.rng import (
 from simulation.kernel.simd_math import inlined
 
 _SHORTEST_LOOP_SITES = 6
-_LOOP_KT, _SLACK_KT = 5.75, 0.5
-"""Of the chains that touch themselves, 99% have more than this × L_P / L_C, less the slack, in their two
-longest bending modes. Drawing only such chains makes a loop quick to find, however stiff the DNA."""
+_LOOP_KT, _GAP_SITES, _SLACK_KT = 7.0, 1.65, 0.8
+"""A teardrop costs the first × L_P / L_C, and a few sites' worth less as its ends need not quite meet. 99% of
+the chains that touch themselves have that much, less the slack, in their two longest bending modes. Drawing
+only such chains makes a loop quick to find, however stiff the DNA."""
 _MOST_DRAWS = 5000
 
 
@@ -100,7 +101,8 @@ def capture_many(
     for row in range(len(indices)):
         key, spacing_nm = molecule_key(seed, indices[row]), lengths_nm[row] / sites
         spread_rad, is_held = math.sqrt(2 * spacing_nm / lp_nm), uniform(key, LOAD, 0) < share
-        least_kt = max(0.0, _LOOP_KT * lp_nm / lengths_nm[row] - _SLACK_KT) if is_held else 0.0
+        teardrop_kt = _LOOP_KT * (1 - _GAP_SITES / sites) * lp_nm / lengths_nm[row]
+        least_kt = max(0.0, teardrop_kt - _SLACK_KT) if is_held else 0.0
         for draw in range(_MOST_DRAWS):
             _draw_normals(key, draw * sites, spread_rad, turns_rad)
             # The energy of two modes is exponential, so its tail is the whole of it, shifted.

@@ -98,7 +98,7 @@ def scan_of(lines, renderer, *, width_nm, random, cover=0.0, paired=0.05, side=4
         for line in np.split(whole.xy_nm, np.cumsum([len(part) for part in group])[:-1])
     ]
     render = RENDERERS[renderer]
-    relief = render(strand_mass(map(Contour, lines), side), width_nm)
+    relief = 0 if cover == 1 else render(strand_mass(map(Contour, lines), side), width_nm)
     if patches := [patch for line in lines for patch in _coated(line, cover, random)]:
         coat = render(strand_mass(patches, side), _COATED_WIDTH * width_nm)
         relief = np.maximum(relief, _COATED_HEIGHT * coat)
