@@ -200,6 +200,14 @@ class Parameters(Model):
         advanced=True,
         help="Beyond the paper: poisson draws each molecule's number of agents around the given mean.",
     )
+    bare_share: float = setting(
+        0.0,
+        label="Share without agent",
+        low=0,
+        high=1,
+        advanced=True,
+        help="Beyond the paper: chance that a molecule carries no agent, as when binding is cooperative.",
+    )
     contact_energy_kt: float = setting(
         0.0,
         label="Contact energy (not validated)",

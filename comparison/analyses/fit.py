@@ -108,7 +108,7 @@ def fitted_among_rivals(
     if not isinstance(choice.model, Parameters):
         return kept(found, sample, choice), "only bind-and-bend has rivals"
     angle = {name: best for name, best in found.best.items() if name not in ("agents", "model_lp_nm")}
-    matched = for_ranking(sample, choice.stating(**angle), settings)
+    matched = for_ranking(sample, choice.stating(**angle, bare_share=0.0), settings)
     if isinstance(matched, str):
         return kept(found, sample, choice), matched
     contest = Contest.of(Stock(matched, seed, scheduler, _rung_molecules(settings)), work.part(1, 2))

@@ -16,6 +16,7 @@ from comparison.plots.plot_types import Plot
 from comparison.report import ranking as words
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
+from comparison.stats.estimates import Estimate
 from comparison.work import Work
 from simulation.choice import Choice
 from simulation.model import Model
@@ -62,6 +63,20 @@ class Ranking:
     @property
     def name(self) -> str:
         return self.fit.name
+
+    @property
+    def agents(self) -> Estimate:
+        """The fit's, or those on the rest where a bare share wins."""
+        if self.agents_on_rest is None:
+            return Estimate(self.fit.best["agents"], *self.fit.intervals["agents"])
+        return Estimate(self.agents_on_rest, *self.details[0]["intervals"]["agents"])
+
+    @property
+    def best(self) -> dict[str, float]:
+        """The values at which bind-and-bend comes nearest, and should be tested."""
+        if self.agents_on_rest is None or self.bare_share is None:
+            return self.fit.best
+        return {"agents": self.agents_on_rest, "bare_share": self.bare_share}
 
     @property
     def record(self) -> dict[str, Any]:

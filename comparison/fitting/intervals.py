@@ -27,6 +27,8 @@ class Profile:
     distances: Floats
     threshold: float
     axis: Axis
+    margin: float = 0.0
+    """What the interval owes to other things than sampling."""
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -39,15 +41,18 @@ class Profile:
         return self._crossing(inside[0], inside[0] - 1), self._crossing(inside[-1], inside[-1] + 1)
 
     def widened(self, margin: float) -> "Profile":
-        """With the threshold raised to the distance at its ends, once those have moved out by `margin`."""
+        """By raising the threshold, since near its best the distance grows as the square.
+
+        Between whole numbers it does not, so the ends never move further than rounding could take them.
+        """
         (low, high), best = self._ends, self.values[self.distances.argmin()]
         centre = best if best in self.values[[0, -1]] else (low + high) / 2
-        reach = math.hypot(max(high - centre, centre - low), margin)
+        half_width = max(high - centre, centre - low)
+        reach = math.hypot(half_width, margin) + 0.5 * self.axis.whole
         ends = [end for end in (centre - reach, centre + reach) if self.values[0] < end < self.values[-1]]
-        if not (margin and ends):
-            return self
-        at_ends = float(np.interp(ends, self.values, self.distances).mean())
-        return replace(self, threshold=max(self.threshold, at_ends))
+        most = float(np.interp(ends, self.values, self.distances).mean()) if ends else math.inf
+        raised = min(most, self.threshold * (1 + float(margin / half_width) ** 2))
+        return replace(self, threshold=max(self.threshold, raised), margin=float(margin))
 
     @property
     def has_ridge(self) -> bool:

@@ -45,6 +45,8 @@ _MORE_BLOBS = np.linspace(-0.04, 0.04, 9)
 _BLOB_ERROR, _SMALLEST_BARE = 0.025, 0.005
 _IMITATION_ERROR = 0.07
 """The deviance a molecule that another microscope, bound protein and pairs may add to a true model's."""
+_AGENTS_ERROR = 0.1
+"""Of the agents in tight coils, the share that another tip may add or take away, at 95%."""
 _MISFIT_P = 0.001
 
 
@@ -230,7 +232,7 @@ class _Judge:
         return Standing(
             mechanism=mechanism,
             values=values,
-            intervals={name: (float(own.min()), float(own.max())) for name, own in within.items()},
+            intervals={name: _interval(name, own, values[name]) for name, own in within.items()},
             free=len(free),
             deviance=float(deviances[at] - gain),
             molecules=round(self.counts.sum()),
@@ -245,3 +247,11 @@ class _Judge:
         simulated = _NEIGHBOURS * max(1, len(self.rivals.chains.simulated[-1][SIZE]))
         ratios = log_ratios(self.counts, (1 - blob_share) * shares + blob_share * self.blobs)
         return -2 * ratios @ self.counts / (1 + self.counts.sum() / simulated)
+
+
+def _interval(name: str, likely: Floats, best: float) -> tuple[float, float]:
+    low, high = float(likely.min()), float(likely.max())
+    if name != "agents":
+        return low, high
+    below, above = (math.hypot(end - best, _AGENTS_ERROR * best) for end in (low, high))
+    return max(0, round(best - below)), round(best + above)

@@ -55,7 +55,7 @@ def _agents(chain: Chain, model: Model, load_thresholds: Floats, key: np.uint64)
         agents += threshold < luck
     if uniform(key, HALF_LOAD, 0) < model.half_load_probability:
         agents = (agents + 1) // 2
-    return min(agents, chain.sites)
+    return 0 if uniform(key, HALF_LOAD, 1) < model.bare_share else min(agents, chain.sites)
 
 
 @inlined

@@ -21,6 +21,7 @@ class Model(NamedTuple):
     bend_spread_rad: float
     reverse_probability: float
     half_load_probability: float
+    bare_share: float
     stop_at_first_crossing: bool
     backbone_charge_per_nm: float
     bound_charge: float
@@ -35,6 +36,7 @@ class Model(NamedTuple):
             bend_spread_rad=p.bend_spread_rad,
             reverse_probability=p.reverse_probability,
             half_load_probability=p.half_load_probability,
+            bare_share=p.bare_share,
             stop_at_first_crossing=p.stop_at_first_crossing,
             backbone_charge_per_nm=-p.agent_charge_e * p.p_dna * p.dna_charge_e_per_nm,
             bound_charge=p.agent_charge_e * p.p_agent * p.agent_charge_e,

@@ -92,6 +92,7 @@ def test_cooperative_binding_gives_the_bare_share_and_the_agents_on_the_rest():
         pytest.approx(0.5, abs=0.1),
         pytest.approx(18, abs=2),
     )
+    assert ranking.agents.low < 18 < ranking.agents.high and ranking.best["bare_share"] == ranking.bare_share
     assert "One number of agents does not describe" in ranking.fit.warnings[0]
 
 

@@ -51,4 +51,5 @@ def test_no_number_of_footprints_pins_the_agents_better_than_the_microscope_is_k
     found = fit(
         seen_sample(model, 500, contours=False), model, settings=CompareSettings(molecules=2000), jobs=1
     )
-    assert np.ptp(found.intervals["agents"]) >= 3
+    assert found.intervals["agents"] == (11, 13)
+    assert 0.75 < found.profiles["agents"].margin < 1

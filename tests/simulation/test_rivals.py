@@ -7,6 +7,7 @@ from scipy.stats import ks_2samp
 
 from simulation.kinked_chain import KinkedChain
 from simulation.loop_capture import LoopCapture
+from simulation.parameters import Parameters
 from simulation.worm_like import WormLikeChain
 
 
@@ -43,3 +44,12 @@ def test_captured_chains_are_like_the_thermal_ones_that_happen_to_touch():
 def test_the_stated_share_is_captured_even_of_dna_too_stiff_to_loop_by_chance(length_nm):
     lines = lines_of(LoopCapture(length_nm=length_nm, model_lp_nm=100, captured_share=0.4), 400)
     assert touch(lines).mean() == pytest.approx(0.4, abs=0.06)
+
+
+def test_a_bare_share_takes_the_agents_off_some_molecules_and_leaves_the_others():
+    mixed, bare, bound = (
+        lines_of(Parameters(**values), 400) for values in ({"bare_share": 0.3}, {"agents": 0}, {})
+    )
+    is_bare = (mixed == bare).all(axis=(1, 2))
+    assert is_bare.mean() == pytest.approx(0.3, abs=0.06)
+    assert np.array_equal(mixed[~is_bare], bound[~is_bare])

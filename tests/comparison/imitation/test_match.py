@@ -136,7 +136,7 @@ def test_nothing_to_compare_names_the_cause():
 
 def test_with_none_accepted_those_awaiting_review_give_a_provisional_result():
     matched = match(by_status(rods(200, 200), ["review", "rejected"], ["", ""]), MODEL)
-    assert (matched.sample.size, matched.include_review) == (1, True)
+    assert (matched.sample.size, matched.imitation.include_review) == (1, True)
     assert "provisional" in said(matched)
 
 
