@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtrc, xlogy
 
 from comparison.fitting.binning import Cut
-from comparison.fitting.rivals import BEND, CAPTURE, MECHANISMS, NONE, Rivals, Standing
+from comparison.fitting.rivals import BEND, MECHANISMS, NONE, Rivals, Standing
 from comparison.imitation.imitate import Match, match
 from comparison.imitation.stock import USUAL_OPTICS, Stock
 from comparison.observables.traits import SHORTEST_SHAPE_NM, Traits, traits_of_sample
@@ -29,8 +29,8 @@ _UNLIKE_CONTROL_P = 0.001
 _SAME_LENGTH = 0.1
 _MOST_BLOBS = 0.1
 """A control with more is not just dirty."""
-_FEW_LOOPED = 0.25
-"""Molecules that cannot rule out so many loops are too few to say that nothing happened."""
+_FEW_MOLECULES, _HINT = 60, 2.0
+"""Among so few molecules, a rival that gains only this much deviance may stand for a large effect."""
 _LEAST_SHARE = 0.002
 _POWER_Z = 0.84
 """With the molecules that are asked for, four experiments in five would decide."""
@@ -110,8 +110,9 @@ class Contest:
         if not self.control:
             return BEND if best.mechanism == BEND and best.explains and self.lead >= CLEAR_LEAD else None
         if best.mechanism == NONE and best.explains:
-            most_looped = self.standing(CAPTURE).intervals["captured_share"][1]
-            return NONE if most_looped < _FEW_LOOPED or self.bare_traits is self.traits else UNDECIDED
+            is_hinted = best.deviance - min(own.deviance for own in self.forms) > _HINT
+            is_control = self.bare_traits is self.traits
+            return UNDECIDED if is_hinted and best.molecules < _FEW_MOLECULES and not is_control else NONE
         evidence, is_in_control_too = self._against_control(best)
         if evidence < _UNLIKE_CONTROL_Z and not self._differs_from_control:
             is_slight = self.standing(NONE).score - best.score < CLEAR_LEAD and evidence < _LIKE_CONTROL_Z
