@@ -6,14 +6,15 @@ from pathlib import Path
 from threading import Event
 
 from common.errors import InputError, Progress
+from common.settings import declared
 from common.text import p_text
 from comparison.observables import OBSERVABLES
 from comparison.plots.choices import PlotChoices
 from comparison.plots.plot_types import Plot
 from comparison.report.folder_upkeep import file_names
-from comparison.report.methods_text import methods
+from comparison.report.methods_text import GROUP_TITLES, methods
 from comparison.report.overlays import check_panels, overview_of, plot, plot_across
-from comparison.report.records import condition_record, tables
+from comparison.report.records import condition_record, setting_groups, tables
 from comparison.report.write_up import DEFAULT_EXPORT, Table, WriteUp, write
 from comparison.settings import ExportSettings
 from comparison.stats.results import Comparison
@@ -121,7 +122,17 @@ def evidence(comparison: Comparison) -> WriteUp:
         shown=tests_table(comparison),
         key_to_table=KEY_TO_TESTS,
         methods=methods(comparison),
+        parts=(every_setting(comparison),),
     )
+
+
+def every_setting(comparison: Comparison) -> WriteUp:
+    rows: list[Sequence[str]] = [
+        (GROUP_TITLES[name], own.label, own.text(getattr(group, own.name)))
+        for name, group in setting_groups(comparison).items()
+        for own in (declared(type(group)) if group else ())
+    ]
+    return WriteUp(title="Every parameter", shown=(("Of", "Parameter", "Value"), rows))
 
 
 def tests_table(comparison: Comparison) -> Table:

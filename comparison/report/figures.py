@@ -3,7 +3,7 @@
 import io
 import math
 import string
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from pathlib import Path
@@ -161,15 +161,28 @@ class _Panels:
             page.text(left_mm + x_mm, y_mm, shortened(text, self.room_mm), size=SMALL_PT, color=colour)
 
 
-def figure_of(plots: Sequence[Plot], width_mm: float, *, columns: int | None = None) -> Figure:
+@dataclass(frozen=True)
+class Banner:
+    """Something drawn across the top of a figure, as its panel A."""
+
+    height_mm: float
+    draw: Callable[[Page], None]
+
+
+def figure_of(
+    plots: Sequence[Plot], width_mm: float, *, columns: int | None = None, banner: Banner | None = None
+) -> Figure:
     """A figure of exactly this width, its panels lettered if there are several. Call it inside `styled`."""
     most = max(1, int(width_mm // _NARROWEST_PANEL_MM))
     columns = columns or math.ceil(len(plots) / math.ceil(len(plots) / most))
     aspect = _FLATTER_ASPECT if len(plots) > _MOST_FULL_ROWS * columns else _AXES_ASPECT
     size_mm = (across_mm := width_mm / columns - _LEFT_MM - _RIGHT_MM, aspect * across_mm)
-    panels = _Panels(size_mm, is_lettered=len(plots) > 1, has_titles=any(plot.title for plot in plots))
+    panels = _Panels(
+        size_mm, is_lettered=len(plots) + bool(banner) > 1, has_titles=any(plot.title for plot in plots)
+    )
     legend, placed = SharedLegend.of(plots), []
-    top_mm = legend.height_mm(width_mm)
+    banner_mm = banner.height_mm if banner else 0.0
+    top_mm = banner_mm + legend.height_mm(width_mm)
     for first in range(0, len(plots), columns):
         row = [legend.taken_from(plot) for plot in plots[first : first + columns]]
         above_mm = panels.above_mm(words for _, words in row)
@@ -179,8 +192,12 @@ def figure_of(plots: Sequence[Plot], width_mm: float, *, columns: int | None = N
     sentences = [*(plot.caption for plot in plots), *(note for plot in plots for note in plot.notes)]
     footer = wrapped(" ".join(dict.fromkeys(filter(None, sentences))), width_mm - 4)
     page = Page.sized(width_mm, top_mm + ROW_MM * len(footer) + 1.5)
-    legend.draw(page)
-    for letter, (plot, words, corner_mm, above_mm) in zip(cycle(string.ascii_uppercase), placed):
+    legend.draw(page, banner_mm)
+    letters = cycle(string.ascii_uppercase)
+    if banner:
+        banner.draw(page)
+        page.text(1, _TITLE_MM, next(letters), size=9, weight="bold")
+    for letter, (plot, words, corner_mm, above_mm) in zip(letters, placed, strict=False):
         panels.add(page, plot, words, corner_mm, above_mm)
         if panels.is_lettered:
             page.text(corner_mm[0] + 1, corner_mm[1] + _TITLE_MM, letter, size=9, weight="bold")
@@ -235,10 +252,14 @@ def save_plots(
 ) -> list[Path]:
     """One plot as a single panel, or several as one multi-panel figure; and its numbers as `stem`.csv."""
     paths = write_files(stem, rendered_plots(plots, settings, settings.formats, columns=columns))
+    return [*paths, save_numbers(plots, stem)]
+
+
+def save_numbers(plots: Sequence[Plot], stem: Path) -> Path:
     numbers = stem.with_name(f"{stem.name}.csv")
     if len(plots) == 1:
         write_csv(numbers, plots[0].header, plots[0].rows())
     else:
         rows = ((plot.key, *row) for plot in plots for row in plot.rows())
         write_csv(numbers, ("panel", "series", "x", "y", *plots[0].header[3:]), rows)
-    return [*paths, numbers]
+    return numbers

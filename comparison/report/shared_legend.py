@@ -59,18 +59,18 @@ class SharedLegend:
             [_SWATCH_MM + widest_mm] * len(self.conditions), page_width_mm - 2 * _MARGIN_MM, _GAP_MM
         )
 
-    def draw(self, page: Page) -> None:
+    def draw(self, page: Page, top_mm: float) -> None:
         places = self._places(page.width_mm)
         for name, (_, colour), (row, x_mm) in zip(
             self._names(page.width_mm), self.conditions, places, strict=True
         ):
-            x_mm, y_mm = _MARGIN_MM + x_mm, (row + 1) * _ROW_MM
+            x_mm, y_mm = _MARGIN_MM + x_mm, top_mm + (row + 1) * _ROW_MM
             corner = x_mm / page.width_mm, 1 - y_mm / page.height_mm
             size = (_SWATCH_MM - 1) / page.width_mm, 1.6 / page.height_mm
             page.figure.add_artist(Rectangle(corner, *size, facecolor=colour, linewidth=0))
             page.text(x_mm + _SWATCH_MM, y_mm, name, size=_SIZE_PT)
         for row, line in enumerate(wrapped(self.key, page.width_mm - 2 * _MARGIN_MM), rows_in(places) + 1):
-            page.text(_MARGIN_MM, row * _ROW_MM, line, size=SMALL_PT, color=GREY)
+            page.text(_MARGIN_MM, top_mm + row * _ROW_MM, line, size=SMALL_PT, color=GREY)
 
 
 def _counts(plot: Plot) -> Words:

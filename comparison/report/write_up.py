@@ -58,6 +58,12 @@ class WriteUp:
         return " ".join(self.findings)
 
     @property
+    def sections(self) -> Iterator["WriteUp"]:
+        yield self
+        for part in self.parts:
+            yield from part.sections
+
+    @property
     def page_name(self) -> str:
         return self.page or f"{self.stem}.html"
 
@@ -96,11 +102,12 @@ def write(write_up: WriteUp, folder: Path, settings: ExportSettings, work: Work)
             work.report(done, len(steps) + 1)
         if settings.report:
             _write_page(write_up, stage, settings)
+        work.report(len(steps) + 1, len(steps) + 1)
+        raise_if_cancelled(work.cancel)
         names = files_in(stage)
         spare_sources(write_up.sources, names, record)
         words = {"summary": write_up.summary, "warnings": write_up.warnings, "methods": write_up.methods}
         write_json(stage / record.name, {**words, **write_up.record, "versions": versions(), "files": names})
-    work.report(1, 1)
     return [folder / name for name in (*names, record.name)]
 
 
@@ -126,13 +133,13 @@ def _save(figure: Figure, stem: Path, settings: ExportSettings) -> None:
 
 
 def _write_page(write_up: WriteUp, stage: Path, settings: ExportSettings) -> None:
-    from comparison.report.html import WIDTH_MM, overview_svg, page
+    from comparison.report.html import overview_svg, page
 
     def svg(part: WriteUp) -> bytes:
         saved = stage / f"{part.plots_stem}.svg"
-        is_drawn = len(part.plots) > 1 and settings.figure_width_mm == WIDTH_MM and saved.is_file()
+        is_drawn = len(part.plots) > 1 and saved.is_file()
         return saved.read_bytes() if is_drawn else overview_svg(part.plots)
 
-    text = page(write_up, {part: svg(part) for part in (write_up, *write_up.parts)}, versions())
+    text = page(write_up, {part: svg(part) for part in write_up.sections}, versions())
     with whole_file(stage / write_up.page_name) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace")

@@ -95,7 +95,7 @@ def test_several_fits_are_written_apart_and_names_stay_text(tmp_path):
     sample, settings = replace(synthetic(60), name="=1+1 $x_"), CompareSettings(molecules=100)
     both = fit(sample, ROW_5, vary=["agents", "model_lp_nm"], ranges={"agents": (10, 25)}, settings=settings)
     paths = export_fit([both, both], tmp_path, settings=ExportSettings(pdf=False, png=False))
-    assert len(set(paths)) == 10
+    assert len(set(paths)) == 11
     assert all(path.stat().st_size for path in paths)
     [picture, _] = [path for path in paths if path.name == "distance_agents_model_lp_nm.svg"]
     assert "=1+1 $x_" in picture.read_text(encoding="utf-8")
@@ -151,4 +151,4 @@ def test_no_picture_of_an_earlier_run_is_left(bindbend, tmp_path, command, flags
     bindbend(*arguments)
     assert list((tmp_path / "out").glob("*.svg"))
     assert bindbend(*arguments, "--no-svg").status == 0
-    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".csv", ".json"}
+    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".csv", ".json", ".html"}

@@ -47,7 +47,11 @@ def other_value(setting):
     return not setting.default if setting.type is bool else (setting.default or 0.1) * 1.01
 
 
-@pytest.mark.parametrize("setting", declared(Parameters)[2:], ids=lambda setting: setting.name)
+@pytest.mark.parametrize(
+    "setting",
+    [own for own in declared(Parameters) if own.name not in ("length_nm", "agents")],
+    ids=lambda setting: setting.name,
+)
 def test_the_methods_name_each_parameter_that_is_not_the_default(setting):
     usual = quick_comparison()
     parameters = replace(usual.parameters, **{setting.name: other_value(setting)})

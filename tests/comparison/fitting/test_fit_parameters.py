@@ -188,7 +188,7 @@ def test_cores_and_a_cluster_give_identical_results():
 def test_a_bound_that_only_the_rarity_of_a_kind_sets_is_called_so(monkeypatch):
     """With few agents, the model hardly makes three-petal flowers, whatever their start sites."""
     monkeypatch.setattr("comparison.analyses.fit.variants_of", lambda *_: [])
-    monkeypatch.setattr("comparison.fitting.rounds._LONGEST_TRIAL_S", 0.1)
+    monkeypatch.setattr("comparison.fitting.search._LONGEST_TRIAL_S", 0.1)
     table = synthetic(6000, start=preset("paper-7"), agents=13).measures
     flowers = table.start_site_fraction[table.is_kind("flower") & (table.loops == 3)][:40]
     sample = Sample(name="flowers", columns={"three_petal_start_site_fraction": flowers}, complete=False)

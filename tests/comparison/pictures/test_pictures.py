@@ -112,7 +112,7 @@ def test_simulated_molecules_are_the_fitted_models_of_the_chosen_kind_and_imaged
         best={"agents": 9},
         intervals={"agents": (8, 10)},
         caption="",
-        model=model,
+        choice=Choice.of(model),
         simulated=model,
         settings=CompareSettings(),
         seed=0,

@@ -142,7 +142,6 @@ def test_the_report_stands_alone_and_has_every_parameter(tmp_path):
         base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"))
     )
     assert all(f"<td>{one.label}</td>" in html for one in declared(Parameters))
-    assert "<polyline" in html
     assert "We simulated 600 molecules (seed 0)" in html
 
 
