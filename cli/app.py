@@ -12,6 +12,7 @@ from common.libraries import library_fault
 from common.version import __version__
 
 COMMANDS = (
+    "study",
     "demo",
     "info",
     "trace",

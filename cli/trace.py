@@ -1,6 +1,6 @@
 """`bindbend trace`: scans in; a project, tables and overlays out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ import click
 from cli.app import NOTHING_DONE
 from cli.options.paths import TypedPath
 from cli.options.shared import (
-    given,
+    F,
     jobs_option,
     length_bp_option,
     out_option,
@@ -24,7 +24,7 @@ from imaging.settings import TraceSettings
 from project.batch.batch_options import TRACING_SCOPES, Choices
 from project.batch.replicates import FOLDER_LAYOUTS
 from project.batch.run import TIMEOUT_S
-from project.batch.trace_folder import Report, trace_files
+from project.batch.trace_folder import RUNNING_OPTIONS, Report, trace_files
 from project.records import ScanRecord, Topology
 from project.scan_files.skipped import FILE_NAME as SKIPPED_FILE
 from project.scan_files.skipped import account
@@ -42,64 +42,84 @@ _HINTS: tuple[tuple[Callable[[ScanRecord], object], str], ...] = (
 )
 
 
+_OPTIONS = (
+    length_bp_option,
+    click.option(
+        "--topology",
+        type=click.Choice([*map(str, Topology), INFERRED]),
+        help=f"Whether the DNA is linear or circular.  [default: {INFERRED} from each condition]",
+    ),
+    click.option(
+        "--pixel-size", "pixel_size_nm", type=float, metavar="NM", help="For scans that have no scale."
+    ),
+    click.option("--scan-width", "scan_width_nm", type=float, metavar="NM", help="Or else their width."),
+    click.option(
+        "--scales", type=TypedPath(), metavar="TABLE", help="A table of file, and scale or replicate."
+    ),
+    click.option(
+        "--replicates",
+        type=click.Choice(FOLDER_LAYOUTS),
+        help="Folders name replicates: inner as in CONDITION/DAY/scan, outer as in DAY/CONDITION/scan.",
+    ),
+    click.option(
+        "--accept-found",
+        is_flag=True,
+        help="Use the scales and DNA lengths found in names and nearby tables, and do not only list them.",
+    ),
+    click.option(
+        "--override-scale/--no-override-scale",
+        default=None,
+        help="Use the given scale even where a file has its own.",
+    ),
+    click.option("--channel", metavar="NAME", help="The channel to trace.  [default: the height]"),
+    click.option(
+        "--frames", metavar="LIST", help='Frames of movies, such as 1,5-8 or "all".  [default: the first]'
+    ),
+    click.option(
+        "--count-repeats/--no-count-repeats",
+        default=None,
+        help="Count these scans' molecules even where another scan shows the same area.",
+    ),
+    jobs_option,
+    scheduler_option,
+    click.option(
+        "--timeout",
+        "timeout_s",
+        type=click.FloatRange(0.001, 1e6),
+        default=TIMEOUT_S,
+        metavar="SECONDS",
+        help=f"Give up on a scan after this long.  [default: {TIMEOUT_S:g}]",
+    ),
+    click.option("--force", is_flag=True, help="Trace unchanged scans again too. Edits are kept."),
+    click.option("--forget-missing", is_flag=True, help="Drop scans whose files are gone, unless edited."),
+    click.option("--xlsx", is_flag=True, help="Also write tables.xlsx."),
+    click.option(
+        "--tracing-for",
+        type=click.Choice(TRACING_SCOPES),
+        default="project",
+        show_default=True,
+        help="Keep the tracing settings for the whole project, or only for the conditions or scans named.",
+    ),
+    setting_options(TraceSettings),
+    setting_options(LoopRule),
+)
+
+
+def trace_options(command: F) -> F:
+    """The flags of tracing. `trace_flags` collects them again."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def trace_flags(flags: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: flags[name] for name in (*Choices.names(), *RUNNING_OPTIONS) if flags[name] is not None}
+
+
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=TypedPath(readable=False))
 @out_option
-@length_bp_option
-@click.option(
-    "--topology",
-    type=click.Choice([*map(str, Topology), INFERRED]),
-    help=f"Whether the DNA is linear or circular.  [default: {INFERRED} from each condition]",
-)
-@click.option("--pixel-size", "pixel_size_nm", type=float, metavar="NM", help="For scans that have no scale.")
-@click.option("--scan-width", "scan_width_nm", type=float, metavar="NM", help="Or else their width.")
-@click.option("--scales", type=TypedPath(), metavar="TABLE", help="A table of file, and scale or replicate.")
-@click.option(
-    "--replicates",
-    type=click.Choice(FOLDER_LAYOUTS),
-    help="Folders name replicates: inner as in CONDITION/DAY/scan, outer as in DAY/CONDITION/scan.",
-)
-@click.option(
-    "--accept-found",
-    is_flag=True,
-    help="Use the scales and DNA lengths found in names and nearby tables. Without it, they are only listed.",
-)
-@click.option(
-    "--override-scale/--no-override-scale",
-    default=None,
-    help="Use the given scale even where a file has its own.",
-)
-@click.option("--channel", metavar="NAME", help="The channel to trace.  [default: the height]")
-@click.option(
-    "--frames", metavar="LIST", help='Frames of movies, such as 1,5-8 or "all".  [default: the first]'
-)
-@click.option(
-    "--count-repeats/--no-count-repeats",
-    default=None,
-    help="Count these scans' molecules even where another scan shows the same area.",
-)
-@jobs_option
-@scheduler_option
-@click.option(
-    "--timeout",
-    "timeout_s",
-    type=click.FloatRange(0.001, 1e6),
-    default=TIMEOUT_S,
-    metavar="SECONDS",
-    help=f"Give up on a scan after this long.  [default: {TIMEOUT_S:g}]",
-)
-@click.option("--force", is_flag=True, help="Trace unchanged scans again too. Edits are kept.")
-@click.option("--forget-missing", is_flag=True, help="Drop scans whose files are gone, unless edited.")
-@click.option("--xlsx", is_flag=True, help="Also write tables.xlsx.")
-@click.option(
-    "--tracing-for",
-    type=click.Choice(TRACING_SCOPES),
-    default="project",
-    show_default=True,
-    help="Keep the tracing settings given for the whole project, or only for the conditions or scans named.",
-)
-@setting_options(TraceSettings)
-@setting_options(LoopRule)
+@trace_options
 def trace(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
     """Trace the DNA in scans and folders of scans.
 
@@ -107,21 +127,8 @@ def trace(paths: tuple[Path, ...], out: Path, **flags: Any) -> int:
     objects.csv and overlays/. A rerun skips the scans that are done and unchanged, keeps your edits,
     and keeps the project's value of every option that you leave out.
     """
-    about_scans = ("length_bp", "channel", "pixel_size_nm", "scan_width_nm", "scales", "override_scale")
-    choices = Choices(
-        **{name: flags[name] for name in about_scans},
-        accept_found=flags["accept_found"],
-        replicates=flags["replicates"],
-        frames=flags["frames"],
-        count_repeats=flags["count_repeats"],
-        topology=flags["topology"],
-        tracing_for=flags["tracing_for"],
-        tracing=given(TraceSettings, flags),
-        loop_rule=given(LoopRule, flags),
-    )
-    running = {
-        name: flags[name] for name in ("force", "forget_missing", "xlsx", "jobs", "scheduler", "timeout_s")
-    }
+    choices = Choices.named({name: flags[name] for name in Choices.names()})
+    running = {name: flags[name] for name in (*RUNNING_OPTIONS, "jobs", "scheduler")}
     try:
         with progress_bar("Tracing", "scans") as progress:
             report = trace_files(paths, out, choices=choices, progress=progress, **running)

@@ -4,6 +4,7 @@ from .analyses.contrast import contrast
 from .analyses.fit import fit
 from .analyses.rank import rank
 from .analyses.series.analyse import analyse_series
+from .analyses.study.run import study
 from .inputs.load import load_samples
 from .pictures.compose import montage, scan_picture
 from .pictures.settings import PictureSettings
@@ -27,5 +28,6 @@ __all__ = [
     "montage",
     "rank",
     "scan_picture",
+    "study",
     "write_pictures",
 ]

@@ -29,6 +29,17 @@ VALUES_EACH = {"two_petal_circumference_nm": 2, "three_petal_circumference_nm": 
 """The columns to which each molecule gives a fixed number of values, other than one."""
 
 
+class ScanName(str):
+    """The name of a scan, which also knows its replicate: the day or sample that it belongs to."""
+
+    replicate: str
+
+    def __new__(cls, name: str, replicate: str = "") -> "ScanName":
+        scan = super().__new__(cls, name)
+        scan.replicate = replicate
+        return scan
+
+
 @dataclass(frozen=True, kw_only=True)
 class Control:
     """Errors are standard errors, as shares of their values."""
@@ -186,6 +197,21 @@ class Sample:
     def carries_particle(self) -> NDArray[np.bool_]:
         """Row for row with `ids`."""
         return np.array([bool(self.particles.get(own)) for own in self.ids], bool)
+
+    @property
+    def replicates(self) -> list[str]:
+        """Empty unless every scan has one, and there are two or more."""
+        names = {getattr(scan, "replicate", "") for scan in self.scans}
+        return sorted(names) if len(names) > 1 and all(names) else []
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """Row for row, what errors take to be repeated: the replicate if there are any, or else the scan."""
+        return tuple(getattr(scan, "replicate", "") for scan in self.scans) if self.replicates else self.scans
+
+    def of_replicate(self, name: str) -> "Sample":
+        own = self.rows(np.array([getattr(scan, "replicate", "") == name for scan in self.scans], bool))
+        return replace(own, awaiting_review=self.awaiting_review and self.awaiting_review.of_replicate(name))
 
     @property
     def resolved(self) -> "Sample":

@@ -17,7 +17,7 @@ from common.text import counted
 from comparison.imitation.bare_control import control_conditions, with_control
 from comparison.imitation.select_molecules import by_status
 from comparison.inputs import matlab_series
-from comparison.sample import Sample
+from comparison.sample import Sample, ScanName
 from contours.loop_rule import LoopRule
 from contours.marks.mark_types import Marks
 from contours.measures import MeasureTable, Status
@@ -62,7 +62,7 @@ def load_samples(path: Path | str, *, table: "TableChoices | None" = None) -> li
     """
     from comparison.inputs.tables import TableChoices, read_table, samples_from
 
-    file, table = _file_in(Path(path)), table or TableChoices()
+    file, table = file_in(Path(path)), table or TableChoices()
     is_project = file.suffix.lower() == _PROJECT_SUFFIX
     if not is_project and file.suffix.lower() != matlab_series.SUFFIX:
         samples = _table_samples(file, table)
@@ -78,7 +78,7 @@ def load_samples(path: Path | str, *, table: "TableChoices | None" = None) -> li
     return [replace(own, source=own.source or file.name).warned(*font_warnings(own.name)) for own in samples]
 
 
-def _file_in(path: Path) -> Path:
+def file_in(path: Path) -> Path:
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder.")
     if not path.is_dir():
@@ -163,6 +163,7 @@ def sample_of(
     own.sort(key=lambda molecule: (own_scans[molecule.scan_id].image, molecule.number))
     sources = [own_scans[molecule.scan_id] for molecule in own if molecule.status is not Status.REJECTED]
     footprints = FootprintTable.of([footprint_of(molecule, own_scans[molecule.scan_id]) for molecule in own])
+    names = {scan.id: ScanName(scan.image, scan.replicate) for scan in own_scans.values()}
     everything = Sample(
         name=condition.name,
         measures=MeasureTable.of([molecule.measures for molecule in own]),
@@ -176,7 +177,7 @@ def sample_of(
         reviewed_blind=sum(map(blind.covers, own)) if blind else 0,
         is_circular=condition.is_circular,
         cutting_side_nm=_cutting_side_nm(own, own_scans),
-        scans=tuple(own_scans[molecule.scan_id].image for molecule in own),
+        scans=tuple(names[molecule.scan_id] for molecule in own),
         particles={
             molecule.id: bound
             for molecule in own

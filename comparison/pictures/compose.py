@@ -1,5 +1,6 @@
 """Pictures of a project's scans and molecules."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from threading import Event
@@ -12,7 +13,18 @@ from comparison.pictures.choose import evenly_sampled, scan_named
 from comparison.pictures.picture import Picture
 from comparison.pictures.settings import MOST_MOLECULES, PictureSettings
 from comparison.pictures.simulated import about_simulated, simulated_like
-from comparison.pictures.tiles import Box, Group, Shown, Tile, cut, data_box, in_one_unit, square_around
+from comparison.pictures.tiles import (
+    Box,
+    Group,
+    Shown,
+    Tile,
+    TileSet,
+    cut,
+    data_box,
+    in_one_unit,
+    square_around,
+)
+from comparison.sample import Sample
 from contours.contour import Point
 from contours.measures import Status
 from imaging.scan import Scan
@@ -200,6 +212,51 @@ def montage(
         about=f"{about} {about_simulated(by_kind=by_kind)}" if simulations else about,
         warnings=(*warnings, *doubts),
     )
+
+
+def side_by_side(
+    project: Project, shown: Sequence[tuple[Sample, Sample | None]], each: int
+) -> TileSet | None:
+    """For each condition, some of its counted molecules, and as many of its model's if that is given.
+
+    They come from the one scan that has most of them, which spares reading the others.
+    """
+    scans = {scan.id: scan for scan in project.scans()}
+    settings = replace(
+        PictureSettings.kept_in(project), count=each, kind=None, height_from=None, height_to=None
+    )
+    by_id, rows = {molecule.id: molecule for molecule in project.molecules()}, []
+    for counted, simulated in shown:
+        own = [by_id[number] for number in counted.ids if number in by_id]
+        for scan_id, _ in Counter(molecule.scan_id for molecule in own).most_common():
+            if not scans[scan_id].missing and scans[scan_id].content_hash in (
+                "",
+                content_hash(scans[scan_id].path),
+            ):
+                chosen = evenly_sampled(
+                    [[molecule for molecule in own if molecule.scan_id == scan_id]], scans, settings
+                )
+                like = [(molecule, scans[scan_id]) for molecule in chosen]
+                rows.append(
+                    (
+                        counted.name,
+                        chosen,
+                        simulated and simulated_like(simulated, like, by_kind=False, cancel=None),
+                    )
+                )
+                break
+    if not (chosen := [molecule for _, own, _ in rows for molecule in own]):
+        return None
+    contours = [molecule.contour for molecule in chosen]
+    contours += [shown.contour for _, _, made in rows if made for shown in made.molecules]
+    largest_nm = max(float(np.ptp(contour.xy_nm, axis=0).max()) for contour in contours)
+    side_nm = _frame_nm(largest_nm, [scans[molecule.scan_id] for molecule in chosen])
+    tiles, _ = _measured_tiles(chosen, scans, side_nm, project.levelled_scan, None)
+    groups = []
+    for name, own, made in rows:
+        groups.append(Group(name, name, tuple(tiles[molecule] for molecule in own)))
+        groups += [Group(name, made.heading, made.tiles(side_nm))] if made else []
+    return TileSet(groups=in_one_unit(groups), settings=settings)
 
 
 def _check_count(count: int, kind: str | None) -> None:

@@ -16,6 +16,7 @@ from common.units import scale_bar_nm, scale_bar_text
 from comparison.pictures.annotate import annotate, key_entries
 from comparison.pictures.tiles import RELATIVE, Tile, TileSet
 from comparison.report.axes_and_legends import tick_labels, ticks_between
+from comparison.report.figures import Banner
 from comparison.report.page import Page, flowed, rows_in
 from comparison.report.style import MM_PER_INCH, SMALL_PT, shortened, width_mm
 
@@ -27,6 +28,7 @@ _EDGE_MM, _GAP_MM, _HEADING_MM, _LINE_MM = 0.5, 0.8, 4.6, 2.7
 _COLOUR_BAR_MM, _STRIP_MM, _STRIP_HEIGHT_MM = 14.0, 2.4, (18.0, 70.0)
 """The room for the colour bar with its numbers, and the width and the least and most height of its strip."""
 _KEY_SYMBOL_MM = 4.5
+_BANNER_INDENT_MM, _BETWEEN_HALVES_MM = 6.0, 1.5
 _BAR_SHARE = 0.33
 _BAR_INSET_MM, _BAR_THICKNESS_MM, _BAR_TEXT_MM = 1.3, 0.6, 3.0
 _NO_DATA = "#d9d9d9"
@@ -78,6 +80,29 @@ def drawn(picture: TileSet) -> Figure:
         _colour_bar(page, (right_mm + 1.5, corners[0][1]), strip_mm, colours, limits, title)
     _key(page, picture, key, top_mm)
     return page.figure
+
+
+def banner_of(picture: TileSet, width_mm: float, each: int) -> Banner:
+    """A row for each condition: `each` of its measured molecules, and beside them as many simulated."""
+    room_mm = (width_mm - _BANNER_INDENT_MM - _COLOUR_BAR_MM) / 2
+    side_mm = (room_mm - _BETWEEN_HALVES_MM) / each - _GAP_MM
+    rows = list(dict.fromkeys(group.condition for group in picture.groups))
+    row_mm, colours, limits = _HEADING_MM + side_mm, _colours(picture.settings.colours), picture.height_range
+
+    def draw(page: Page) -> None:
+        for group in picture.groups:
+            left_mm = _BANNER_INDENT_MM + room_mm * (not group.tiles[0].image)
+            top_mm = rows.index(group.condition) * row_mm + _HEADING_MM
+            page.text(left_mm, top_mm - 0.9, shortened(group.heading, room_mm - 2, 7.5), size=7.5)
+            for place, tile in enumerate(group.tiles):
+                axes = page.axes((left_mm + place * (side_mm + _GAP_MM), top_mm), (side_mm, side_mm))
+                _heights(axes, tile, colours, limits, _interpolation(picture, tile, side_mm))
+                if tile is picture.tiles[0]:
+                    _scale_bar(axes, tile, side_mm)
+        title = _BAR_TITLES[picture.tiles[0].height_unit]
+        _colour_bar(page, (width_mm - _COLOUR_BAR_MM, _HEADING_MM), side_mm, colours, limits, title)
+
+    return Banner(len(rows) * row_mm + 2, draw)
 
 
 def _grid(picture: TileSet) -> _Grid:

@@ -225,3 +225,14 @@ def _scan_settings(sample: Sample) -> list[str]:
         f"In {counted(number, 'scan')} of {sample.name}, tracing had {text}."
         for text, number in scans.items()
     ]
+
+
+def shared_methods(comparison: Comparison) -> str:
+    """What a study did to every condition, in the numbers of this one."""
+    parts = (_simulated, _microscope, _loops, _tests, _blinding, _changed_settings)
+    return " ".join(
+        [
+            f"Each condition was tested as follows, in the numbers of “{comparison.name}”.",
+            *filter(None, (part(comparison) for part in parts)),
+        ]
+    )

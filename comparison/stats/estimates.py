@@ -56,7 +56,7 @@ class Mean:
 
     @classmethod
     def of_quantity(cls, key: str, sample: Sample) -> "Mean":
-        return cls.of(QUANTITIES[key].read(sample), sample.scans, is_share=QUANTITIES[key].is_share)
+        return cls.of(QUANTITIES[key].read(sample), sample.units, is_share=QUANTITIES[key].is_share)
 
     def __len__(self) -> int:
         return len(self.values)

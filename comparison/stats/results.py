@@ -196,6 +196,14 @@ class Comparison:
         )
 
     @property
+    def agrees(self) -> bool | None:
+        """Whether no test finds a difference, allowing for their number. None if none had enough to judge."""
+        tested = [result for result in self.results.values() if result.holm_p is not None]
+        if all(result.too_few for result in tested):
+            return None
+        return all((result.holm_p or 1) >= LEVEL for result in tested)
+
+    @property
     def caption(self) -> str:
         """What the simulated side is."""
         fitted = " (fitted)" if self.fit and self.parameters.load in self.fit.used else ""

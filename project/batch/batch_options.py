@@ -6,12 +6,12 @@ window since, and says so; leaving a choice out keeps the project's value.
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from common.errors import InputError
-from common.settings import as_dict
+from common.settings import as_dict, declared
 from contours.loop_rule import LoopRule
 from imaging.settings import TraceSettings
 from project.batch.replicates import FOLDER_LAYOUTS, place, places_of
@@ -23,6 +23,7 @@ from project.scan_files.load_and_rescale import checked_changes
 from project.storage.conditions import checked_topology
 
 TRACING_SCOPES = ("project", "conditions", "scans")
+_GROUPS = {"tracing": TraceSettings, "loop_rule": LoopRule}
 _MEMO, _LAYOUT_MEMO = "batch choices", "replicate folders"
 
 
@@ -71,6 +72,22 @@ class Choices:
             raise InputError(f"replicates must be inner or outer, not {self.replicates}.")
         if self.scales is not None and not Path(self.scales).is_file():
             raise InputError(f"{self.scales}: no such table of scales.")
+
+    @classmethod
+    def names(cls) -> list[str]:
+        """Of every choice, with those of tracing and of the loop rule spelt out."""
+        own = [field.name for field in fields(cls) if field.name not in _GROUPS]
+        return own + [setting.name for group in _GROUPS.values() for setting in declared(group)]
+
+    @classmethod
+    def named(cls, values: Mapping[str, Any]) -> "Choices":
+        """From values by their `names`."""
+        if unknown := sorted(values.keys() - set(cls.names())):
+            raise InputError(f"Tracing has no option {unknown[0]}. It has: {', '.join(cls.names())}.")
+        rest = {name: value for name, value in values.items() if value is not None}
+        for name, group in _GROUPS.items():
+            rest[name] = {own.name: rest.pop(own.name) for own in declared(group) if own.name in rest}
+        return cls(**rest)
 
     @property
     def scale(self) -> dict[str, Any]:

@@ -1,16 +1,18 @@
 """From files and folders to an output folder: all of `bindbend trace`."""
 
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from threading import Event
+from typing import Any
 
-from common.errors import InputError, Progress
+from common.errors import InputError
 from common.executors import keeping_workers
+from common.write import make_folder
 from project.batch.batch_options import Choices, apply_choices, choose_movie_frames
 from project.batch.offers import Offer, accept_offers, find_offers
-from project.batch.run import TIMEOUT_S, Summary, trace_project
+from project.batch.run import Summary, trace_project
+from project.errors import NotWritableError
 from project.export import scan_notes, write_tables
 from project.objects import OTHER_DNA, others_text
 from project.overlays.sync_folder import write_overlays
@@ -19,11 +21,14 @@ from project.records import ScanRecord, ScanStatus
 from project.scan_files.discover import OVERLAYS, expanded, find_scans, survey
 from project.scan_files.skipped import SkippedFile, account, write_list
 
+RUNNING_OPTIONS = ("force", "forget_missing", "xlsx", "timeout_s")
+"""Those of `trace_files` that a project does not keep."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
     summary: Summary
-    absent: tuple[Path, ...]
+    absent: tuple[Path, ...] = ()
     """Paths that were named and do not exist."""
     warnings: tuple[str, ...]
     skipped: tuple[SkippedFile, ...] = ()
@@ -40,16 +45,13 @@ def trace_files(
     out: Path | str,
     *,
     choices: Choices | None = None,
-    force: bool = False,
     forget_missing: bool = False,
-    xlsx: bool = False,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    timeout_s: float = TIMEOUT_S,
-    progress: Progress | None = None,
-    cancel: Event | None = None,
+    **running: Any,
 ) -> Report:
-    """Traces scans and folders into the project in `out`, and writes its tables and overlays there."""
+    """Traces scans and folders into the project in `out`, and writes its tables and overlays there.
+
+    `running` is `xlsx`, and the options of `trace_project`.
+    """
     out, named = Path(out), expanded([paths] if isinstance(paths, Path | str) else paths)
     present = [path for path in named if os.path.lexists(path)]
     absent = tuple(path for path in named if path not in present)
@@ -67,39 +69,60 @@ def trace_files(
         _forget_vanished_failures(project, keep={scan.id for scan in scans})
         warnings = _forget_missing(project) if forget_missing else []
         warnings += _moves(project, known, scans)
-        if choices.frames is not None:
-            warnings += choose_movie_frames(project, scans, choices.frames)
-            files = {scan.path for scan in scans}
-            scans = [scan for scan in project.scans() if scan.path in files]
-        warnings += apply_choices(project, scans, choices)
-        accepted = _offers(project, scans) if choices.accept_found else ()
-        accept_offers(project, accepted)
         warnings += _from_earlier_runs(project, {scan.id for scan in scans})
         warnings += _passed_over(present, out, {scan.path for scan in scans})
-        summary = trace_project(
-            project,
-            scan_ids=[scan.id for scan in scans],
-            force=force,
-            jobs=jobs,
-            scheduler=scheduler,
-            overlays=out / OVERLAYS,
-            timeout_s=timeout_s,
-            progress=progress,
-            cancel=cancel,
-        )
         write_list(skipped, out)
-        write_tables(project, out, xlsx=xlsx or (out / "tables.xlsx").exists(), cancel=cancel)
-        warnings += write_overlays(project, out / OVERLAYS, jobs=jobs, cancel=cancel)
-        warnings += _scan_warnings(project)
-        return Report(
-            summary=summary,
-            absent=absent,
-            warnings=tuple(warnings),
-            skipped=tuple(skipped),
-            offers=_offers(project, scans),
-            accepted=accepted,
-            other_objects=others_text(project.objects(forms=OTHER_DNA)),
-        )
+        report = _traced(project, scans, out, choices, **running)
+    return replace(report, absent=absent, skipped=tuple(skipped), warnings=(*warnings, *report.warnings))
+
+
+def trace_known(
+    path: Path, out: Path, *, choices: Choices, forget_missing: bool = False, **running: Any
+) -> Report:
+    """As `trace_files`, for the scans that a project anywhere already holds."""
+    try:
+        opened = Project.open(path)
+    except NotWritableError as error:
+        if choices != Choices():
+            raise
+        with Project.open(path, read_only=True) as project:
+            write_tables(project, make_folder(out), xlsx=running.get("xlsx", False))
+            scans = tuple(scan for scan in project.scans() if scan.status is ScanStatus.OK)
+        return Report(summary=Summary(unchanged=scans), warnings=(f"Nothing is traced or stored. {error}",))
+    with keeping_workers(), opened as project:
+        warnings = _forget_missing(project) if forget_missing else []
+        report = _traced(project, project.scans(), make_folder(out), choices, **running)
+    return replace(report, warnings=(*warnings, *report.warnings))
+
+
+def _traced(
+    project: Project,
+    scans: Sequence[ScanRecord],
+    out: Path,
+    choices: Choices,
+    *,
+    xlsx: bool = False,
+    **running: Any,
+) -> Report:
+    warnings, jobs, cancel = list[str](), running.get("jobs"), running.get("cancel")
+    if choices.frames is not None:
+        warnings += choose_movie_frames(project, scans, choices.frames)
+        files = {scan.path for scan in scans}
+        scans = [scan for scan in project.scans() if scan.path in files]
+    warnings += apply_choices(project, scans, choices)
+    accepted = _offers(project, scans) if choices.accept_found else ()
+    accept_offers(project, accepted)
+    summary = trace_project(project, scan_ids=[scan.id for scan in scans], overlays=out / OVERLAYS, **running)
+    write_tables(project, out, xlsx=xlsx or (out / "tables.xlsx").exists(), cancel=cancel)
+    warnings += write_overlays(project, out / OVERLAYS, jobs=jobs, cancel=cancel)
+    warnings += _scan_warnings(project)
+    return Report(
+        summary=summary,
+        warnings=tuple(warnings),
+        offers=_offers(project, scans),
+        accepted=accepted,
+        other_objects=others_text(project.objects(forms=OTHER_DNA)),
+    )
 
 
 def _offers(project: Project, scans: Iterable[ScanRecord]) -> tuple[Offer, ...]:

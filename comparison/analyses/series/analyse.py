@@ -174,7 +174,8 @@ def _fitted_alone(numbers: SeriesNumbers, given: Model | Choice | None, work: Wo
         except InputError as error:
             found = None
             problems.append(f"Not fitted. {error.without_flags}")
-        conditions.append(replace(condition, fit=found))
+        agents = Estimate(found.best["agents"], *found.intervals["agents"]) if found else Estimate()
+        conditions.append(replace(condition, fit=found, agents=agents))
     return replace(numbers, conditions=tuple(conditions), problems=tuple(problems))
 
 

@@ -29,6 +29,7 @@ class SeriesCondition:
     """By the keys of `QUANTITIES`."""
     fit: Fit | None = None
     """Of this condition alone, as `fit` gives it."""
+    agents: Estimate = field(default_factory=Estimate)
 
     @property
     def name(self) -> str:
@@ -37,10 +38,6 @@ class SeriesCondition:
     @property
     def concentration_um(self) -> float | None:
         return self.given.concentration_um
-
-    @property
-    def agents(self) -> Estimate:
-        return Estimate(self.fit.best["agents"], *self.fit.intervals["agents"]) if self.fit else Estimate()
 
     def model_at(self, load: float, shared: Mapping[str, float]) -> Model:
         """The sites may depend on L_P, as the matched length does."""

@@ -26,7 +26,7 @@ from comparison.inputs.tables.group_rows import (
     texts_of,
 )
 from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers
-from comparison.sample import Sample
+from comparison.sample import Sample, ScanName
 from contours.csv_columns import RULE_COLUMNS
 from contours.loop_rule import LoopRule
 from contours.measures import KINDS, PETAL_COLUMNS, MeasureTable, Status
@@ -60,7 +60,9 @@ def is_molecule_table(table: Table, mapping: ColumnMapping) -> bool:
 def molecule_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
     headers = schema_headers(table)
     numbers = {name: headers[name] for name in (*_COUNTS, *_LENGTHS, *PETAL_COLUMNS) if name in headers}
-    labels = [headers[name] for name in ("image", "kind", "reason", *RULE_COLUMNS) if name in headers]
+    labels = [
+        headers[name] for name in ("image", "replicate", "kind", "reason", *RULE_COLUMNS) if name in headers
+    ]
     of_scans = {name: headers[key] for name in SCAN_COLUMNS if (key := "_".join(words_of(name))) in headers}
     spare = spare_headers(
         table,
@@ -84,7 +86,13 @@ def molecule_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
         sample = Sample(
             name=sample_name(table, named.condition, group.name),
             measures=_measures(table, columns, numbers, kinds, rows, statuses[rows] != Status.REJECTED),
-            scans=tuple(texts_of(columns, headers["image"], rows)) if "image" in headers else (),
+            scans=tuple(
+                map(
+                    ScanName, *(texts_of(columns, headers.get(name), rows) for name in ("image", "replicate"))
+                )
+            )
+            if "image" in headers
+            else (),
             nominal_length_nm=named.length_nm or group.nominal_length_nm or run.get("length_nm"),
             rule=recorded_rule(table, columns, rows) or run.get("rule") or LoopRule(),
             warnings=(*columns.warnings, *run_warnings, *pooling_warnings(mapping, columns, spare, rows)),

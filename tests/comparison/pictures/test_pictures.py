@@ -12,6 +12,7 @@ from comparison import CompareSettings, PictureSettings, montage, scan_picture, 
 from comparison.stored_fit import StoredFit, condition_key, store_fit
 from imaging import Scan, read_scan, write_profile, write_tiff
 from project.project import Project
+from simulation.choice import Choice
 from simulation.parameters import Parameters
 from tests.project.factories import looped, rows_of, slanted, traced_project
 

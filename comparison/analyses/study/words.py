@@ -1,0 +1,164 @@
+"""A study in words: three sentences, the table for reading, and the methods."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from common.text import counted, listed
+from common.version import __version__
+from comparison.analyses.study.answers import AGREES, DIFFERS, Answer
+from comparison.fitting.mechanism import UNDECIDED, UNEXPLAINED
+from comparison.fitting.rivals import BEND, NONE
+from comparison.observables.quantities import LOOPED
+from comparison.report.methods_text import shared_methods
+from comparison.report.numbers import estimate_text, names_text, number_text
+from comparison.report.write_up import Table
+from comparison.stats.estimates import Estimate
+
+KEY_TO_TABLE = (
+    "Lengths are medians ± one standard deviation, and brackets hold 95% intervals. P is the persistence "
+    "length. Molecules that lie too tightly on themselves to follow are unresolved, and count as looped. The "
+    "verdict says whether bind-and-bend at its best fit explains the molecules; a control meets it with "
+    "no agents."
+)
+_MECHANISMS = {
+    NONE: "leaves the DNA like the control in {}",
+    BEND: "binds and bends in {}",
+    "softening": "softens the DNA in {}",
+    "loop capture": "catches thermal loops in {}",
+    UNDECIDED: "cannot be given one mechanism in {}",
+    UNEXPLAINED: "does something that no model here describes in {}",
+}
+_EDITS = {
+    "marks": "had loops, start sites or flower centres marked",
+    "trace": "had their route corrected",
+    "added": "were added",
+    "status": "were accepted or rejected",
+    "particles": "had their particles corrected",
+    "object": "were called another sort of object",
+}
+
+
+def shown(answers: Sequence[Answer]) -> Table:
+    """Without the columns that no condition has."""
+    rows = [_cells(answer) for answer in answers]
+    header = [name for name in rows[0] if any(row[name] for row in rows)]
+    return header, [[row[name] for name in header] for row in rows]
+
+
+def _cells(answer: Answer) -> dict[str, str]:
+    row = answer.row
+    spread = f" ± {number_text(row['length_sd_nm'])}" if row["length_sd_nm"] else ""
+    return {
+        "Condition": answer.name,
+        "Scans": str(row["scans"] or ""),
+        "Molecules": f"{row['molecules']:,}",
+        "Length (nm)": f"{row['length_nm']:,.0f}{spread}" if row["length_nm"] else "",
+        "nm per bp": f"{row['nm_per_bp']:.3f}" if row["nm_per_bp"] else "",
+        "P (nm)": _whole(answer.persistence_nm),
+        "Looped": _whole(answer.share(LOOPED), scale=100, unit="%"),
+        "Unresolved": "" if row["unresolved_share"] is None else f"{row['unresolved_share']:.0%}",
+        "Mechanism": row["mechanism"] or "",
+        "Agents": _agents(answer),
+        "Verdict": row["verdict"] or "",
+    }
+
+
+def _whole(estimate: Estimate, *, scale: float = 1, unit: str = "") -> str:
+    return estimate_text(Estimate(*(round(scale * number, 0) for number in estimate)), unit=unit)
+
+
+def _agents(answer: Answer) -> str:
+    bare_share = answer.ranking and answer.ranking.bare_share
+    return _whole(answer.agents) + (f" on {1 - bare_share:.0%} of the molecules" if bare_share else "")
+
+
+def sentences(answers: Sequence[Answer]) -> tuple[str, ...]:
+    """What the DNA is like, what the agent does to it, and how the model fared."""
+    return tuple(filter(None, [_of_dna(answers), _of_agent(answers), _of_verdicts(answers)]))
+
+
+def _of_dna(answers: Sequence[Answer]) -> str:
+    control = next((answer for answer in answers if answer.is_control), None)
+    first = control or answers[0]
+    row, parts = first.row, []
+    if row["length_nm"]:
+        rise = f" ({row['nm_per_bp']:.3f} nm per bp)" if row["nm_per_bp"] else ""
+        parts.append(f"a length of {row['length_nm']:,.0f} nm{rise}")
+    if row["persistence_length_nm"]:
+        parts.append(f"a persistence length of {_whole(first.persistence_nm, unit=' nm')}")
+    has = listed(parts) or counted(row["molecules"], "molecule")
+    if control:
+        return f"The bare DNA (“{first.name}”) has {has}."
+    return f"“{first.name}” has {has}, and there is no bare control to set beside it."
+
+
+def _of_agent(answers: Sequence[Answer]) -> str:
+    ranked = [answer for answer in answers if answer.mechanism and not answer.is_control]
+    clauses = []
+    for mechanism, wording in _MECHANISMS.items():
+        if own := [answer for answer in ranked if answer.mechanism == mechanism]:
+            clauses.append(
+                wording.format(names_text([answer.name for answer in own]))
+                + _loads(own) * (mechanism == BEND)
+            )
+    return f"The agent {'; it '.join(clauses)}." if clauses else ""
+
+
+def _loads(answers: Sequence[Answer]) -> str:
+    if len(answers) == 1:
+        return f", where the number of agents on a molecule is {_agents(answers[0])}"
+    numbers = [answer.agents.value for answer in answers]
+    return f", with {min(numbers):.0f} to {max(numbers):.0f} agents on a molecule"
+
+
+def _of_verdicts(answers: Sequence[Answer]) -> str:
+    names = {
+        verdict: [own.name for own in answers if own.verdict == verdict] for verdict in (AGREES, DIFFERS)
+    }
+    clauses = [
+        f"{verb} {names_text(names[verdict])}"
+        for verdict, verb in ((AGREES, "agree with"), (DIFFERS, "differ from"))
+        if names[verdict]
+    ]
+    return (
+        f"Molecules simulated with bind-and-bend at its best fit {', and '.join(clauses)}." if clauses else ""
+    )
+
+
+def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
+    """`edits` counts a project's objects by what the user changed. It is None for a table."""
+    samples = [answer.counted for answer in answers]
+    releases = sorted({release for sample in samples for release in sample.traced_by} - {__version__})
+    origin = "imported from a table into" if edits is None else "traced in AFM scans with"
+    left_out = sum((Counter(sample.left_out) for sample in samples), Counter[str]())
+    parts = [
+        f"Molecules were {origin} bindbend {listed(releases) + ', and analysed with ' if releases else ''}"
+        f"{__version__}; {sum(sample.size for sample in samples):,} were counted in "
+        f"{counted(len(samples), 'condition')}, and {left_out.total():,} were left out.",
+        "" if edits is None else _by_hand(edits),
+        "Lengths are medians over the molecules whose route was resolved.",
+    ]
+    if any(sample.contours for sample in samples):
+        parts.append(
+            "The persistence length comes from the decay of the tangent correlation, exp(−s / 2P), between "
+            "14 and 31 nm, with an interval from resampling molecules."
+        )
+    if any(sample.replicates for sample in samples):
+        parts.append(
+            "Where replicates were named, each interval was widened to the one that the scatter between "
+            "replicates gives, if that was wider. The tests and the ranking pool the replicates."
+        )
+    tested = sorted((answer for answer in answers if answer.comparison), key=lambda answer: answer.is_control)
+    if tested and (comparison := tested[0].comparison):
+        parts += dict.fromkeys(
+            own.comparison.measured.control.text
+            for own in tested
+            if own.comparison and own.comparison.measured.control
+        )
+        parts += [tested[0].ranking.methods if tested[0].ranking else "", shared_methods(comparison)]
+    return " ".join(filter(None, parts))
+
+
+def _by_hand(edits: Mapping[str, int]) -> str:
+    done = [f"{edits[what]:,} {wording}" for what, wording in _EDITS.items() if edits.get(what)]
+    return f"By hand, {listed(done)}." if done else "Nothing was marked or corrected by hand."

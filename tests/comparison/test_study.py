@@ -1,0 +1,123 @@
+"""A study: one table, one figure and one report, from scans, a project or a table."""
+
+import csv
+import html
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bindbend import CompareSettings, ExportSettings, InputError, Parameters, Project, study
+from comparison.analyses.study.answers import answered, measured
+from comparison.analyses.study.write_up import summed_up
+from comparison.sample import Sample, ScanName
+from comparison.settings import SavedChoices
+from comparison.work import Work
+from contours import measure
+from contours.measures import MeasureTable
+from simulation.runs import molecule_contours
+from simulation.worm_like import WormLikeChain
+from tests.comparison.factories import ring, simulated_sample
+
+NO_FIGURE = ExportSettings(pdf=False, svg=False, png=False, xlsx=False, report=False)
+QUICK = SavedChoices(settings=CompareSettings(molecules=600, permutations=999))
+
+
+def results_in(folder):
+    with (folder / "results.csv").open(encoding="utf-8", newline="") as file:
+        return {row["condition"]: row for row in csv.DictReader(file)}
+
+
+def test_a_folder_gives_the_dna_the_agents_and_a_verdict_in_few_files(shared, bindbend, tmp_path):
+    for name in ("bare", "bend-10"):
+        shutil.copytree(shared / "scans/mechanisms" / name, tmp_path / "scans" / name)
+    out = tmp_path / "out"
+    ran = bindbend("study", tmp_path / "scans", "--out", out, "--length-bp", 639, "--jobs", 1)
+    bare, bent = results_in(out).values()
+    assert ran.status == 0
+    assert float(bare["length_nm"]) == pytest.approx(202, rel=0.03)
+    assert float(bare["persistence_length_nm"]) == pytest.approx(50, rel=0.2)
+    assert (bare["agents"], bare["mechanism"], bare["verdict"]) == ("0", "none", "agrees")
+    assert (bent["mechanism"], bent["verdict"]) == ("bind-and-bend", "agrees")
+    assert float(bent["agents"]) == pytest.approx(10, abs=1)
+    files = {path.name for path in out.iterdir() if path.is_file()}
+    assert {"project.bindbend", "molecules.csv", "objects.csv", "figure.pdf", "report.html"} <= files
+    assert len(files) <= 20
+    assert ran.err.index("Length (nm)") < ran.err.index("The table is")
+    assert "Nothing was marked or corrected by hand." in (out / "report.html").read_text("utf-8")
+
+    again = study(out, tmp_path / "again", jobs=1, export_settings=NO_FIGURE)
+    assert results_in(tmp_path / "again") == results_in(out)
+    assert "binds and bends in “bend-10”" in again.summary
+
+
+def test_a_project_that_cannot_be_written_is_still_studied(shared, tmp_path, monkeypatch):
+    path = shutil.copyfile(shared / "released/format-2.bindbend", tmp_path / "old.bindbend")
+    with Project.open(path):  # As the window holds it.
+        found = study(path, tmp_path / "out", fits=False, export_settings=NO_FIGURE)
+    assert [row["molecules"] > 50 for row in found.rows] == [True] * len(found.rows)
+    assert (tmp_path / "out/molecules.csv").is_file()
+
+
+def test_a_table_needs_no_control_or_length_and_its_names_stay_text(tmp_path):
+    lines = molecule_contours(WormLikeChain(length_nm=300, model_lp_nm=80), range(60), jobs=1)
+    rows = [f"=<b>$x$,{number},{x},{y}" for number, line in enumerate(lines) for x, y in line.xy_nm]
+    table = tmp_path / "lines.csv"
+    table.write_text("\n".join(["condition,molecule,x_nm,y_nm", *rows]), "utf-8")
+    [row] = study(
+        table, tmp_path / "out", fits=False, export_settings=ExportSettings(pdf=False, png=False)
+    ).rows
+    assert (row["length_nm"], row["persistence_length_nm"]) == (
+        pytest.approx(300, rel=0.03),
+        pytest.approx(40, rel=0.15),
+    )
+    assert (row["nm_per_bp"], row["agents"], "base pairs is not stated" in row["notes"]) == (None, None, True)
+    assert list(results_in(tmp_path / "out")) == ["'=<b>$x$"]
+    report = (tmp_path / "out/report.html").read_text("utf-8")
+    assert html.escape("=<b>$x$") in report and "<b>" not in report
+
+
+def test_an_unknown_option_is_refused_by_name(tmp_path):
+    with pytest.raises(InputError, match="no option lenght_bp"):
+        study(tmp_path, tmp_path / "out", lenght_bp=639)
+
+
+def test_a_control_is_tested_without_agents_whatever_would_fit_it():
+    bent = simulated_sample(Parameters(agents=12), 100, name="control", saved=QUICK)
+    answer = answered(bent, Work(jobs=1))
+    assert (answer.comparison.parameters.agents, answer.row["agents"], answer.verdict) == (0, 0, "differs")
+
+
+def test_no_number_of_agents_is_given_where_a_rival_explains_the_molecules():
+    answer = answered(simulated_sample(Parameters(agents=12), 100, saved=QUICK), Work(jobs=1))
+    assert answer.row["agents"] == pytest.approx(12, abs=1)
+    row = replace(answer, ranking=replace(answer.ranking, mechanism="softening")).row
+    assert (row["agents"], row["agents_low"], "does not explain it" in row["notes"]) == (None, None, True)
+
+
+def test_a_handful_of_molecules_gets_no_fit_and_no_verdict():
+    row = answered(simulated_sample(molecules=6), Work(jobs=1)).row
+    assert (row["molecules"], row["agents"], row["verdict"]) == (6, None, None)
+    assert "fewer than 10" in row["notes"]
+
+
+def test_rings_have_a_length_and_a_condition_without_molecules_has_a_row():
+    rings = (ring(30.0),) * 12
+    plasmids = Sample(name="plasmids", contours=rings, measures=MeasureTable.of(list(map(measure, rings))))
+    first, second = summed_up([measured(plasmids)], {"dirt": "dirt: no molecules."}, None).rows
+    assert (first["length_nm"], "circular" in first["notes"]) == (pytest.approx(188, abs=2), True)
+    assert (second["condition"], second["molecules"], second["notes"]) == ("dirt", 0, "dirt: no molecules.")
+
+
+def test_replicates_that_differ_widen_the_intervals():
+    days = [WormLikeChain(model_lp_nm=lp_nm) for lp_nm in (50, 100, 160)]
+    lines = [
+        line for seed, day in enumerate(days) for line in molecule_contours(day, range(60), seed=seed, jobs=1)
+    ]
+
+    def width(replicates):
+        scans = tuple(ScanName(f"scan {row // 60}", replicates[row // 60]) for row in range(len(lines)))
+        return np.ptp(measured(Sample(name="", contours=tuple(lines), scans=scans)).persistence_nm)
+
+    assert width(["day 1", "day 2", "day 3"]) > 4 * width(["", "", ""])
