@@ -78,6 +78,8 @@ def find_separator(lines: Iterable[str]) -> str:
         best = ","
     if best == "," and _is_one_column_with_decimal_commas(sample):
         return "\t"
+    if best == "," and _has_columns_between_commas(sample):
+        return best
     (numbers, others), (blank_numbers, blank_others) = counts[best], counts[BLANKS]
     if numbers and (others == 0 or (best != "," and all(best in line for line in body))):
         return best
@@ -102,6 +104,15 @@ def _count_cells(lines: Sequence[str], separator: str) -> tuple[int, int]:
         return 0, len(lines)
     numeric = [is_number(cell) for row in rows for cell in row if cell.strip()]
     return sum(numeric), len(numeric) - sum(numeric)
+
+
+def _has_columns_between_commas(lines: Sequence[str]) -> bool:
+    """Such as "a.png,day 1" under "file,replicate", where splitting at blanks would find more numbers."""
+    rows = [line.split() for line in lines[len(lines) // 2 :]]
+    if not all(any("," in cell and not is_number(cell) for cell in row) for row in rows):
+        return False
+    commas = lines[-1].count(",")
+    return any(line.count(",") == commas and not _count_cells([line], ",")[0] for line in lines[:-1])
 
 
 def _is_one_column_with_decimal_commas(lines: Sequence[str]) -> bool:

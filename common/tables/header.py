@@ -21,6 +21,8 @@ def find_header(rows: Rows) -> int:
     filled = [(number, row) for number, row in enumerate(rows, 1) if _width(row) and not _is_units(row)]
     is_data = [any(map(is_number, row)) and not row[0].startswith("# ") for _, row in filled]
     data = [(number, row) for (number, row), has_numbers in zip(filled, is_data, strict=True) if has_numbers]
+    if not data:  # A table of text alone, such as files and their replicates.
+        return max(filled, key=lambda entry: _width(entry[1]), default=(0, ()))[0]
     widest = max((_width(row) for _, row in data), default=0)
 
     def is_unmeasured(number: int, row: Sequence[str]) -> bool:

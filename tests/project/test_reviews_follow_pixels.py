@@ -125,9 +125,9 @@ def test_folders_name_replicates_when_asked_and_go_on_doing_so(tmp_path, layout,
 
 
 def test_a_table_names_replicates_and_a_correction_outlasts_it(project, tmp_path):
-    choices = Choices(scales=write_file(tmp_path / "table.csv", b"file,Replicate\none.gsf,01\n"))
+    choices = Choices(scales=write_file(tmp_path / "table.csv", b"file,Replicate\none.gsf,day 01\n"))
     assert apply_choices(project, project.scans(), choices) == []
-    assert (project.scan(1).replicate, project.scan(1).outdated) == ("01", False)
+    assert (project.scan(1).replicate, project.scan(1).outdated) == ("day 01", False)
     project.update_scan(1, replicate="Monday")
     apply_choices(project, project.scans(), choices)
     assert project.scan(1).replicate == "Monday"
