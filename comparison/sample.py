@@ -1,7 +1,8 @@
 """One side of a comparison: the molecules of one condition, or of one simulation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
@@ -78,6 +79,25 @@ class Control:
             taken.append(f"its stiffness ({p_text}, so L_P = {lp_nm:.0f} nm)")
         source = f"the {self.molecules:,} molecules of the bare control “{self.name}”"
         return f"The DNA takes {listed(taken)} from {source}."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Review(Marks):
+    """A molecule's marks, and what else a person did to it."""
+
+    marked: bool = False
+    routed: bool = False
+    """Its line is drawn or corrected by hand."""
+    was_unresolved: bool = False
+    """Only the person's mark, route or acceptance resolves it."""
+
+    @classmethod
+    def of(cls, marks: Marks, edited: Collection[str], *, was_unresolved: bool) -> Marks:
+        """`edited` is as in molecules.csv."""
+        marked, routed = "marks" in edited, "trace" in edited or "added" in edited
+        if not (marked or routed or was_unresolved):
+            return marks
+        return cls(**vars(marks), marked=marked, routed=routed, was_unresolved=was_unresolved)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -213,17 +233,42 @@ class Sample:
         own = self.rows(np.array([getattr(scan, "replicate", "") == name for scan in self.scans], bool))
         return replace(own, awaiting_review=self.awaiting_review and self.awaiting_review.of_replicate(name))
 
-    @property
+    @cached_property
     def resolved(self) -> "Sample":
-        """The molecules whose routes mean something."""
+        """The molecules whose kinds and loops are known."""
         if self.unresolved is None or not self.unresolved.any():
             return self
         return replace(self, footprints=None).rows(~self.unresolved)
+
+    def reviewed_as(self, how: str) -> NDArray[np.bool_]:
+        """Row for row, this field of `Review`."""
+        return np.array([getattr(marks, how, False) for marks in self.marks] or np.zeros(self.size), bool)
+
+    @property
+    def resolved_by_person(self) -> NDArray[np.bool_]:
+        return self.reviewed_as("was_unresolved")
+
+    @property
+    def routed_by_person(self) -> NDArray[np.bool_]:
+        return self.reviewed_as("routed")
+
+    @cached_property
+    def is_guess(self) -> NDArray[np.bool_]:
+        """Row for row: whose line is the tracer's guess, even if marks say what its loops are."""
+        guessed = self.resolved_by_person & ~self.routed_by_person
+        return guessed if self.unresolved is None else guessed | self.unresolved
+
+    @cached_property
+    def routed(self) -> "Sample":
+        """The molecules whose whole lines mean something."""
+        return replace(self, footprints=None).rows(~self.is_guess) if self.is_guess.any() else self
 
     @property
     def size(self) -> int:
         """Molecules; for unpaired columns, the entries of the longest."""
         rows = len(self.contours) if self.measures is None else len(self.measures)
+        if self.ideal:  # Its columns hold the loops of more molecules than it has rows for.
+            return rows
         entries = {key: int(np.isfinite(column).sum()) for key, column in self.columns.items()}
         return max([rows, *(-(-number // VALUES_EACH.get(key, 1)) for key, number in entries.items())])
 
@@ -236,8 +281,8 @@ class Sample:
     @property
     def lengths_nm(self) -> Floats:
         """The contour lengths that are known, (k,)."""
-        if (resolved := self.resolved) is not self and resolved.size:
-            return resolved.lengths_nm
+        if (routed := self.routed) is not self and routed.size:
+            return routed.lengths_nm
         if "length_nm" in self.columns:
             lengths = np.asarray(self.columns["length_nm"], float)
         elif self.measures is not None:

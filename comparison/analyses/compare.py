@@ -9,13 +9,13 @@ import numpy as np
 from common.errors import Progress
 from comparison.imitation.imitate import DEFAULT_SETTINGS, Match, match, rule_for
 from comparison.imitation.observe import DRAFT_CONTOURS, Budget, observe, simulation_seed
+from comparison.imitation.routes import seen_by_stand_in
 from comparison.imitation.select_molecules import selected
 from comparison.imitation.traces import usual_traced
 from comparison.observables import OBSERVABLES, FootprintMeasure, Observable
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
 from comparison.stats.analyse import Pair, Random, analyse, judge_each
-from comparison.stats.microscope_allowance import beside_ideal
 from comparison.stats.results import Comparison, Result
 from comparison.work import Work
 from contours.contour import Contour
@@ -26,6 +26,7 @@ from simulation.model import Model
 _MOLECULES, _SIMULATION_S = (200, 20_000), 8.0
 _FOOTPRINTS, _RENDERING_S = (200, 5000), 2.0
 _CONTOURS, _FAINT_CONTOURS = 2000, 500
+_ROUTES_S, _ROUTE_VERTICES = 1.0, 1_300_000
 
 
 def compare(
@@ -97,12 +98,23 @@ def _simulated(
     seconds, bounds = (_RENDERING_S, _FOOTPRINTS) if imitation.is_seen else (_SIMULATION_S, _MOLECULES)
     affordable = 0 if imitation.is_traced else round(seconds / imitation.seconds_each(model), -2)
     budget = Budget(lines=asked or int(np.clip(affordable, *bounds)), contours=_CONTOURS)
-    if imitation.is_seen:
-        few = asked if asked and asked < _FOOTPRINTS[0] else None
-        traced = settings.traced_molecules or few or usual_traced(model, matched.sample.size)
-        footprints = budget.lines * imitation.by_footprints
-        budget = replace(budget, contours=_FAINT_CONTOURS, footprints=footprints, traced=traced)
-    return observe(model, imitation, budget, simulation_seed(seed), work, drafts=drafts)
+    seed = simulation_seed(seed)
+    if not imitation.is_seen:
+        return observe(model, imitation, budget, seed, work, drafts=drafts)
+    wants_tracer = settings.traced_molecules and not matched.sample.resolved_by_person.any()
+    if imitation.by_footprints and not wants_tracer:
+        return seen_by_stand_in(
+            matched, budget.lines, asked or _most_routes(model), seed, work, drafts=drafts
+        )
+    few = asked if asked and asked < _FOOTPRINTS[0] else None
+    traced = settings.traced_molecules or few or usual_traced(model, matched.sample.size)
+    footprints = budget.lines * imitation.by_footprints
+    budget = replace(budget, contours=_FAINT_CONTOURS, footprints=footprints, traced=traced)
+    return observe(model, imitation, budget, seed, work, drafts=drafts)
+
+
+def _most_routes(model: Model) -> int:
+    return round(min(_ROUTES_S / model.seconds_each(), _ROUTE_VERTICES / model.sites))
 
 
 def preview(
@@ -139,15 +151,9 @@ def overlay(
 ) -> Comparison:
     """Compares with molecules that were simulated as `matched` says. A draft leaves out all resampling."""
     pair = Pair(matched, simulated, settings, cancel)
-    tracing = simulated.ideal and Pair(replace(matched, sample=simulated), simulated.ideal, settings, cancel)
 
     def judge(observable: Observable, pair: Pair, random: Random) -> Result:
-        result = analyse(observable, pair, random)
-        if tracing and not isinstance(observable, FootprintMeasure):
-            return beside_ideal(
-                result, analyse(observable, tracing, None), (matched.sample.size, simulated.size)
-            )
-        return result
+        return analyse(observable, pair, random).weighed(is_seen=pair.is_seen)
 
     asked = {
         key: own for key, own in OBSERVABLES.items() if key in (keys or OBSERVABLES) and _applies(own, pair)

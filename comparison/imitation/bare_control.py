@@ -93,7 +93,7 @@ def control_from(sample: Sample) -> tuple[Control | None, str]:
     if clean.size < _FEWEST_MOLECULES:
         return None, f"has {counted(clean.size, 'accepted linear molecule')}, and needs {_FEWEST_MOLECULES}"
     try:
-        stiffness = persistence_length(whole.resolved.contours)
+        stiffness = persistence_length(whole.routed.contours)
     except InputError:
         return None, "is too short for its stiffness to be measured"
     if stiffness.p_nm < _FLOPPIEST_P_NM:
@@ -117,9 +117,7 @@ def control_from(sample: Sample) -> tuple[Control | None, str]:
         length_ratio=ratio if is_likely else None,
         length_error=math.hypot(_MEDIAN_ERROR * scatter / math.sqrt(clean.size), _TRACING_ERRORS[0]),
         model_lp_nm=round(stiffness.model_lp_nm, 1),
-        lp_error=math.hypot(
-            sampling_error, _TRACING_ERRORS[1], _between_scans(whole.resolved, sampling_error)
-        ),
+        lp_error=math.hypot(sampling_error, _TRACING_ERRORS[1], _between_scans(whole.routed, sampling_error)),
         end_blur=shown_end_blur(whole.footprints) if whole.footprints else 0.0,
         length_nm=length_nm,
         spread=_spread(whole.lengths_nm / median_nm),

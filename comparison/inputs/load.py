@@ -17,9 +17,8 @@ from common.text import counted
 from comparison.imitation.bare_control import control_conditions, with_control
 from comparison.imitation.select_molecules import by_status
 from comparison.inputs import matlab_series
-from comparison.sample import Sample, ScanName
+from comparison.sample import Review, Sample, ScanName
 from contours.loop_rule import LoopRule
-from contours.marks.mark_types import Marks
 from contours.measures import MeasureTable, Status
 from imaging.footprints.measures import FootprintTable
 from imaging.footprints.whole import are_whole
@@ -168,11 +167,13 @@ def sample_of(
         name=condition.name,
         measures=MeasureTable.of([molecule.measures for molecule in own]),
         contours=tuple(molecule.contour for molecule in own),
-        marks=tuple(molecule.marks for molecule in own),
+        marks=tuple(
+            Review.of(its.marks, its.edited, was_unresolved=its.unresolvable and not its.is_unresolved)
+            for its in own
+        ),
         ids=tuple(molecule.id for molecule in own),
         footprints=footprints if footprints.known.any() else None,
-        # A user's marks say what the molecule is, whatever the tracer could see.
-        unresolved=np.array([molecule.is_unresolved and molecule.marks == Marks() for molecule in own], bool),
+        unresolved=np.array([molecule.is_unresolved for molecule in own], bool),
         reviewed=sum(bool(molecule.edited) for molecule in own),
         reviewed_blind=sum(map(blind.covers, own)) if blind else 0,
         is_circular=condition.is_circular,

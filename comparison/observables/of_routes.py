@@ -138,6 +138,7 @@ OF_ROUTES = (
         bandwidth=4.0,
         bounds=(0, LARGEST_RADIUS_NM),
         per_point=True,
+        tip_share=0.2,
     ),
     Shapes(
         key="aligned_contours",
@@ -176,6 +177,7 @@ OF_ROUTES = (
         read=Column("length_nm"),
         bandwidth=0.03,
         bounds=(-math.inf, math.inf),
+        narrows=True,
         of_length=True,
     ),
     Distribution(

@@ -51,6 +51,16 @@ class Distribution(Observable):
     is_count: bool = False
     """Its values are whole numbers from 0, so each is drawn as a bar and not smoothed into a peak."""
 
+    narrows: bool = False
+    """The bandwidth is only an upper limit, for values that may lie very close together."""
+    tip_share: float = 0.05
+    """How far another tip may change a value that is read off a route, as a share of it."""
+
+    @property
+    def of_loops(self) -> bool:
+        """Marks can give it, where the line itself is only a guess."""
+        return self.noun != "molecule" and self.is_simulated
+
     def values(self, sample: Sample) -> Values:
         if self.key not in sample.columns:
             return self._of_resolved(sample)
@@ -63,10 +73,12 @@ class Distribution(Observable):
 
     def _of_resolved(self, sample: Sample) -> Values:
         """With the rows of the whole sample."""
-        found = self.read(sample.resolved)
-        if sample.unresolved is None or found.rows is None:
+        by_marks = self.of_loops or not self.is_simulated
+        part, lacking = (sample.resolved, sample.unresolved) if by_marks else (sample.routed, sample.is_guess)
+        found = self.read(part)
+        if part is sample or lacking is None or found.rows is None:
             return found
-        return replace(found, rows=np.flatnonzero(~sample.unresolved)[found.rows])
+        return replace(found, rows=np.flatnonzero(~lacking)[found.rows])
 
 
 @dataclass(frozen=True, kw_only=True)

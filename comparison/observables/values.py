@@ -38,6 +38,11 @@ class Values:
         return np.arange(len(self)) if self.rows is None else np.unique(self.rows, return_inverse=True)[1]
 
     @property
+    def own_rows(self) -> Indices:
+        """The rows that give any value, in order. Empty where they are not known."""
+        return np.empty(0, np.intp) if self.rows is None else np.unique(self.rows)
+
+    @property
     def molecules(self) -> int:
         return int(self.owners.max(initial=-1)) + 1
 

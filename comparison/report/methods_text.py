@@ -10,7 +10,7 @@ from common.version import __version__
 from comparison.inputs.matlab_series import NO_PETALS_NM
 from comparison.observables import LARGEST_RADIUS_NM
 from comparison.report.records import setting_groups
-from comparison.sample import Sample
+from comparison.sample import Review, Sample
 from comparison.stats.densities import BAND_RESAMPLES
 from comparison.stats.results import Comparison
 from contours.smoothing import STEP_NM
@@ -35,6 +35,7 @@ def methods(comparison: Comparison) -> str:
     parts = (
         _measured,
         _treatment,
+        by_hand,
         _blinding,
         _simulated,
         _fitted,
@@ -76,6 +77,21 @@ def _treatment(comparison: Comparison) -> str:
     return " ".join(filter(None, sentences))
 
 
+def by_hand(comparison: Comparison) -> str:
+    """What a person did to the molecules that were compared."""
+    sample = comparison.measured
+    if sample.microscope is None:
+        return ""
+    marked, routed = (counted(int(sample.reviewed_as(how).sum()), "molecule") for how in ("marked", "routed"))
+    if not any(isinstance(marks, Review) for marks in sample.marks):
+        return "No molecule was marked or corrected by hand."
+    return (
+        f"By hand, the kind, loop, start site or flower centre was marked on {marked}, and the route was "
+        f"drawn or corrected on {routed}; review resolved {sample.resolved_by_person.sum():,} that the "
+        "tracer had not."
+    )
+
+
 def _blinding(comparison: Comparison) -> str:
     blind, reviewed = comparison.measured.reviewed_blind, comparison.measured.reviewed
     if not blind:
@@ -110,18 +126,30 @@ def _microscope(comparison: Comparison) -> str:
     if (seen := simulated.microscope) is None:
         return ""
     text = (
-        f"Simulated molecules were rendered like the scans (typically {seen.pixel_size_nm:.3g} nm pixels, "
+        f"Simulated molecules were seen like the scans (typically {seen.pixel_size_nm:.3g} nm pixels, "
         f"strands {seen.strand_width_nm:.3g} nm wide, and noise {seen.noise_nm / seen.strand_height_nm:.0%} "
-        f"of the strand height). For measures of their routes, {simulated.size:,} were traced and selected "
-        f"like the measured ones, and {simulated.resolved.size:,} of these were resolved."
+        "of the strand height). "
     )
-    if not simulated.footprints:
-        return text
+    if simulated.marks:
+        text += "Which routes are resolved, and with what errors, came from a stand-in fitted to the tracer."
+        if comparison.measured.resolved_by_person.any():
+            text += (
+                " Of the rest, as large a share as was resolved by hand was given its true line, with the "
+                "same preference for open molecules."
+            )
+    else:
+        text += (
+            f"For measures of their routes, {simulated.size:,} were rendered, traced and selected like the "
+            f"measured ones, and {simulated.resolved.size:,} of these were resolved."
+        )
+    if simulated.footprints:
+        text += (
+            " Footprints, the patches above half the local crest, were measured alike on the scans and on "
+            f"{len(simulated.footprints):,} renderings."
+        )
     return (
-        f"{text} Footprints, the patches above half the local crest, were measured alike on the scans and on "
-        f"{len(simulated.footprints):,} renderings. The verdict rests on their gyration radius and longest "
-        "span, allowing for the uncertain outline. A measure of routes counted toward it only if its gap "
-        "exceeded what rendering and tracing did to the simulation."
+        f"{text} Before each test, simulated values were moved toward the measured ones by as much as "
+        "another tip and a few wrong traces could move them."
     )
 
 
@@ -146,7 +174,7 @@ def _contours(comparison: Comparison) -> str:
     return (
         f"For radii of curvature (below {LARGEST_RADIUS_NM:g} nm), tangent correlations and mean squared "
         "displacements, the measured contours and "
-        f"{len(comparison.simulated.resolved.contours):,} simulated ones "
+        f"{len(comparison.simulated.routed.contours):,} simulated ones "
         f"were smoothed with the same cubic spline and read every {STEP_NM:g} nm."
     )
 
@@ -176,9 +204,10 @@ def _tests(comparison: Comparison) -> str:
     }
     if not used:
         return ""
+    most = f"{'up to ' * comparison.match.imitation.is_seen}{comparison.settings.permutations:,}"
     return (
         f"We compared {listed([text for name, text in statistics.items() if name in used])}. P-values come "
-        f"from {comparison.settings.permutations:,} permutations of whole molecules between the two samples, "
+        f"from {most} permutations of whole molecules between the two samples, "
         "and are also given with Holm's adjustment for the number of observables."
     )
 

@@ -333,8 +333,12 @@ def _statistics(result: Result) -> str:
             return f"Not {name}" if noun == "molecule" else f"No {name} {noun}s"
     if result.observable.is_input:
         return "An input to the simulation, so not a test"
+    if result.tests and result.is_withheld:
+        return "Too few to test"
+    if result.too_selective:
+        return "Marks too selective to test"
     if not result.decides and result.p is not None and result.p < LEVEL:
-        return f"{p_text(result.p, result.permutations)}, but the tip could do this"
+        return f"{p_text(result.p, result.permutations)}, but it depends on the tip"
     return result.test_text + (" (N too small)" if result.tests and result.too_few else "")
 
 

@@ -22,16 +22,30 @@ from comparison.observables import (
     Shapes,
     Shares,
 )
-from comparison.observables.values import Values
+from comparison.observables.values import Indices, Values
 from comparison.sample import Sample
 from comparison.settings import VIEWS, CompareSettings
 from comparison.stats import densities
-from comparison.stats.chain_curves import chain_result, chains_of, stiffness_of
+from comparison.stats.chain_curves import chain_side, chains_of, curve_sums, stiffness_of
 from comparison.stats.densities import Axis, Curve
-from comparison.stats.microscope_allowance import moved_toward
-from comparison.stats.permutation_tests import holm, share_intervals, shares_test, two_sample_test
+from comparison.stats.microscope_allowance import (
+    Leeway,
+    leeway_of_kinds,
+    leeway_of_values,
+    moved_counts,
+    moved_curve,
+    moved_footprints,
+    moved_values,
+)
+from comparison.stats.permutation_tests import (
+    holm,
+    mean_curves_test,
+    share_intervals,
+    shares_test,
+    two_sample_test,
+)
 from comparison.stats.results import LEVEL, Result, Side, deciding_p
-from contours.chain_statistics import ChainSums, aligned
+from contours.chain_statistics import ChainSums, aligned, chain_sums
 from contours.contour import Floats
 from contours.persistence import PersistenceLength
 
@@ -60,12 +74,32 @@ class Pair:
         return [sample.resolved for sample in self.samples]
 
     @cached_property
+    def routed(self) -> list[Sample]:
+        return [sample.routed for sample in self.samples]
+
+    @cached_property
     def chains(self) -> list[ChainSums]:
-        return chains_of(self.resolved)
+        return chains_of(self.routed)
+
+    @property
+    def is_seen(self) -> bool:
+        """Whether the second is a simulation that went through the microscope."""
+        return self.match.imitation.is_seen
+
+    def options(self, random: Random) -> dict[str, Any]:
+        """For a test. Beside an allowance for the tip, a large p needs no second decimal."""
+        return {"permutations": self.settings.permutations, "random": random, "hurry": self.is_seen}
+
+    def leeway(self, rows: Indices, ideal: Side | None = None) -> Leeway:
+        """For these rows of the sample, whose like are `ideal` among the model's own lines."""
+        if not self.is_seen or not len(rows):
+            return Leeway()
+        share = ideal.n / self.simulated.ideal.size if ideal and self.simulated.ideal else 1.0
+        return leeway_of_values(self.match.sample, rows, self.simulated, share)
 
     @cached_property
     def stiffness(self) -> list[PersistenceLength | None]:
-        return [stiffness_of(sample, interval=True) for sample in self.resolved]
+        return [stiffness_of(sample, interval=True) for sample in self.routed]
 
 
 def judge_each(
@@ -90,7 +124,7 @@ def judge_each(
     for family in {found[key].family for key in counted_p}:
         keys = [key for key in counted_p if found[key].family == family]
         for key, p in zip(keys, holm([counted_p[key] for key in keys]), strict=True):
-            found[key] = replace(found[key], holm_p=p if found[key].decides else None)
+            found[key] = replace(found[key], holm_p=p)
     return found
 
 
@@ -111,19 +145,25 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
     if observable.of_median:
         scale = abs(float(np.median(measured.values if len(measured) else simulated.values))) or 1.0
     bounds = observable.bounds[0] * scale, observable.bounds[1] * scale
-    bandwidth = observable.bandwidth * scale * pair.settings.bandwidth_scale
+    bandwidth = observable.bandwidth * scale
+    if observable.narrows:
+        bandwidth = densities.narrowed(bandwidth, measured if len(measured) else simulated)
+    bandwidth *= pair.settings.bandwidth_scale
     axis = Axis.around([measured.values, simulated.values], bandwidth=bandwidth, bounds=bounds)
     if observable.of_length:
         axis = axis.without_empty_tail(measured.values, simulated.values)
     edges = densities.histogram_edges(axis, measured if len(measured) else simulated)
-    tests = {}
+    tests, leeway, ideal = {}, Leeway(), Side()
+    if pair.simulated.ideal and not isinstance(observable, FootprintMeasure):
+        ideal = _distribution_side(observable, observable.values(pair.simulated.ideal), axis, edges, None)
     if len(measured) and len(simulated):
         tested = simulated
-        if isinstance(observable, FootprintMeasure) and pair.match.imitation.is_seen:
-            tested = moved_toward(measured, simulated, observable, pair.match)
-        tests = two_sample_test(
-            measured, tested, permutations=pair.settings.permutations, random=random, cancel=pair.cancel
-        )
+        if pair.is_seen and isinstance(observable, FootprintMeasure):
+            tested = moved_footprints(measured, simulated, observable, pair.match)
+        elif pair.is_seen and not observable.is_input:
+            leeway = pair.leeway(measured.own_rows, ideal if observable.of_loops else None)
+            tested = moved_values(measured, simulated, observable, pair.match, leeway)
+        tests = two_sample_test(measured, tested, **pair.options(random), cancel=pair.cancel)
         differs = (deciding_p(tests) or 1) < LEVEL
         if observable.per_point and _is_seen_on_one_side(pair) and differs:
             notes.append(
@@ -137,7 +177,9 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
         tests=tests,
         x_range=axis.shown,
         bandwidth=bandwidth,
+        ideal=ideal,
         decides=not isinstance(observable, FootprintMeasure) or observable.outline_widths is not None,
+        too_selective=leeway.is_too_selective,
         unmeasured=unmeasured,
         notes=tuple(notes),
     )
@@ -152,13 +194,10 @@ def _distribution_side(
 ) -> Side:
     if not len(values):
         return Side()
-    curves = {
-        "density": densities.density_curve(values, axis, random),
-        "histogram": densities.histogram_curve(values, edges, random),
-        "cumulative": densities.cumulative_curve(values, axis, random),
-    }
+    curves = densities.Views(values, axis, edges, None if random is None else int(random.integers(2**62)))
+    density = densities.density_curve(values, axis)
     lower, median, upper = np.quantile(values.values, (0.25, 0.5, 0.75)).tolist()
-    peak = float(curves["density"].x[curves["density"].y.argmax()])
+    peak = float(density.x[density.y.argmax()])
     numbers = {
         "values": len(values),
         "mean": float(values.values.mean()),
@@ -181,7 +220,7 @@ def _shares(observable: Shares, pair: Pair, random: Random) -> Result:
     unresolved = [whole.size - part.size for whole, part in zip(pair.samples, pair.resolved, strict=True)]
     if any(unresolved):
         measured, simulated = [*measured, unresolved[0]], [*simulated, unresolved[1]]
-    rule, tests, notes = pair.match.rule, {}, []
+    rule, tests, notes, leeway = pair.match.rule, {}, [], Leeway()
     if not pair.match.sample.complete:
         measured = [0] * len(measured)
         notes.append("It does not count molecules of every kind.")
@@ -190,13 +229,16 @@ def _shares(observable: Shares, pair: Pair, random: Random) -> Result:
             "By this loop rule no molecule is unlooped, so the shares are not those that an eye sees."
         )
     if sum(measured) and sum(simulated):
-        tests["shares"] = shares_test(
-            measured, simulated, permutations=pair.settings.permutations, random=random
-        )
+        if pair.is_seen:
+            leeway = leeway_of_kinds(*pair.samples)
+        tested = moved_counts(measured, simulated, leeway)
+        tests["shares"] = shares_test(measured, tested, **pair.options(random))
     return Result(
         observable=observable,
         measured=_shares_side(measured),
         simulated=_shares_side(simulated),
+        ideal=_shares_side(kind_counts(pair.simulated.ideal) if pair.simulated.ideal else []),
+        too_selective=leeway.is_too_selective,
         tests=tests,
         x_range=(-0.6, len(measured) - 0.4),
         notes=tuple(notes),
@@ -216,19 +258,36 @@ def _shares_side(counts: list[int]) -> Side:
 
 def _shapes(observable: Shapes, pair: Pair, random: Random) -> Result:
     """As many on each side, since more lines alone would look like more spread."""
-    drawn = min([SHAPES_DRAWN, *(len(sample.contours) for sample in pair.resolved if sample.contours)])
+    drawn = min([SHAPES_DRAWN, *(len(sample.contours) for sample in pair.routed if sample.contours)])
     sides = []
-    for sample in pair.resolved:
+    for sample in pair.routed:
         rows = np.linspace(0, len(sample.contours) - 1, drawn if sample.contours else 0).round().astype(int)
         sides.append(Side(n=len(rows), paths=tuple(aligned(sample.contours[row]) for row in rows)))
     return Result(observable=observable, measured=sides[0], simulated=sides[1])
 
 
 def _chain_curve(observable: ChainCurve, pair: Pair, random: Random) -> Result:
-    if not any(sample.contours for sample in pair.resolved):
+    if not any(sample.contours for sample in pair.routed):
         return Result(observable=observable, measured=Side(), simulated=Side())
-    stiffness = pair.stiffness if random else [stiffness_of(side, interval=False) for side in pair.resolved]
-    return chain_result(observable, stiffness, pair.chains, pair.settings.permutations, random, pair.cancel)
+    stiffness = pair.stiffness if random else [stiffness_of(side, interval=False) for side in pair.routed]
+    (measured, simulated), tests = (curve_sums(observable, chains) for chains in pair.chains), {}
+    leeway = pair.leeway(np.flatnonzero(~pair.match.sample.is_guess))
+    if len(measured[0]) and len(simulated[0]):
+        tested = moved_curve(measured, simulated, pair.match, leeway) if pair.is_seen else simulated
+        tests["curve"] = mean_curves_test(measured, tested, **pair.options(random), cancel=pair.cancel)
+    sides = [chain_side(observable, *own, random) for own in zip(pair.chains, stiffness, strict=True)]
+    separations_nm, ideal = pair.chains[0].separations_nm, pair.simulated.ideal
+    return Result(
+        observable=observable,
+        measured=sides[0],
+        simulated=sides[1],
+        ideal=chain_side(observable, chain_sums(ideal.contours, separations_nm), None, None)
+        if ideal
+        else Side(),
+        tests=tests,
+        too_selective=leeway.is_too_selective,
+        x_range=(0.0, float(separations_nm[-1])),
+    )
 
 
 _ANALYSES: dict[type, Callable[[Any, Pair, Random], Result]] = {

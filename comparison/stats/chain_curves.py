@@ -1,8 +1,7 @@
-"""Tangent correlation and mean squared displacement on both sides, with their fits and a test."""
+"""Tangent correlation and mean squared displacement on both sides, with their fits."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from threading import Event
 
 import numpy as np
 
@@ -12,8 +11,7 @@ from comparison.observables.values import bootstrap_weights
 from comparison.sample import Sample
 from comparison.settings import VIEWS
 from comparison.stats.densities import BAND_RESAMPLES, FEWEST_FOR_BAND, Curve
-from comparison.stats.permutation_tests import mean_curves_test
-from comparison.stats.results import Result, Side
+from comparison.stats.results import Side
 from contours.chain_fits import ChainFit, Quantity, fit_circle, fit_worm_like
 from contours.chain_statistics import ChainSums, chain_sums
 from contours.contour import Floats
@@ -42,37 +40,35 @@ def stiffness_of(sample: Sample, *, interval: bool) -> PersistenceLength | None:
     return found if np.isfinite(found.p_nm) else None
 
 
-def chain_result(
+def _sums(observable: ChainCurve, chain: ChainSums) -> tuple[Floats, Floats]:
+    reached = chain.counts[:, 1] > 0
+    return (chain.squared_nm2 if observable.quantity == "msd" else chain.cosines)[reached], chain.counts[
+        reached
+    ]
+
+
+def curve_sums(observable: ChainCurve, chain: ChainSums) -> tuple[Floats, Floats]:
+    """What is tested: sums and counts, (molecules, k). Dividing by s² lets short separations count too."""
+    sums, counts = _sums(observable, chain)
+    return sums[:, 1:] / (chain.separations_nm[1:] ** 2 if observable.quantity == "msd" else 1), counts[:, 1:]
+
+
+def chain_side(
     observable: ChainCurve,
-    stiffness: Sequence[PersistenceLength | None],
-    chains: Sequence[ChainSums],
-    permutations: int,
+    chain: ChainSums,
+    persistence: PersistenceLength | None,
     random: np.random.Generator | None,
-    cancel: Event | None = None,
-) -> Result:
-    """`stiffness` and `chains` hold the measured side and then the simulated."""
-    separations_nm, is_msd = chains[0].separations_nm, observable.quantity == "msd"
-    sides, tested = [], []
-    for persistence, chain in zip(stiffness, chains, strict=True):
-        reached = chain.counts[:, 1] > 0
-        sums, counts = (chain.squared_nm2 if is_msd else chain.cosines)[reached], chain.counts[reached]
-        side = Side()
-        if len(sums):
-            curve = _mean_curve(separations_nm, sums, counts, random)
-            side = Side(n=len(sums), curves=dict.fromkeys(VIEWS, curve))
-            side = _fitted(side, chain, observable.quantity, persistence)
-        if persistence and random and not is_msd and side.fit and side.fit.model != "circle":
-            side = replace(side, numbers={**side.numbers, **_persistence_numbers(persistence)})
-        sides.append(side)
-        # Dividing by s² lets short separations count as much as long ones.
-        tested.append((sums[:, 1:] / (separations_nm[1:] ** 2 if is_msd else 1), counts[:, 1:]))
-    tests = {}
-    if sides[0].n and sides[1].n:
-        tests["curve"] = mean_curves_test(
-            tested[0], tested[1], permutations=permutations, random=random, cancel=cancel
-        )
-    x_range = 0.0, float(separations_nm[-1])
-    return Result(observable=observable, measured=sides[0], simulated=sides[1], tests=tests, x_range=x_range)
+) -> Side:
+    sums, counts = _sums(observable, chain)
+    if not len(sums):
+        return Side()
+    curve = _mean_curve(chain.separations_nm, sums, counts, random)
+    side = _fitted(
+        Side(n=len(sums), curves=dict.fromkeys(VIEWS, curve)), chain, observable.quantity, persistence
+    )
+    if persistence and random and observable.quantity != "msd" and side.fit and side.fit.model != "circle":
+        return replace(side, numbers={**side.numbers, **_persistence_numbers(persistence)})
+    return side
 
 
 def _mean_curve(

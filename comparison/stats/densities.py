@@ -1,14 +1,15 @@
 """A distribution as a reflected kernel density, a histogram and a cumulative curve, with bootstrap bands."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
 from comparison.observables.values import Indices, Values
+from comparison.settings import VIEWS
 from contours.contour import Floats
 
 BAND_RESAMPLES = 400
@@ -18,6 +19,7 @@ FEWEST_FOR_BAND = 5
 _CELLS = (400, 3000)
 _CELLS_PER_BANDWIDTH = 8
 _REACH_BANDWIDTHS = 4.0
+_NARROWEST = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,40 @@ class Axis:
     def edges(self) -> Floats:
         cells = np.clip(_CELLS_PER_BANDWIDTH * (self.high - self.low) / self.bandwidth, *_CELLS)
         return np.linspace(self.low, self.high, int(cells) + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Views(Mapping[str, Curve]):
+    """A distribution's curve in each view. Few are ever drawn, so each is worked out when it is asked for."""
+
+    data: Values
+    axis: Axis
+    edges: Floats
+    seed: int | None
+    """Of the bands. Without it there are none."""
+    made: dict[str, Curve] = field(default_factory=dict)
+
+    def __getitem__(self, view: str) -> Curve:
+        if view not in self.made:
+            random = None if self.seed is None else np.random.default_rng(self.seed)
+            if view == "histogram":
+                self.made[view] = histogram_curve(self.data, self.edges, random)
+            else:
+                curve = {"density": density_curve, "cumulative": cumulative_curve}[view]
+                self.made[view] = curve(self.data, self.axis, random)
+        return self.made[view]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(VIEWS)
+
+    def __len__(self) -> int:
+        return len(VIEWS)
+
+
+def narrowed(bandwidth: float, values: Values) -> float:
+    """By Silverman's rule, where that is narrower. Values that are all alike still get a visible peak."""
+    spread = np.subtract(*np.quantile(values.values, (0.75, 0.25))) / 1.349
+    return float(np.clip(0.9 * spread / values.molecules**0.2, _NARROWEST * bandwidth, bandwidth))
 
 
 def density(values: ArrayLike, *, bandwidth: float, bounds: tuple[float, float] = (0, math.inf)) -> Curve:

@@ -7,6 +7,7 @@ continuous values nor independent points, so ties at start site 0 and many radii
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +20,8 @@ from contours.contour import Floats
 _BINS = 512
 _BINS_PER_POINT = 128
 _NUMBERS_PER_BATCH = 1_000_000
+_HURRIED_BATCH, _ENOUGH_AS_EXTREME = 250, 100
+"""So many leave p unsure by a tenth of itself."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ def two_sample_test(
     *,
     permutations: int = 4999,
     random: np.random.Generator | None = None,
+    hurry: bool = False,
     cancel: Event | None = None,
 ) -> dict[str, Distance]:
     """The "ks" and "wasserstein" distances. Given `random`, their p-values and the "combined" test too.
@@ -57,7 +61,7 @@ def two_sample_test(
     ks, wasserstein = distances(first.values, second.values)
     if random is None:
         return {"ks": Distance(ks), "wasserstein": Distance(wasserstein)}
-    per_point = first.per_point or second.per_point
+    per_point, batches = first.per_point or second.per_point, _Batches(permutations, hurry)
     steps = quantile_steps(
         np.concatenate([first.values, second.values]), _BINS_PER_POINT if per_point else _BINS
     )
@@ -65,9 +69,9 @@ def two_sample_test(
     counts = [np.bincount(bins, minlength=len(steps)) for _, bins in sides]
     if per_point:
         by_molecule = np.vstack([side.counts_by_molecule(bins, len(steps)) for side, bins in sides])
-        shuffles = _shuffled_sums(by_molecule, first.molecules, permutations, random)
+        shuffles = _shuffled_sums(by_molecule, first.molecules, batches, random)
     else:
-        shuffles = _shuffled_counts(counts[0] + counts[1], len(first), permutations, random)
+        shuffles = _shuffled_counts(counts[0] + counts[1], len(first), batches, random)
     total = (counts[0] + counts[1]).cumsum()
 
     def statistics(chosen: Floats) -> Floats:
@@ -76,7 +80,7 @@ def two_sample_test(
         gaps = np.abs(below / below[:, -1:] - rest / rest[:, -1:])
         return np.stack([gaps.max(axis=1), gaps[:, :-1] @ np.diff(steps)], axis=1)
 
-    each_p = _p_values(statistics, counts[0], shuffles, cancel)
+    each_p = _p_values(statistics, counts[0], shuffles, hurry, cancel)
     ks_p, wasserstein_p = each_p[0].tolist()
     return {
         "ks": Distance(ks, ks_p),
@@ -91,6 +95,7 @@ def shares_test(
     *,
     permutations: int = 4999,
     random: np.random.Generator | None = None,
+    hurry: bool = False,
 ) -> Distance:
     """For two rows of counts: the total variation distance, and the p of an exact G test."""
     left, other = np.asarray(first, np.int64), np.asarray(second, np.int64)
@@ -104,8 +109,8 @@ def shares_test(
         ratio = np.divide(table, expected, out=np.ones(table.shape), where=table > 0)
         return 2 * (table * np.log(ratio)).sum(axis=1, keepdims=True)
 
-    shuffles = _shuffled_counts(left + other, int(left.sum()), permutations, random)
-    return Distance(distance, float(_p_values(likelihood_ratio, left, shuffles)[0, 0]))
+    shuffles = _shuffled_counts(left + other, int(left.sum()), _Batches(permutations, hurry), random)
+    return Distance(distance, float(_p_values(likelihood_ratio, left, shuffles, hurry)[0, 0]))
 
 
 def mean_curves_test(
@@ -114,6 +119,7 @@ def mean_curves_test(
     *,
     permutations: int = 4999,
     random: np.random.Generator | None = None,
+    hurry: bool = False,
     cancel: Event | None = None,
 ) -> Distance:
     """The root-mean-square gap between two mean curves, each given as (sums, counts), both (molecules, k)."""
@@ -131,8 +137,8 @@ def mean_curves_test(
     distance = float(gap(observed[None])[0, 0])
     if random is None:
         return Distance(distance)
-    shuffles = _shuffled_sums(pooled, len(sides[0]), permutations, random)
-    return Distance(distance, float(_p_values(gap, observed, shuffles, cancel)[0, 0]))
+    shuffles = _shuffled_sums(pooled, len(sides[0]), _Batches(permutations, hurry), random)
+    return Distance(distance, float(_p_values(gap, observed, shuffles, hurry, cancel)[0, 0]))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -156,16 +162,20 @@ def _p_values(
     statistics: Callable[[Floats], Floats],
     observed: NDArray,
     shuffles: Iterator[Floats],
+    hurry: bool,
     cancel: Event | None = None,
 ) -> Floats:
     """(labellings, statistics): the share of labellings that are as extreme as each. The real one is first.
 
-    It counts as one of the relabellings, so p is never 0 and never too small.
+    It counts as one of the relabellings, so p is never 0 and never too small. In a `hurry`, they stop once
+    many have been as extreme, as in Besag and Clifford's sequential test: a small p still gets them all.
     """
     batches = [statistics(observed[None].astype(float))]
     for batch in shuffles:
         raise_if_cancelled(cancel)
         batches.append(statistics(batch))
+        if hurry and (np.vstack(batches) >= batches[0]).sum(axis=0).min() > _ENOUGH_AS_EXTREME:
+            break
     columns = np.vstack(batches).T
     milder = [np.searchsorted(np.sort(column), column * (1 - 1e-9) - 1e-12) for column in columns]
     return (columns.shape[1] - np.transpose(milder)) / columns.shape[1]
@@ -177,17 +187,21 @@ def _combined_p(each_p: Floats) -> float:
     return float(np.mean((smaller < smaller[0]) | ((smaller == smaller[0]) & (larger <= larger[0]))))
 
 
-def _batches(permutations: int, width: int) -> Iterator[int]:
-    size = max(1, _NUMBERS_PER_BATCH // width)
-    return (min(size, permutations - done) for done in range(0, permutations, size))
+class _Batches(NamedTuple):
+    permutations: int
+    hurry: bool
+
+    def sizes(self, width: int) -> Iterator[int]:
+        size = max(1, min(_NUMBERS_PER_BATCH // width, _HURRIED_BATCH if self.hurry else self.permutations))
+        return (min(size, self.permutations - done) for done in range(0, self.permutations, size))
 
 
 def _shuffled_counts(
-    pooled: NDArray, chosen: int, permutations: int, random: np.random.Generator
+    pooled: NDArray, chosen: int, batches: _Batches, random: np.random.Generator
 ) -> Iterator[Floats]:
     """Batches (b, bins) of the counts of `chosen` values drawn from the pool without replacement."""
     one_by_one = min(chosen, pooled.sum() - chosen) < 8 * len(pooled)
-    for size in _batches(permutations, len(pooled)):
+    for size in batches.sizes(len(pooled)):
         drawn = random.multivariate_hypergeometric(
             pooled, chosen, size, "count" if one_by_one else "marginals"
         )
@@ -195,10 +209,10 @@ def _shuffled_counts(
 
 
 def _shuffled_sums(
-    pooled: Floats, chosen: int, permutations: int, random: np.random.Generator
+    pooled: Floats, chosen: int, batches: _Batches, random: np.random.Generator
 ) -> Iterator[Floats]:
     """Batches (b, k) of the sums of `chosen` rows of `pooled` (molecules, k), drawn without replacement."""
-    for size in _batches(permutations, max(pooled.shape)):
+    for size in batches.sizes(max(pooled.shape)):
         picks = np.zeros((size, len(pooled)))
         for row in picks:
             row[random.choice(len(pooled), chosen, replace=False, shuffle=False)] = 1

@@ -1,7 +1,7 @@
 """What a comparison finds: for each observable, both sides' curves and the tests between them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,8 @@ from simulation.model import Model
 
 LEVEL = 0.05
 TOO_FEW = 10
+_HANDFUL = 5
+"""Fewer molecules decide nothing. From scans, where all may be wrong traces, nor do `TOO_FEW` routes."""
 
 _SYMBOLS = {"ks": "KS D", "wasserstein": "W", "shares": "Distance", "curve": "RMS gap"}
 _KS_AT_LEVEL = 1.36
@@ -56,7 +58,9 @@ class Result:
     ideal: Side = field(default_factory=Side)
     """The model's own lines, where `simulated` is what the microscope makes of them."""
     decides: bool = True
-    """False where the microscope's details could account for the gap, which then stays out of the summary."""
+    """False if it stays out of the summary: it depends on the tip, or on too few or chosen molecules."""
+    too_selective: bool = False
+    """A person marked only some of the unresolved molecules, and that choice could make any gap."""
     tests: Mapping[str, Distance] = field(default_factory=dict)
     """Empty if a side has nothing."""
     permutations: int = 0
@@ -79,9 +83,20 @@ class Result:
 
         Footprints are what every molecule gives, so the many tests of routes must not dilute them.
         """
-        if isinstance(self.observable, FootprintMeasure):
-            return "footprints" if self.decides else None
-        return None if self.observable.is_input else "routes"
+        if not self.decides or self.observable.is_input:
+            return None
+        return "footprints" if isinstance(self.observable, FootprintMeasure) else "routes"
+
+    def weighed(self, *, is_seen: bool) -> "Result":
+        """With `decides` false where the molecules are too few, or too chosen."""
+        fewest = TOO_FEW if is_seen and not isinstance(self.observable, FootprintMeasure) else _HANDFUL
+        enough = min(self.measured.n, self.simulated.n) >= fewest
+        return replace(self, decides=self.decides and enough and not self.too_selective)
+
+    @property
+    def is_withheld(self) -> bool:
+        """Whether its test is kept from readers, since so few molecules show nothing."""
+        return self.too_few and not (self.decides and (self.p or 1) < LEVEL)
 
     @property
     def too_few(self) -> bool:
@@ -129,12 +144,14 @@ class Result:
             return f"Not tested ({self.test_text})."
         fewest = min(self.measured.n, self.simulated.n)
         few = f"only {counted(fewest, ('measured ' if fewest == self.measured.n else 'simulated ') + noun)}"
-        if self.p >= LEVEL and self.too_few:
-            return f"Too few to judge: {few} ({self.test_text})."
+        if self.is_withheld:
+            return f"Too few to judge: {few}."
+        if self.too_selective:
+            return "The marks are too selective to test this. Mark the rest of the unresolved molecules too."
         if self.p >= LEVEL:
             return f"No difference detected ({self.test_text}).{self._blind_spot()}"
         if not self.decides:
-            return f"A gap that the tip or the tracer could make, so it decides nothing ({self.test_text})."
+            return f"This depends too much on the tip to decide anything ({self.test_text})."
         if self.holm_p is not None and self.holm_p >= LEVEL:
             finding = f"A possible difference ({self.test_text}), which among this many tests may be chance."
         else:
@@ -197,11 +214,12 @@ class Comparison:
 
     @property
     def agrees(self) -> bool | None:
-        """Whether no test finds a difference, allowing for their number. None if none had enough to judge."""
+        """Whether no test that decides finds a difference. None if there is too little to tell."""
         tested = [result for result in self.results.values() if result.holm_p is not None]
-        if all(result.too_few for result in tested):
-            return None
-        return all((result.holm_p or 1) >= LEVEL for result in tested)
+        if any((result.holm_p or 1) < LEVEL for result in tested):
+            return False
+        is_blind = len(tested) >= LEVEL * (self.settings.permutations + 1)
+        return None if is_blind or all(result.too_few for result in tested) else True
 
     @property
     def caption(self) -> str:
@@ -261,7 +279,18 @@ class Comparison:
             return f"For {counted(len(tested), 'test')}, there are too few permutations to detect anything."
         few = f" With under {TOO_FEW} molecules, N is too small for firm conclusions."
         few = few if all(result.too_few for result in tested) else ""
-        return outcome(tested, "the two sides") + few if tested else ""
+        chosen = [
+            own.observable.title.lower()
+            for own in self.results.values()
+            if own.too_selective and not own.too_few
+        ]
+        if chosen:
+            few += f" The marks are too selective to test {listed(chosen)}."
+        return (
+            outcome(tested, "the two sides") + few
+            if tested or (self.measured.size and not self.draft)
+            else ""
+        )
 
 
 def outcome(results: Iterable[Result], who: str) -> str:

@@ -11,9 +11,6 @@ from comparison import CompareSettings, compare, load_samples
 from comparison.observables import DISTRIBUTIONS
 from comparison.report.methods_text import methods
 from comparison.report.overlays import plot
-from comparison.stats.microscope_allowance import beside_ideal
-from comparison.stats.permutation_tests import Distance
-from comparison.stats.results import Result, Side
 from contours import persistence_length
 from imaging import TraceSettings
 from simulation import Parameters, preset
@@ -72,27 +69,6 @@ def test_a_column_of_petals_counts_flowers(shared):
     sample = load_samples(shared / "measured" / "experimentalData_217_398_1023.txt")[1]
     petals = DISTRIBUTIONS["two_petal_circumference_nm"].values(sample)
     assert (len(petals), petals.molecules, sample.size) == (156, 78, 78)
-
-
-@pytest.mark.parametrize(
-    ("resolved", "molecules", "gap", "decides"),
-    [
-        (8, 8, 0.9, False),
-        (100, 100, 0.25, False),
-        (100, 100, 0.4, True),
-        (100, 130, 0.4, False),
-        (5000, 5000, 0.25, True),
-    ],
-)
-def test_a_route_decides_only_beyond_what_tracing_selection_and_chance_could_do(
-    resolved, molecules, gap, decides
-):
-    side = Side(n=resolved)
-    found = Result(
-        observable=DISTRIBUTIONS["end_to_end_nm"], measured=side, simulated=side, tests={"ks": Distance(gap)}
-    )
-    effect = replace(found, tests={"ks": Distance(0.05)})
-    assert beside_ideal(found, effect, (molecules, resolved)).decides == decides
 
 
 def test_the_methods_name_the_release_that_traced():

@@ -5,16 +5,15 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy.ndimage import gaussian_filter1d
 
-from bindbend import CompareSettings, Contour, Microscope, Parameters, compare, contrast, load_samples
+from bindbend import CompareSettings, Microscope, Parameters, compare, contrast, load_samples
 from cli.app import run
 from imaging.render import write_gsf
 from tests.comparison.factories import seen_sample, simulated_sample
 from tests.support.other_microscopes import picture
 
 COILED = Parameters(length_nm=217, agents=18)
-QUICK = CompareSettings(molecules=400, traced_molecules=4, permutations=199)
+QUICK = CompareSettings(molecules=400, permutations=199)
 SIZE, SPAN, AREA = "footprint_gyration_radius_nm", "footprint_span_nm", "footprint_area_nm2"
 
 
@@ -31,7 +30,7 @@ def test_each_p_is_adjusted_for_the_other_tests_but_not_for_inputs_and_other_uni
     found = compare(simulated_sample(replace(COILED, agents=12)), replace(COILED, agents=10), settings=QUICK)
     apart = ("length_nm", "start_site_nm")
     assert [(found.results[key].p > 0, found.results[key].holm_p) for key in apart] == [(True, None)] * 2
-    assert_holm([own for key, own in found.results.items() if own.p and key not in apart])
+    assert_holm([own for key, own in found.results.items() if own.p and own.decides and key not in apart])
     doubtful = [own for own in found.results.values() if own.holm_p and own.p < 0.05 <= own.holm_p]
     assert doubtful and all("may be chance" in own.verdict for own in doubtful)
 
@@ -55,19 +54,6 @@ def test_a_gap_in_footprints_that_another_tip_would_make_is_allowed_and_no_more(
     assert slight[SIZE].p > 0.05 > large[SIZE].holm_p
     assert (slight[AREA].p < 0.05, slight[AREA].decides, slight[AREA].holm_p) == (True, False, None)
     assert_holm([large[SIZE], large[SPAN]])
-
-
-def test_a_gap_in_routes_that_tracing_makes_decides_nothing():
-    bare = Parameters(length_nm=217, agents=0, model_lp_nm=100)
-    sample = seen_sample(bare, 100)
-    rounded = tuple(
-        Contour(gaussian_filter1d(line.xy_nm, 2.0, axis=0, mode="nearest")) for line in sample.contours
-    )
-    found = compare(
-        replace(sample, contours=rounded), bare, settings=replace(QUICK, traced_molecules=30), jobs=1
-    )
-    bends = found.results["curvature_radius_nm"]
-    assert (bends.p < 0.05, bends.decides, bends.holm_p) == (True, False, None)
 
 
 def test_the_scans_edge_takes_open_molecules_from_the_simulation_too():

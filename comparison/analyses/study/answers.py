@@ -90,7 +90,7 @@ class Answer:
     def row(self) -> dict[str, Any]:
         """Of results.csv."""
         own, lengths_nm, nominal_nm = self.counted, self.counted.lengths_nm, self.sample.nominal_length_nm
-        length_nm = float(np.median(lengths_nm)) if len(lengths_nm) and own.resolved.size else np.nan
+        length_nm = float(np.median(lengths_nm)) if len(lengths_nm) and own.routed.size else np.nan
         row = {
             "condition": self.name,
             "concentration_um": self.sample.concentration_um,
@@ -99,7 +99,7 @@ class Answer:
             "molecules": own.size,
             "length_nm": length_nm,
             "length_sd_nm": float(np.std(lengths_nm, ddof=1))
-            if len(lengths_nm) > 1 < own.resolved.size
+            if len(lengths_nm) > 1 < own.routed.size
             else None,
             "nm_per_bp": length_nm * NM_PER_BP / nominal_nm if nominal_nm else None,
             **_columns("persistence_length{}_nm", self.persistence_nm),
@@ -126,7 +126,7 @@ class Answer:
         elif self.mechanism not in (None, NONE) and not self.is_control:
             yield "The persistence length is only apparent, as it includes the agent's bends."
         if (row["unresolved_share"] or 0) > _MANY_UNRESOLVED and row["length_nm"]:
-            yield f"The length is that of the {counted(self.counted.resolved.size, 'resolved molecule')}."
+            yield f"The length is that of the {counted(self.counted.routed.size, 'resolved molecule')}."
         if row["looped_share"] is None and not self.is_circular:
             yield "No shares, as the table does not give every molecule's kind."
         if self.why_not:
@@ -157,8 +157,8 @@ def measured(sample: Sample) -> Answer:
     if not own.size:
         raise InputError(f"no molecules to count; {left_out_text(own.left_out)}.", subject=sample.name)
     persistence_nm = Estimate()
-    if stiffness := stiffness_of(own.resolved, interval=True):
-        each = [stiffness_of(own.of_replicate(name).resolved, interval=False) for name in own.replicates]
+    if stiffness := stiffness_of(own.routed, interval=True):
+        each = [stiffness_of(own.of_replicate(name).routed, interval=False) for name in own.replicates]
         persistence_nm = _across_replicates(
             Estimate(stiffness.p_nm, stiffness.low_nm, stiffness.high_nm),
             [found.p_nm for found in each if found],

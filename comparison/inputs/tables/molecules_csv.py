@@ -1,7 +1,8 @@
 """bindbend's own molecules.csv, traced or simulated, perhaps after a trip through a spreadsheet."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -26,14 +27,18 @@ from comparison.inputs.tables.group_rows import (
     texts_of,
 )
 from comparison.inputs.tables.spare_columns import pooling_warnings, spare_headers
-from comparison.sample import Sample, ScanName
+from comparison.sample import Review, Sample, ScanName
 from contours.csv_columns import RULE_COLUMNS
 from contours.loop_rule import LoopRule
+from contours.marks.mark_types import Marks
 from contours.measures import KINDS, PETAL_COLUMNS, MeasureTable, Status
 from project.export import MOLECULE_HEADER
 
 _COUNTS = ("crossings", "loops")
 _LENGTHS = ("length_nm", "start_site_nm", "circumference_nm", "end_to_end_nm", "gyration_radius_nm")
+_OF_REVIEW = ("edited", "proposed_status")
+_UNRESOLVED_REASONS = ("ambiguous route", "tight coil", "trace corrected")
+"""A table does not say which of its edited molecules had been unresolved, but their reasons nearly do."""
 _DECIDING = {"kind", "length_nm", "crossings", "loops"}
 
 
@@ -61,7 +66,9 @@ def molecule_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
     headers = schema_headers(table)
     numbers = {name: headers[name] for name in (*_COUNTS, *_LENGTHS, *PETAL_COLUMNS) if name in headers}
     labels = [
-        headers[name] for name in ("image", "replicate", "kind", "reason", *RULE_COLUMNS) if name in headers
+        headers[name]
+        for name in ("image", "replicate", "kind", "reason", *_OF_REVIEW, *RULE_COLUMNS)
+        if name in headers
     ]
     of_scans = {name: headers[key] for name in SCAN_COLUMNS if (key := "_".join(words_of(name))) in headers}
     spare = spare_headers(
@@ -101,6 +108,9 @@ def molecule_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
         sample = with_footprint_columns(
             sample, {name: columns.numbers[header][rows] for name, header in of_scans.items()}
         )
+        if headers.keys() >= {"reason", *_OF_REVIEW}:
+            texts = (texts_of(columns, headers[name], rows) for name in ("reason", *_OF_REVIEW))
+            sample = replace(sample, marks=_reviews(sample, *texts))
         samples.append(
             by_status(
                 with_amount(sample, group.amount),
@@ -109,6 +119,17 @@ def molecule_samples(table: Table, mapping: ColumnMapping) -> list[Sample]:
             )
         )
     return samples
+
+
+def _reviews(
+    sample: Sample, reasons: Sequence[str], edits: Sequence[str], proposed: Sequence[str]
+) -> tuple[Marks, ...]:
+    resolved = np.ones(sample.size, bool) if sample.unresolved is None else ~sample.unresolved
+    doubted = np.isin(reasons, _UNRESOLVED_REASONS) & np.equal(proposed, str(Status.REVIEW)) & resolved
+    return tuple(
+        Review.of(Marks(), edited.split(), was_unresolved=was and edited not in ("", "particles"))
+        for edited, was in zip(edits, doubted.tolist(), strict=True)
+    )
 
 
 def _kind_indices(columns: Columns, header: str) -> NDArray[np.int8]:
