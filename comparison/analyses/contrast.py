@@ -1,5 +1,6 @@
 """One measured condition against another, with no simulation."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from threading import Event
@@ -19,9 +20,11 @@ from comparison.sample import Sample
 from comparison.settings import CompareSettings
 from comparison.stats.analyse import Pair, Random, analyse, judge_each
 from comparison.stats.by_scans import Finding, effects_of, tested
+from comparison.stats.estimates import SCANS_TO_LEND
 from comparison.stats.results import outcome
 
 _MANY_UNRESOLVED = 0.1
+_UNEVEN_MARKING = 0.2
 _OTHER_TIP = 1.15
 """Strands this many times wider on one side change footprints' areas and holes by more than chance does."""
 _GYRATION = replace(
@@ -126,7 +129,7 @@ def _paired(first: Sample, second: Sample, settings: CompareSettings, cancel: Ev
 
 def _finding(observable: Observable, pair: Pair, random: Random) -> Finding | None:
     if observable.needs_contours and not all(
-        side.contours or observable.key in side.columns for side in pair.resolved
+        side.contours or observable.key in side.columns for side in pair.routed
     ):
         return None
     if isinstance(observable, Shares):
@@ -141,7 +144,7 @@ def _finding(observable: Observable, pair: Pair, random: Random) -> Finding | No
     finding = replace(Finding(**vars(result)), decides=not (is_the_tips and _has_two_tips(pair)))
     if not (random and (effects := effects_of(observable, pair))):
         return finding
-    p, test = tested(observable, pair, effects, result.p, random, pair.cancel)
+    p, test = tested(effects, result.p)
     return replace(finding, effects=tuple(effects), scans_p=p, test=test)
 
 
@@ -153,6 +156,13 @@ def _has_two_tips(pair: Pair) -> bool:
     return max(_widths_nm(pair), default=0) > _OTHER_TIP * min(_widths_nm(pair), default=0)
 
 
+def _share_marked(sample: Sample) -> float:
+    """NaN where there was too little to mark for it to matter."""
+    marked = sample.resolved_by_person.sum()
+    hard = marked + sample.size - sample.resolved.size
+    return marked / hard if hard > _MANY_UNRESOLVED * sample.size else math.nan
+
+
 def _account(sample: Sample) -> str:
     scans = f" in {counted(len(set(sample.scans)), 'scan')}" if sample.scans else ""
     return f"{sample.name}: {counted(sample.size, 'molecule')}{scans}; {left_out_text(sample.left_out)}."
@@ -160,7 +170,9 @@ def _account(sample: Sample) -> str:
 
 def _warnings(first: Sample, second: Sample, pair: Pair) -> Iterator[str]:
     scans = [len(set(sample.scans)) for sample in pair.samples]
-    if min(scans) < 2:
+    if min(scans) == 1 and max(scans) >= SCANS_TO_LEND:
+        yield "A condition has only one scan. It is taken to stray as far as the other's scans do."
+    elif min(scans) < 2:
         cause = (
             "A condition has only one scan" if min(scans) else "It is not known which molecules share a scan"
         )
@@ -172,6 +184,12 @@ def _warnings(first: Sample, second: Sample, pair: Pair) -> Iterator[str]:
             "of the resolved ones, which are the most open, and so understates a difference.".format(
                 *unresolved
             )
+        )
+    marked = [_share_marked(sample) for sample in pair.samples]
+    if abs(marked[0] - marked[1]) > _UNEVEN_MARKING:
+        yield (
+            "Review resolved {:.0%} and {:.0%} of what the tracer had left unresolved, which alone changes "
+            "the kinds and loops. Mark both conditions alike.".format(*marked)
         )
     if _has_two_tips(pair):
         yield (

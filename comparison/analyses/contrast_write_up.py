@@ -18,14 +18,13 @@ from comparison.report.overlays import condition_colours, overview_of, plot_acro
 from comparison.report.write_up import Table
 from comparison.sample import Sample
 from comparison.stats.analyse import Pair
-from comparison.stats.by_scans import BY_MOLECULES, BY_SCAN_MEANS, BY_SCANS, Effect, Finding
+from comparison.stats.by_scans import BY_MOLECULES, BY_SCAN_MEANS, Effect, Finding
 from comparison.stats.estimates import intervals
 from comparison.stats.results import Comparison, Side
 
 _BY_SCAN_PANELS = (LOOPED, "footprint_gyration_radius_nm", COMPACTION, LOOP_SIZE, "end_to_end_nm")
 _LONGEST_TICK_LABEL = 18
 _TESTS = {
-    BY_SCANS: "permutations of whole scans between the conditions, where each had seven or more",
     BY_SCAN_MEANS: "Welch's test of the means, with standard errors from leaving out each scan in turn",
     BY_MOLECULES: "permutations of molecules, where scans could not be told apart",
 }
@@ -122,6 +121,11 @@ def methods(found: Findings, pair: Pair) -> str:
             f"P-values come from {listed(used)}, and are also given with Holm's adjustment." * bool(used),
             "Effects are differences of means over molecules. Each 95% interval is the wider of Welch's for "
             "independent molecules, and the one from leaving out each scan in turn.",
+            *(
+                f"For {own.name}, its replicates took the place of scans."
+                for own in pair.samples
+                if own.replicates
+            ),
             changed_settings({"loop_rule": pair.match.rule, "settings": pair.settings}),
         ]
     )
@@ -169,6 +173,7 @@ def _by_scan(effect: Effect, samples: Sequence[Sample], choices: PlotChoices) ->
             ),
             Points(name=f"{name}: each scan", colour=colours[name], x=place + spread, y=mean.scan_means),
         ]
+    units = " or ".join(sorted({"replicates" if sample.replicates else "scans" for sample in samples}))
     return Plot(
         key=f"{effect.key}_by_scan",
         title=f"{effect.title}, by scan" if choices.titles else "",
@@ -182,5 +187,6 @@ def _by_scan(effect: Effect, samples: Sequence[Sample], choices: PlotChoices) ->
             for name in names
         ),
         statistics=f"Difference: {_difference_text(effect)}" * choices.statistics,
-        notes=("Small dots are scans, and large ones all molecules with a 95% interval.",) * choices.footer,
+        notes=(f"Small dots are {units}, and large ones all molecules with a 95% interval.",)
+        * choices.footer,
     )

@@ -1,26 +1,21 @@
 """Tests between two measured conditions, in which the scan and not the molecule is what is repeated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from threading import Event
+from dataclasses import dataclass
 
 import numpy as np
 
 from common.text import p_text
-from comparison.observables import SHARE_NAMES, ChainCurve, Distribution, FootprintMeasure, Observable, Shares
+from comparison.observables import SHARE_NAMES, ChainCurve, Distribution, Observable, Shares
 from comparison.observables.quantities import LOOPED, values_by_row
 from comparison.observables.values import Values
-from comparison.sample import Sample
 from comparison.stats.analyse import Pair
-from comparison.stats.estimates import Estimate, Mean, difference
-from comparison.stats.permutation_tests import mean_curves_test, two_sample_test
-from comparison.stats.results import LEVEL, Result, deciding_p
+from comparison.stats.estimates import Estimate, Mean, difference, shows_scatter
+from comparison.stats.results import LEVEL, Result
 from contours.contour import Floats
 
-BY_SCANS, BY_SCAN_MEANS, BY_MOLECULES = "scans permuted", "scan means", "molecules permuted"
+BY_SCAN_MEANS, BY_MOLECULES = "scan means", "molecules permuted"
 
-_SCANS_TO_PERMUTE = 7
-"""Seven a side can be relabelled in 3,432 ways. With far fewer, no p could survive Holm's method."""
 _EFFECT_SEPARATION_NM = 34.0
 
 
@@ -77,9 +72,10 @@ class Finding(Result):
             return "Shown for the eye, and not tested."
         if not self.decides:
             return "Not judged, as it depends on the tip, and the tips differ."
+        if self.is_withheld:
+            return "Too few to judge."
         if self.p >= LEVEL:
-            finding = "Too few to judge" if self.too_few else "No difference detected"
-            return f"{finding} ({self.p_text})."
+            return f"No difference detected ({self.p_text})."
         if self.holm_p is not None and self.holm_p >= LEVEL:
             return f"A possible difference ({self.p_text}), which among this many tests may be chance."
         return f"The two differ ({self.p_text})."
@@ -94,51 +90,27 @@ def effects_of(observable: Observable, pair: Pair) -> list[Effect]:
             if key == LOOPED or any(mean.value > 0 for mean in means):
                 found.append((key, f"{key.removesuffix('_share').capitalize()} share", means))
     elif isinstance(observable, Distribution):
-        means = [Mean.of(values_by_row(observable, side), side.scans) for side in _sides(observable, pair)]
+        means = [Mean.of(values_by_row(observable, side), side.units) for side in pair.samples]
         found.append((observable.key, observable.title, means))
     elif isinstance(observable, ChainCurve):
         separations_nm = pair.chains[0].separations_nm
         at = int(np.abs(separations_nm - _EFFECT_SEPARATION_NM).argmin())
         means = []
-        for (sums, counts), side in zip(_chain_sums(observable, pair), pair.resolved, strict=True):
+        for (sums, counts), side in zip(_chain_sums(observable, pair), pair.routed, strict=True):
             rows = np.flatnonzero(counts[:, at])
-            means.append(Mean.of(Values.of(sums[rows, at] / counts[rows, at], rows), side.scans))
+            means.append(Mean.of(Values.of(sums[rows, at] / counts[rows, at], rows), side.units))
         found.append((observable.key, f"{observable.title} at {separations_nm[at]:.0f} nm", means))
     return [Effect.of(*own) for own in found if all(own[2])]
 
 
-def tested(
-    observable: Observable,
-    pair: Pair,
-    effects: Sequence[Effect],
-    molecules_p: float | None,
-    random: np.random.Generator,
-    cancel: Event | None,
-) -> tuple[float | None, str]:
-    """The p that allows for scans differing as far as there are scans to tell, and how it was found."""
-    scans = min(len(mean.scans) for mean in effects[0].means)
-    if scans < 2:
-        return molecules_p or _least_p(effects), BY_MOLECULES if molecules_p else BY_SCAN_MEANS
-    if scans < _SCANS_TO_PERMUTE:
-        return _least_p(effects), BY_SCAN_MEANS
-    options = {"permutations": pair.settings.permutations, "random": random, "cancel": cancel}
-    if isinstance(observable, Distribution):
-        sides = [_by_scan(values_by_row(observable, side), side) for side in _sides(observable, pair)]
-        return deciding_p(two_sample_test(*sides, **options)), BY_SCANS  # type: ignore[arg-type]
-    if isinstance(observable, ChainCurve):
-        # Dividing by s² lets short separations count as much as long ones.
-        scale = pair.chains[0].separations_nm[1:] ** 2 if observable.quantity == "msd" else 1
-        curves = [
-            (_scan_sums(sums[:, 1:] / scale, side), _scan_sums(counts[:, 1:], side))
-            for (sums, counts), side in zip(_chain_sums(observable, pair), pair.resolved, strict=True)
-        ]
-    else:
-        counted = [np.column_stack([effect.means[side].scan_sums for effect in effects]) for side in (0, 1)]
-        curves = [
-            (sums, np.broadcast_to(mean.scan_sizes[:, None], sums.shape))
-            for sums, mean in zip(counted, effects[0].means, strict=True)
-        ]
-    return mean_curves_test(*curves, **options).p, BY_SCANS  # type: ignore[arg-type]
+def tested(effects: Sequence[Effect], molecules_p: float | None) -> tuple[float | None, str]:
+    """The p that allows for scans differing as far as there are scans to tell, and how it was found.
+
+    Whole scans are not permuted: those of few molecules scatter more, so they cannot stand in for the others.
+    """
+    if molecules_p and not shows_scatter(*effects[0].means):
+        return molecules_p, BY_MOLECULES
+    return _least_p(effects), BY_SCAN_MEANS
 
 
 def _least_p(effects: Sequence[Effect]) -> float | None:
@@ -147,25 +119,7 @@ def _least_p(effects: Sequence[Effect]) -> float | None:
     return min(1.0, len(known) * min(known)) if known else None
 
 
-def _sides(observable: Distribution, pair: Pair) -> Sequence[Sample]:
-    return pair.samples if isinstance(observable, FootprintMeasure) else pair.resolved
-
-
 def _chain_sums(observable: ChainCurve, pair: Pair) -> list[tuple[Floats, Floats]]:
     return [
         (own.squared_nm2 if observable.quantity == "msd" else own.cosines, own.counts) for own in pair.chains
     ]
-
-
-def _scan_numbers(sample: Sample) -> np.ndarray:
-    return np.unique(sample.scans, return_inverse=True)[1]
-
-
-def _by_scan(values: Values, sample: Sample) -> Values:
-    return replace(values, rows=_scan_numbers(sample)[values.rows])
-
-
-def _scan_sums(by_molecule: Floats, sample: Sample) -> Floats:
-    sums = np.zeros((len(set(sample.scans)), by_molecule.shape[1]))
-    np.add.at(sums, _scan_numbers(sample), by_molecule)
-    return sums

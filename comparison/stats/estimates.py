@@ -18,6 +18,9 @@ from comparison.sample import Sample
 from comparison.stats.permutation_tests import share_intervals
 from contours.contour import Floats
 
+SCANS_TO_LEND = 3
+"""So many show how far the lone scan of another condition may stray."""
+
 _UPPER = 0.975
 _ENOUGH_FREEDOM = 9
 """With fewer scans than about ten, a condition's own scatter between scans is too rough to go by alone."""
@@ -71,11 +74,14 @@ class Mean:
 
     @property
     def variance(self) -> float:
-        """Of the mean, were molecules independent. A share gets Agresti and Caffo's, which is never 0."""
-        if self.is_share:
-            share = (self.values.sum() + 1) / (len(self) + 2)
-            return float(share * (1 - share) / (len(self) + 2))
+        """Of the mean, were molecules independent."""
         return float(self.values.var(ddof=1) / len(self)) if len(self) > 1 else np.nan
+
+    @property
+    def variance_in_difference(self) -> float:
+        """A share gets Agresti and Caffo's, which is never 0."""
+        share = (self.values.sum() + 1) / (len(self) + 2)
+        return float(share * (1 - share) / (len(self) + 2)) if self.is_share else self.variance
 
     @property
     def scan_variance(self) -> float:
@@ -124,16 +130,26 @@ def _t_squared(freedom: float) -> float:
     return float(stdtrit(freedom, _UPPER) / ndtri(_UPPER)) ** 2
 
 
+def shows_scatter(first: Mean, second: Mean) -> bool:
+    """Whether there are scans enough to tell how far scans differ."""
+    fewer, more = sorted((len(first.scans), len(second.scans)))
+    return fewer > 1 or (fewer == 1 and more >= SCANS_TO_LEND)
+
+
 def difference(first: Mean, second: Mean) -> tuple[Estimate, float | None]:
     """The second less the first, and the p of Welch's test that the interval belongs to."""
     gap = second.value - first.value
     if min(len(first), len(second)) < 2:
         return Estimate(gap), None
-    ways = [_welch([first.variance, second.variance], [len(first) - 1, len(second) - 1])]
+    means = first, second
+    ways = [_welch([own.variance_in_difference for own in means], [len(own) - 1 for own in means])]
     if first.scan_freedom and second.scan_freedom:
-        ways.append(
-            _welch([first.scan_variance, second.scan_variance], [first.scan_freedom, second.scan_freedom])
-        )
+        ways.append(_welch([own.scan_variance for own in means], [own.scan_freedom for own in means]))
+    elif shows_scatter(first, second):
+        lone, lender = sorted(means, key=lambda own: len(own.scans))
+        between = max(0.0, lender.scan_variance - lender.variance) * (lender.scan_freedom + 1)
+        variance = lender.scan_variance + between + lone.variance_in_difference
+        ways.append((variance**0.5, lender.scan_freedom))
     if not (ways := [(error, freedom) for error, freedom in ways if error > 0]):
         return Estimate(gap), None
     half = max(float(stdtrit(freedom, _UPPER)) * error for error, freedom in ways)

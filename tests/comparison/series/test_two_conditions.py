@@ -6,7 +6,7 @@ from scipy import stats
 
 from bindbend import CompareSettings, InputError, Parameters, Sample, analyse_series, contrast, load_samples
 from comparison.observables.values import Values
-from comparison.stats.estimates import Mean, difference
+from comparison.stats.estimates import Mean, difference, intervals
 from contours.measures import MeasureTable
 from tests.comparison.factories import simulated_sample
 
@@ -32,7 +32,7 @@ def test_a_real_difference_is_found_with_its_size_and_each_scans_value():
     looped = scanned("looped", [14] * 8, seed=1, each=10, contours=True)
     found = contrast(bare, looped, settings=SETTINGS)
     for key in ("kind", "end_to_end_nm", "curvature_radius_nm", "tangent_correlation"):
-        assert (found.results[key].test, found.results[key].p < 0.01) == ("scans permuted", True)
+        assert (found.results[key].test, found.results[key].p < 0.01) == ("scan means", True)
     [effect] = found.results["end_to_end_nm"].effects
     gap_nm = looped.measures.end_to_end_nm.mean() - bare.measures.end_to_end_nm.mean()
     assert (
@@ -92,3 +92,31 @@ def test_the_test_of_all_kinds_does_not_stand_beside_each_kinds_share():
     found = contrast(scanned("few", [4] * 3), scanned("many", [16] * 3, seed=1), settings=SETTINGS)
     first, *others = (row for row in found.record["effects"] if row["observable"] == "kind")
     assert first["p"] < 0.05 and {(row["p"], row["verdict"]) for row in others} == {(None, None)}
+
+
+@pytest.mark.parametrize(("few", "many"), [([4] * 10, [40] * 10), ([60], [20] * 8)])
+def test_like_conditions_of_unlike_scans_seldom_differ(few, many):
+    random = np.random.default_rng(0)
+
+    def side(name, sizes):
+        scans = np.repeat(np.arange(len(sizes)), sizes)
+        ends_nm = random.normal(100, 5, len(sizes))[scans] + random.normal(0, 20, len(scans))
+        rows = {"end_to_end_nm": np.arange(len(scans))}
+        return Sample(
+            name=name, columns={"end_to_end_nm": ends_nm}, column_rows=rows, scans=tuple(map(str, scans))
+        )
+
+    found = [contrast(side("a", few), side("b", many), settings=SETTINGS) for _ in range(60)]
+    assert sum(own.results["end_to_end_nm"].p < 0.05 for own in found) <= 6
+
+
+def test_a_rare_share_has_wilsons_interval_widened_by_its_own_scans():
+    looped = Values.of(np.arange(400) < 2, np.arange(400))
+    [alone], [on_scans] = (
+        intervals([Mean.of(looped, scans, is_share=True)]) for scans in ((), np.arange(400) // 10)
+    )
+    assert alone[1:] == pytest.approx(tuple(stats.binomtest(2, 400).proportion_ci(method="wilson")))
+    # Both lie on one scan, so they count as one among half as many.
+    assert on_scans.high == pytest.approx(
+        stats.binomtest(1, 200).proportion_ci(method="wilson").high, rel=0.08
+    )
