@@ -19,7 +19,8 @@ from pathlib import Path
 
 import numpy as np
 
-from comparison import load_samples
+from common.executors import sharing_the_work
+from comparison import load_samples, rank
 from contours.contour import NM_PER_BP
 from imaging.render import write_gsf
 from project.batch.batch_options import Choices, apply_choices
@@ -74,16 +75,14 @@ def render_day(day: int, cases: list[str], folder: Path) -> None:
 
 
 def trace_day(day: int, folder: Path) -> None:
-    if not (folder / FILE_NAME).exists():
-        with Project.create(folder / FILE_NAME) as project:
-            apply_choices(project, project.add_scans([folder]), Choices(length_bp=length_bp_on(day)))
-            trace_project(project, jobs=1)
+    path = folder / FILE_NAME
+    with Project.open(path) if path.exists() else Project.create(path) as project, sharing_the_work():
+        apply_choices(project, project.add_scans([folder]), Choices(length_bp=length_bp_on(day)))
+        trace_project(project, jobs=1)
 
 
 def ranked_day(path: Path, cases: list[str], answers: dict[str, Counter[str]]) -> list[float]:
     """The CPU seconds of each ranking."""
-    from comparison.analyses.rank import rank
-
     seconds = []
     for sample in load_samples(path):
         if sample.name in cases:
@@ -92,7 +91,11 @@ def ranked_day(path: Path, cases: list[str], answers: dict[str, Counter[str]]) -
             seconds.append(time.process_time() - start)
             answers[sample.name][str(ranking.mechanism)] += 1
             agents = ranking.fit.best["agents"], *ranking.fit.intervals["agents"]
-            print(f"{path.parent.name}, {sample.name}: {ranking.mechanism}; agents {agents}", flush=True)
+            first, second, *_ = ranking.rows
+            lead = f"{first.values}, p = {ranking.details[0]['goodness_p']:.1g}, {second.behind} ahead"
+            print(
+                f"{path.parent.name}, {sample.name}: {ranking.mechanism} ({lead}); fit {agents}", flush=True
+            )
     return seconds
 
 

@@ -18,7 +18,7 @@ from comparison.fitting.search import SMALLEST_TRIAL, Search
 from comparison.fitting.sensitivity import rendering_margins, variants_of
 from comparison.fitting.stocked import StockedSearch
 from comparison.imitation.fit_account import fingerprint
-from comparison.imitation.imitate import match
+from comparison.imitation.imitate import Match, match
 from comparison.imitation.observe import open_runner
 from comparison.imitation.resolve import chosen
 from comparison.imitation.stock import Stock
@@ -105,11 +105,12 @@ def fitted_among_rivals(
 ) -> tuple[Fit, Contest | str]:
     """The fit, stored and warned of any better rival; and the mechanisms' contest, or why there is none."""
     found = fitted(sample, choice, names, settings, seed, work.part(0, 2), ranges, scheduler)
-    if not isinstance(choice.model, Parameters):
-        return kept(found, sample, choice), "only bind-and-bend has rivals"
     angle = {name: best for name, best in found.best.items() if name not in ("agents", "model_lp_nm")}
-    matched = for_ranking(sample, choice.stating(**angle, bare_share=0.0), settings)
+    matched: Match | str = "only bind-and-bend has rivals"
+    if isinstance(choice.model, Parameters):
+        matched = for_ranking(sample, choice.stating(**angle, bare_share=0.0), settings)
     if isinstance(matched, str):
+        work.part(1, 2).report(1, 1)
         return kept(found, sample, choice), matched
     contest = Contest.of(Stock(matched, seed, scheduler, _rung_molecules(settings)), work.part(1, 2))
     return kept(replace(found, warnings=(*rival_warning(contest), *found.warnings)), sample, choice), contest

@@ -15,6 +15,7 @@ from scipy.special import chdtrc
 from common.concentration import concentration_in, micromolar
 from common.errors import Code, InputError, Notice
 from common.text import counted
+from comparison.imitation.length_checks import with_credible_length
 from comparison.imitation.select_molecules import with_whole_molecules, without_stray_particles
 from comparison.sample import Control, Sample
 from contours.contour import Floats
@@ -79,6 +80,8 @@ def control_from(sample: Sample) -> tuple[Control | None, str]:
 
     if sample.measures is None or not (sample.microscope or sample.footprints):
         return None, ""
+    sample = with_credible_length(sample)
+    assert sample.measures is not None
     # Only the floppiest are left to review, and the rest alone would seem too stiff.
     whole = without_stray_particles(with_whole_molecules(sample), is_control=True)
     whole = whole.rows(~whole.measures.is_kind(Kind.CIRCULAR)) if whole.measures is not None else whole

@@ -9,7 +9,12 @@ import numpy as np
 
 from common.errors import Code, InputError, without
 from common.text import counted, left_out_text
-from comparison.imitation.length_checks import LENGTH_TOLERANCE, length_warnings, start_site_fractions
+from comparison.imitation.length_checks import (
+    LENGTH_TOLERANCE,
+    length_warnings,
+    start_site_fractions,
+    with_credible_length,
+)
 from comparison.imitation.resolve import Dna, chosen, resolve, with_preset_length
 from comparison.imitation.select_molecules import AWAITING_REVIEW, selected
 from comparison.observables import DISTRIBUTIONS
@@ -133,7 +138,7 @@ def match(
     Raises InputError if the sample has nothing to compare, or a length that cannot be simulated.
     """
     settings, choice = settings or sample.saved.settings, chosen(sample, given, free=free)
-    sample = with_preset_length(sample, choice.model)
+    sample = with_credible_length(with_preset_length(sample, choice.model))
     rule, include_review = rule_for(sample, choice.model, settings), settings.include_review
     if sample.awaiting_review and not sample.size and not (include_review and sample.footprints is not None):
         include_review = True

@@ -1,5 +1,7 @@
 """What is doubtful about a sample's lengths."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from common.text import counted, listed
@@ -9,6 +11,8 @@ from contours.measures import FAR_FROM_NOMINAL
 
 LENGTH_TOLERANCE = 0.1
 
+_CREDIBLE, _FEWEST_TO_OVERRULE = (0.65, 1.25), 8
+"""What the sure traces of DNA can measure, over its nominal length."""
 _FEWEST_IN_GROUP = 3
 _SMALLEST_GROUP_SHARE = 0.1
 _GROUP_LENGTH_RATIO = 1.2
@@ -21,12 +25,30 @@ _MANY_WITH_PARTICLES = 0.1
 
 
 def is_whole_bp(length_nm: float) -> bool:
-    return abs(length_nm / NM_PER_BP - round(length_nm / NM_PER_BP)) < 1e-6
+    return bool(abs(length_nm / NM_PER_BP - round(length_nm / NM_PER_BP)) < 1e-6)
 
 
 def with_bp(length_nm: float) -> str:
     """Base pairs only where the length came from them: the paper's 217 nm is not 638 bp."""
     return f"{length_nm:.0f} nm" + f" ({length_nm / NM_PER_BP:.0f} bp)" * is_whole_bp(length_nm)
+
+
+def with_credible_length(sample: Sample) -> Sample:
+    """Without a stated length that its scans flatly contradict, by which whole molecules would be dropped."""
+    nominal_nm, waiting = sample.nominal_length_nm, sample.awaiting_review
+    if not (
+        nominal_nm and sample.microscope and len(measured_nm := sample.lengths_nm) >= _FEWEST_TO_OVERRULE
+    ):
+        return sample
+    median_nm = float(np.median(measured_nm))
+    # Among coils, only broken pieces may lie open to be measured.
+    is_short = median_nm < _CREDIBLE[0] * nominal_nm and sample.size > (waiting.size if waiting else 0)
+    if not (is_short or median_nm > _CREDIBLE[1] * nominal_nm):
+        return sample
+    return replace(sample, nominal_length_nm=None, traced_length_nm=None).warned(
+        f"The stated length, {with_bp(nominal_nm)}, is not used: the molecules measure {median_nm:.0f} nm. "
+        "Check the scale and the DNA length."
+    )
 
 
 def length_warnings(sample: Sample, nominal: float | None, wanted: str) -> tuple[str, ...]:

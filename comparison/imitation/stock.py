@@ -146,6 +146,7 @@ class Stock:
             found[batch] = made
             _keep(batch, made)
             work.report(done, len(missing))
+        work.report(1, 1)
         optics = self.matched.imitation.optics if optics is None else optics
         return [self._seen(found[batch], optics) for batch in batches]
 

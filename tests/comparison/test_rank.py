@@ -226,3 +226,9 @@ def test_a_control_of_no_stated_length_still_gives_its_own_to_the_same_dna(typed
         pytest.approx(expected_nm, rel=0.01),
         typed_nm != 400,
     )
+
+
+def test_a_stated_length_that_the_scans_contradict_is_not_simulated():
+    matched = match(seen("bent", lines_of("bent"), nominal_length_nm=108.8))
+    assert matched.imitation.dna.length_nm == pytest.approx(LENGTH_NM, rel=0.01)
+    assert "109 nm (320 bp), is not used: the molecules measure" in matched.warnings[0]
