@@ -63,6 +63,9 @@ def check_commands() -> None:
     bindbend("simulate", "--molecules", 500, "--out", _STUDY / "simulated")
     bindbend("compare", _STUDY / "traced", "--out", _STUDY / "compared")
     expect(any((_STUDY / "compared").rglob("*.pdf")), "figures are written")
+    bindbend("study", _STUDY / "traced", "--out", _STUDY / "studied")
+    for name in ("results.csv", "report.html", "figure.pdf"):
+        expect((_STUDY / "studied" / name).is_file(), f"study writes {name}")
 
 
 def double_click(path: Path) -> None:
