@@ -25,7 +25,7 @@ _MICROSCOPE = Microscope(
     pixel_size_nm=2000 / 512, strand_width_nm=9.5, strand_height_nm=0.45, debris_per_um2=3
 )
 """Strands this few pixels wide are traced at the scan's full resolution, which takes the most memory."""
-_CELL_PX = 256
+_CELL_PX = 128
 
 
 def write_scans(folder: Path, count: int) -> None:

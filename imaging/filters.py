@@ -46,6 +46,21 @@ def spread(values: np.ndarray, where: Mask | None = None) -> float:
     return float(ordered[len(ordered) // 2] - ordered[int(0.1587 * len(ordered))])
 
 
+def labelled(marked: Mask) -> tuple[np.ndarray, int]:
+    """The pieces, numbered from 1, and their number. Up to 65,535 of them take half the usual memory."""
+    from scipy import ndimage
+
+    try:
+        return ndimage.label(marked, NEIGHBOURS, np.uint16)
+    except RuntimeError:
+        return ndimage.label(marked, NEIGHBOURS)
+
+
+def sizes_of(labels: np.ndarray, count: int) -> np.ndarray:
+    """The pixels (count + 1,) of each piece, and 0 for the ground, which is slow to count."""
+    return np.bincount(labels[labels > 0], minlength=count + 1)
+
+
 def odd(sizes: np.ndarray) -> tuple[int, ...]:
     """The nearest odd window sizes."""
     return tuple(2 * int(size / 2) + 1 for size in sizes)

@@ -13,7 +13,7 @@ from scipy import ndimage
 
 from contours.contour import Floats, Point
 from contours.particles import Particle
-from imaging.filters import NEIGHBOURS, blurred, median, sample
+from imaging.filters import blurred, labelled, median, sample
 from imaging.scan import Scan
 
 _SMOOTHING_WIDTHS = 0.15
@@ -83,7 +83,7 @@ class _Relief:
 
     def _summits(self) -> list[tuple[float, Floats]]:
         """The height and place of each point that tops all within a strand's width, the tallest first."""
-        labels, _ = ndimage.label(self.heights > _LOWEST_PILE, NEIGHBOURS)
+        labels, _ = labelled(self.heights > _LOWEST_PILE)
         window, found = 2 * self.width_px.astype(int) + 1, []
         for label, box in enumerate(ndimage.find_objects(labels), 1):
             patch = np.where(labels[box] == label, self.heights[box], 0)

@@ -10,7 +10,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from contours.contour import Contour, Floats
-from imaging.filters import NEIGHBOURS, Image, Mask, spread, square_pixels
+from imaging.filters import NEIGHBOURS, Image, Mask, labelled, spread, square_pixels
 from imaging.footprints import kernel
 from imaging.footprints.measures import Footprint, Optics, grid_step_nm, in_nm
 from imaging.footprints.smoothing import SMOOTHING_VARIANCE
@@ -43,11 +43,12 @@ class Patches:
             step_nm = grid_step_nm(pixel_nm, min(width_nm, WIDEST_USUAL_NM))
             smooth, noise = _smoothed(levelled, step_nm, height)
             strand = lone_strand(smooth, width_nm / step_nm, noise)
+            del smooth
             width_nm, height = strand.width * step_nm, height * strand.height
         step_nm = grid_step_nm(pixel_nm, width_nm)
         smooth, noise = _smoothed(levelled, step_nm, height)
         excess = kernel.above_outline(smooth, width_nm / step_nm)
-        labels, _ = ndimage.label(excess > 0, NEIGHBOURS)
+        labels, _ = labelled(excess > 0)
         return cls(
             smooth, excess, labels, ndimage.find_objects(labels), Optics(step_nm, width_nm, noise), height
         )
@@ -139,7 +140,8 @@ class Patches:
 def _smoothed(levelled: Scan, step_nm: float, height: float) -> tuple[Image, float]:
     """The image and its noise."""
     pixel_nm = np.array([levelled.pixel_height_nm, levelled.pixel_width_nm])
-    heights = square_pixels((levelled.heights / height).astype(np.float32), pixel_nm, step_nm)
-    smooth = kernel.smoothed(np.pad(np.ascontiguousarray(heights, np.float32), 1))
+    smooth = square_pixels((levelled.heights / height).astype(np.float32, copy=False), pixel_nm, step_nm)
+    smooth = np.pad(np.ascontiguousarray(smooth, np.float32), 1)
+    smooth = kernel.smoothed(smooth)
     smooth[[0, -1]] = smooth[:, [0, -1]] = 0
-    return smooth, spread(smooth[smooth != 0])
+    return smooth, spread(smooth, smooth != 0)

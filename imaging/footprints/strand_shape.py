@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from contours.contour import Floats
-from imaging.filters import Image, curvatures, ridge_strength
+from imaging.filters import Image, curvatures_at, gaussian, ridge_strength
 from imaging.footprints.rays import STEP, along, fallen_to, spline_of, turned
 from imaging.footprints.smoothing import SMOOTHING_VARIANCE
 from imaging.scan import SIGMAS_PER_WIDTH
@@ -100,16 +99,19 @@ def _tops(profiles: Floats) -> Floats:
 
 def _crests(smooth: Image, spline: Image, lowest: float) -> tuple[Floats, Floats]:
     """Points (k, 2) on ridges, and the unit normals there."""
-    gentle = ndimage.gaussian_filter(smooth, 0.7)
-    down, across, mixed = curvatures(gentle)
-    where = np.nonzero((smooth > lowest) & (smooth < TALL) & (ridge_strength(down, across, mixed) > 0))
-    angle = np.arctan2(-2 * mixed[where], across[where] - down[where]) / 2
+    gentle = gaussian(smooth, 0.7, truncate=4)
+    raised = np.flatnonzero((smooth > lowest) & (smooth < TALL))
+    down, across, mixed = curvatures_at(gentle, raised)
+    curved = ridge_strength(down, across, mixed) > 0
+    where = np.divmod(raised[curved], smooth.shape[1])
+    angle = np.arctan2(-2 * mixed, across - down)[curved] / 2
     points, normals = np.column_stack(where).astype(float), np.column_stack([np.cos(angle), np.sin(angle)])
     behind, centre, ahead = along(spline_of(gentle), points, normals, np.array([-1.0, 0, 1])).T
     offset = (ahead - behind) / np.maximum(2 * (2 * centre - ahead - behind), 1e-9)
+    crest = np.flatnonzero(np.abs(offset) < 0.5)
     # The flank of a round hill is also curved across its slope, but it is not level.
-    back, forth = along(spline, points, turned(normals), np.array([-1.0, 1])).T
-    crest = np.flatnonzero((np.abs(offset) < 0.5) & (np.abs(forth - back) < _STEEPEST_CREST * smooth[where]))
+    back, forth = along(spline, points[crest], turned(normals[crest]), np.array([-1.0, 1])).T
+    crest = crest[np.abs(forth - back) < _STEEPEST_CREST * smooth[where][crest]]
     crest = crest[:: len(crest) // _MOST_SECTIONS + 1]
     return points[crest] + offset[crest, None] * normals[crest], normals[crest]
 

@@ -16,6 +16,8 @@ from imaging.scan import Scan
 
 _ABSURD = 1e30
 """Programs mark a missing pixel with NaN, or with the largest number that they can store."""
+_LARGE_PX = 3000**2
+"""A larger scan is kept in single precision, which is finer than any instrument and halves its memory."""
 _UPSIDE_DOWN = 1 / 8
 """Numbers are turned over only if their ridges are this weak beside their valleys. Pictures need less."""
 
@@ -166,7 +168,7 @@ def read_scan(
         raise error
     upright = _right_way_up(recording)
     return Scan(
-        heights=upright.heights,
+        heights=upright.heights.astype(np.float32) if upright.heights.size > _LARGE_PX else upright.heights,
         pixel_width_nm=recording.pixel_nm[0],
         pixel_height_nm=recording.pixel_nm[1],
         height_unit=recording.height_unit,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from imaging.filters import NEIGHBOURS, Image, Mask, extremes, odd, sample
+from imaging.filters import NEIGHBOURS, Image, Mask, extremes, labelled, odd, sample, sizes_of
 from imaging.footprints.of_scan import Patches, Pixels
 from imaging.footprints.rays import STEP, fallen_to
 from imaging.levelling.flatten import Levelled, level_and_measure
@@ -52,9 +52,9 @@ class Body:
 
 def bodies_in(heights: Image, lowest: float, width: float, pixel_nm: float) -> list[Body]:
     """Of all that rises above `lowest`. `width` is a strand's, in pixels."""
-    labels, _ = ndimage.label(heights > lowest, NEIGHBOURS)
+    labels, count = labelled(heights > lowest)
     smallest = max(_SMALLEST_NM / pixel_nm, _SMALLEST_WIDTHS * width)
-    large, found = np.bincount(labels.ravel()) > smallest**2 / 4, []
+    large, found = sizes_of(labels, count) > smallest**2 / 4, []
     taken = np.zeros(heights.shape, bool)
     for label, tight in enumerate(ndimage.find_objects(labels), 1):
         if not large[label] or taken[tight][labels[tight] == label].any():

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from contours.contour import Contour
 from contours.particles import Particle
-from imaging.filters import Mask, curvatures, extremes, gaussian, ridge_strength
+from imaging.filters import Mask, curvatures, extremes, gaussian, ridge_strength, sizes_of
 from imaging.footprints.measures import SECTION_IN_OUTLINE
 from imaging.footprints.of_scan import Patches, Pixels
 from imaging.footprints.strand_shape import TALL
@@ -254,7 +254,7 @@ def take_inventory(levelled: Levelled) -> Inventory:
         height = max(_NOMINAL_HEIGHT_NM * in_nm, _NOMINAL_SDS * levelled.noise) or np.inf
         patches = Patches.of(scan, _NOMINAL_WIDTH_NM, height, shows_strand=False)
     looks, amounts_nm = {}, {}
-    areas = np.bincount(patches.labels.ravel())[1:] / patches.width**2
+    areas = sizes_of(patches.labels, len(patches.boxes))[1:] / patches.width**2
     for label in (1 + np.flatnonzero(areas > _SPECK_AREA)).tolist():
         pixels = patches.pixels([label])
         if patches.smooth[tuple(pixels.T)].max() > min(_ABOVE_GROUND_SDS * patches.optics.noise, 1):

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from imaging.filters import NEIGHBOURS, Image, Mask, curvatures, extremes, ridge_strength, square_pixels
+from imaging.filters import (
+    Image,
+    Mask,
+    curvatures,
+    extremes,
+    labelled,
+    ridge_strength,
+    square_pixels,
+)
 from imaging.tracing.field import Field, smoothed
 
 FINE_PX_PER_WIDTH = 4.5
@@ -56,7 +64,7 @@ def further_reach(noise: float) -> float:
 def patches(field: Field, left_out: Mask, *, threshold: float, min_length_nm: float) -> Iterator[Patch]:
     """Groups in reading order, but for what is `left_out`. `threshold` is in strand heights."""
     low = max(_LOW * threshold, _LOW_SDS * field.noise)
-    pieces, count = ndimage.label(field.smooth > low, NEIGHBOURS)
+    pieces, count = labelled(field.smooth > low)
 
     def areas(marked: Mask) -> np.ndarray:
         return np.bincount(pieces[marked], minlength=count + 1) / field.width**2
@@ -72,7 +80,7 @@ def patches(field: Field, left_out: Mask, *, threshold: float, min_length_nm: fl
     wanted = solid & (areas((pieces > 0) & ~left_out) > _GRAIN_AREA)
     strands = (wanted & ~specks if dirty and not further_reach(field.noise) else wanted)[pieces]
     joining = int((_JOINING_WIDTHS + further_reach(field.noise)) * field.width) | 1
-    groups, count = ndimage.label(extremes(strands, (joining, joining), np.maximum), NEIGHBOURS)
+    groups, count = labelled(extremes(strands, (joining, joining), np.maximum))
     in_sight = np.bincount(groups[strands & ~field.hidden], minlength=count + 1)
     # Specks that happen to lie close make no molecule: one piece at least must be larger than a speck.
     in_sight *= np.bincount(groups[large[pieces]], minlength=count + 1) > 0
