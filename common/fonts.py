@@ -11,6 +11,8 @@ _BOXES = "Last Resort"
 """Matplotlib ships this font too. It has a box for every letter."""
 _LAST_COMMON = "\u024f"
 """The end of the Latin letters, all of which the shipped font has."""
+_OUR_SIGNS = "—…○●"
+"""It has these too, and overlays are spared loading Matplotlib to ask."""
 _PLAIN_FACES = ("YaHei", "Gothic", "Sans", "Hei")
 
 
@@ -30,6 +32,7 @@ class Coverage(NamedTuple):
 def coverage(text: str) -> Coverage:
     """As few fonts as will do, so that one name is not set in several."""
     wanted = {each for each in text if each > _LAST_COMMON and unicodedata.category(each)[0] != "C"}
+    wanted -= set(_OUR_SIGNS)
     if not wanted or not (wanted := wanted - _letters_in(_shipped(), wanted)):
         return Coverage()
     fonts, offers = [], {font: _letters_in(font, wanted) for font in _installed()}

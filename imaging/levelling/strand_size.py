@@ -3,15 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from imaging.filters import (
-    NEIGHBOURS,
     Image,
     by_strips,
     curvatures,
     curvatures_at,
     gaussian,
+    labelled,
     ridge_strength,
     sample,
     spread,
@@ -146,10 +145,10 @@ def _long_ridges(smooth: Image, step_nm: float, along_rows: bool, rise_sds: floa
 
 def _extents(pixels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     """For each pixel, the diagonal of the box around all those connected to it."""
-    marked = np.zeros(shape, bool)
-    marked[tuple(pixels.T)] = True
-    labels, count = ndimage.label(marked, NEIGHBOURS)
-    label = labels[tuple(pixels.T)]
+    marked, at = np.zeros(shape, bool), pixels @ (shape[1], 1)
+    marked.put(at, True)
+    labels, count = labelled(marked)
+    label = labels.take(at).astype(np.intp)
     low, high = np.full((2, count + 1), max(shape)), np.zeros((2, count + 1), int)
     for axis in range(2):
         np.minimum.at(low[axis], label, pixels[:, axis])

@@ -31,6 +31,7 @@ class Rounds:
         self._overlays, self._on_scan, self._progress = overlays, on_scan, progress
         self.chosen = {scan.id for scan in chosen}
         self.saved: set[int] = set()
+        self._new = {scan.id for scan in chosen if not scan.content_hash}
         self.left = afresh or self._told_otherwise()
         self._done, self._total = 0, len(self.left)
         if progress:
@@ -63,7 +64,10 @@ class Rounds:
         self.left += others
         self._done, self._total = self._done + 1, self._total + len(others)
         if self._overlays is not None:
-            keep_if_current(self._project, scan_id, outcome.overlay_png, self._overlays)
+            keep_if_current(
+                self._project, scan_id, outcome.overlay_png, self._overlays, is_new=scan_id in self._new
+            )
+        self._new.discard(scan_id)
         if self._on_scan:
             self._on_scan(scan_id)
         if self._progress:

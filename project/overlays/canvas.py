@@ -27,8 +27,8 @@ _FINER = 5
 """Shades are resized in this many steps each, so that slopes stay smooth."""
 _COVERS = 5
 """How much of a pixel an ink covers is counted in such parts."""
-_CORNER_COSINE = 0.9
-"""A sharper turn leaves a notch between two straight strokes, unless it is rounded."""
+_CORNER_COSINE, _HAIRLINE = 0.9, 1.3
+"""A sharper turn of a wider line leaves a notch, unless it is rounded."""
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 25)).view(float).reshape(-1, 2)
 
 
@@ -124,10 +124,11 @@ class Canvas:
         points = np.ascontiguousarray((points_px - (left, top)) * _OVERSAMPLING, float)
         # Pillow's own rounded joints take ten times as long as the line.
         pen.line(points.ravel().tolist(), 255, thickness)
-        steps = np.diff(points.view(complex)[:, 0])
-        turns = steps[1:] * steps[:-1].conj()
-        for corner in points[1:-1][turns.real < _CORNER_COSINE * np.abs(turns)].tolist():
-            pen.circle(corner, (thickness - 1) / 2, 255)
+        if width > _HAIRLINE:
+            steps = np.diff(points.view(complex)[:, 0])
+            turns = steps[1:] * steps[:-1].conj()
+            for corner in points[1:-1][turns.real < _CORNER_COSINE * np.abs(turns)].tolist():
+                pen.circle(corner, (thickness - 1) / 2, 255)
         self._paste(colour, left, top, np.asarray(mask.reduce(_OVERSAMPLING)))
 
     def ring(self, centre_px: Floats, radius: float, colour: str, width: float = 1.3) -> None:

@@ -46,14 +46,14 @@ def _write(path: Path, png: bytes) -> None:
         scratch.write_bytes(png)
 
 
-def keep_if_current(project: Project, scan_id: int, png: bytes, folder: Path) -> None:
-    """Saves a picture drawn while tracing, with any edits that it lacks. An older one goes either way.
+def keep_if_current(project: Project, scan_id: int, png: bytes, folder: Path, *, is_new: bool) -> None:
+    """Saves a picture drawn while tracing, adding any edits unless the scan `is_new`. An older one goes.
 
     One that a viewer holds must not end the batch. It stays, for `write_overlays` to try again and report.
     """
     scan = project.scan(scan_id)
     path = overlay_path(folder, scan.image)
-    if png and note_in(io.BytesIO(png)) != (overlay := _overlay(project, scan)).digest:
+    if png and not is_new and note_in(io.BytesIO(png)) != (overlay := _overlay(project, scan)).digest:
         png = redrawn(io.BytesIO(png), overlay) or b""
     if png:
         with suppress(InputError):

@@ -10,6 +10,7 @@ from typing import Any
 
 from common.settings import as_dict
 from contours.loop_rule import LoopRule
+from imaging.objects.forms import Form
 from project.edits.remeasure import remeasured
 from project.storage import conditions, molecules, settings_table
 from project.storage.settings_table import FOLLOWS_WIDTH, LOOP_RULE
@@ -34,7 +35,7 @@ def remeasuring(db: sqlite3.Connection) -> Iterator[list[int]]:
     yield changed
     changed += [scan_id for scan_id, rule in _rules(db).items() if before.get(scan_id, rule) != rule]
     for scan_id in changed:
-        molecules.rewrite(db, scan_id, remeasured)
+        molecules.rewrite(db, scan_id, remeasured, (Form.MOLECULE,))
 
 
 def state(db: sqlite3.Connection, stated: Mapping[str, Any]) -> None:

@@ -216,11 +216,17 @@ def put(db: sqlite3.Connection, molecule: Molecule, removed: str = PRESENT) -> M
     return molecule if molecule.id else replace(molecule, id=cursor.lastrowid or UNSAVED)
 
 
-def rewrite(db: sqlite3.Connection, scan_id: int, altered: Callable[[Molecule], Molecule]) -> None:
+def rewrite(
+    db: sqlite3.Connection,
+    scan_id: int,
+    altered: Callable[[Molecule], Molecule],
+    forms: Collection[Form] = ANY_FORM,
+) -> None:
     """Passes each molecule of a scan, removed ones too, through `altered`."""
     rule = rule_of(db, scan_id)
     for row in db.execute("SELECT * FROM molecules WHERE scan_id = ?", (scan_id,)).fetchall():
-        put(db, altered(decoded(row, rule)), row["removed"])
+        if row["form"] in forms:
+            put(db, altered(decoded(row, rule)), row["removed"])
 
 
 def replace_present(db: sqlite3.Connection, scan_id: int, molecules: list[Molecule]) -> None:
