@@ -21,8 +21,13 @@ _AGENTS = {
     "polylysine": r"poly ?(?:l )?lysine",
 }
 _SALTS = r"(?:mg|ni|na|k|ca|mn|zn)(?: ?(?:cl|ac|oac|so)\d?|2\+)?|magnesium|nickel|tris|hepes|edta|salt|buffer"
+_IN_PART = "".join(
+    rf"(?<!{word} )" for word in ("half", "part", "partly", "partially", "mostly", "semi", "non", "not")
+)
+"""DNA that is "half bare" has its agent, and must not set the length and stiffness of the others."""
 _CONTROL = (
-    rf"control|ctrl|bare|naked|untreated|dna only|(?:no|without) ?(?:{'|'.join(_AGENTS.values())}|agent)"
+    rf"{_IN_PART}(?:control|ctrl|bare|naked|untreated)|dna only|"
+    rf"(?:no|without) ?(?:{'|'.join(_AGENTS.values())}|agent)"
 )
 
 

@@ -145,8 +145,7 @@ def tests_table(comparison: Comparison) -> Table:
             result.verdict,
         )
         for result in comparison.results.values()
-        if (result.tests or not result.measured.paths)
-        and (result.observable.is_simulated or result.measured.n)
+        if result.measured.n and not result.measured.paths
     ]
 
 

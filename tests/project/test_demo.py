@@ -25,13 +25,15 @@ def test_the_demo_traces_and_compares_its_own_scans(bindbend, tmp_path):
     assert "awaiting review" not in record["left_out"]
     assert record["observables"]["kind"]["shares_p"] > 0.001
     for folder in (tmp_path, tmp_path / "conditions" / "synthetic_protamine"):
-        assert {path.stem for path in folder.glob("*.pdf")} == {
+        assert {path.stem for path in folder.glob("*.pdf")} - {"figure"} == {
             "overview",
             "start_site_fraction",
             "circumference_nm",
         }
     assert record["observables"]["footprint_gyration_radius_nm"]["n_measured"] == 25
     assert record["microscope"]["pixel_size_nm"] == pytest.approx(3.9, abs=0.01)
+    bare, treated = rows_of(tmp_path / "results.csv")
+    assert (bare["agents"], float(treated["agents"])) == ("0", pytest.approx(10, abs=2))
     assert "no difference was detected" in record["summary"]
     assert demo_scans.SYNTHETIC in (tmp_path / "report.html").read_text("utf-8")
 

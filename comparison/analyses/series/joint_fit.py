@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.stats import qmc
 
 from common.errors import InputError
 from comparison.analyses.series.conditions import SeriesCondition
@@ -232,6 +231,8 @@ def _next_values(
     """(trials, 3): at first all over the ranges, and later where the walkers are."""
     members = [family[trial % len(family)] for trial in range(trials)]
     if walkers is None:
+        from scipy.stats import qmc  # It takes most of a second, which only a joint fit should pay.
+
         points = qmc.Halton(4, seed=random).random(trials)
         values = np.column_stack([members[0].axes[0].value(points[:, 0]), space.values(points)[:, 2:]])
     else:

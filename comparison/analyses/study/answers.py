@@ -76,12 +76,10 @@ class Answer:
     @property
     def agents(self) -> Estimate:
         """Unknown where the number would count something that is not there."""
-        is_explained = self.mechanism == UNEXPLAINED and self.verdict == AGREES
+        is_explained = self.mechanism in (UNDECIDED, UNEXPLAINED) and self.verdict == AGREES
         if self.is_control and self.comparison:
             return Estimate(0, *self.nearest_agents[1:]) if self.nearest_agents.low == 0 else Estimate(0)
-        return (
-            self.nearest_agents if self.mechanism in (BEND, NONE, UNDECIDED) or is_explained else Estimate()
-        )
+        return self.nearest_agents if self.mechanism in (BEND, NONE) or is_explained else Estimate()
 
     def share(self, key: str) -> Estimate:
         return Estimate() if self.is_circular else intervals([Mean.of_quantity(key, self.counted)])[0]

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from common.colours import SERIES
 from comparison.analyses.series.analyse import measured_conditions
 from comparison.analyses.series.conditions import described
 from comparison.analyses.series.numbers import SeriesNumbers
 from comparison.analyses.series.series_plots import series_plots
-from comparison.analyses.study.answers import Answer
+from comparison.analyses.study.answers import DIFFERS, Answer
 from comparison.imitation.imitate import Match
 from comparison.imitation.resolve import default_choice
 from comparison.observables import OBSERVABLES
@@ -39,12 +40,18 @@ _FURTHER_PANELS = (
     "aligned_contours",
 )
 _FEWEST_FOR_SERIES = 3
+_DNA_COLOURS = ("#000000", "#999999", "#8c510a", "#762a83")
 
 
 def pictured(answers: Sequence[Answer]) -> list[Answer]:
-    """All, or some at even steps from the first to the last. A project's plot choices may hide any."""
+    """All that the plot choices do not hide; or of too many, some at even steps of the most looped DNA."""
     hidden = answers[0].sample.saved.plots.hidden_conditions
     visible = [answer for answer in answers if answer.name not in hidden] or list(answers)
+    if len(visible) > MOST_CONDITIONS:
+        most_looped = max(visible, key=lambda own: np.nan_to_num(own.share(LOOPED).value))
+        visible = [
+            own for own in visible if own.sample.nominal_length_nm == most_looped.sample.nominal_length_nm
+        ]
     return [
         visible[place]
         for place in np.unique(np.linspace(0, len(visible) - 1, MOST_CONDITIONS).round().astype(int))
@@ -88,7 +95,11 @@ def _alone(sample: Sample) -> Comparison:
 
 
 def _legend(shown: Sequence[Answer], conditions: int, is_simulated: bool) -> tuple[str, ...]:
-    models = "; ".join(f"{own.name}, {own.comparison.parameters.caption}" for own in shown if own.comparison)
+    models = "; ".join(
+        f"{own.name}, {own.comparison.parameters.caption}" + " (a poor fit)" * (own.verdict == DIFFERS)
+        for own in shown
+        if own.comparison
+    )
     notes = {
         f"The overlays show {len(shown)} of the {conditions} conditions.": len(shown) < conditions,
         f"Simulated by bind-and-bend at its best fit: {models}.": is_simulated,
@@ -113,8 +124,22 @@ def of_series(answers: Sequence[Answer]) -> list[Plot]:
     numbers = SeriesNumbers(
         conditions=conditions, skipped={}, model=Parameters(), settings=saved.settings, seed=saved.seed
     )
-    titles = {LOOPED: "Looped share", "agents": "Agents at the best fit"}
-    return [replace(own, title=titles[own.key]) for own in series_plots(numbers) if own.key in titles]
+    titles = {LOOPED: "Looped share"}
+    if sum(own.agents.value > 0 for own in conditions) > 1:
+        titles["agents"] = "Agents, where bind-and-bend fits"
+    # Here a colour stands for a DNA, so it must not be one that the overlays give a condition.
+    colours = dict(zip(SERIES, _DNA_COLOURS, strict=False))
+    return [
+        replace(
+            own,
+            title=titles[own.key],
+            layers=tuple(
+                replace(layer, colour=colours.get(layer.colour, layer.colour)) for layer in own.layers
+            ),
+        )
+        for own in series_plots(numbers)
+        if own.key in titles
+    ]
 
 
 def molecules(answers: Sequence[Answer], project_path: Path | None) -> TileSet | None:

@@ -86,7 +86,8 @@ def _of_dna(answers: Sequence[Answer]) -> str:
         parts.append(f"a length of {row['length_nm']:,.0f} nm{rise}")
     if row["persistence_length_nm"]:
         parts.append(f"a persistence length of {_whole(first.persistence_nm, unit=' nm')}")
-    has = listed(parts) or counted(row["molecules"], "molecule")
+    if not (has := listed(parts)):
+        return "The measurements give neither a length nor a persistence length."
     if control:
         return f"The bare DNA (“{first.name}”) has {has}."
     return f"“{first.name}” has {has}, and there is no bare control to set beside it."
@@ -155,7 +156,10 @@ def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
             for own in tested
             if own.comparison and own.comparison.measured.control
         )
-        parts += [tested[0].ranking.methods if tested[0].ranking else "", shared_methods(comparison)]
+        parts += [
+            "\n" + tested[0].ranking.methods if tested[0].ranking else "",
+            "\n" + shared_methods(comparison),
+        ]
     return " ".join(filter(None, parts))
 
 

@@ -66,9 +66,14 @@ class Study(WriteUp):
 def summed_up(
     answers: Sequence[Answer], skipped: Mapping[str, str], project_path: Path | None, *, view: str = "density"
 ) -> Study:
-    """Controls come first, and a series in order of concentration."""
+    """By stated length. Of each DNA, controls come first, and a series in order of concentration."""
     answers = sorted(
-        answers, key=lambda own: (not own.is_control, own.sample.concentration_um or float("inf"))
+        answers,
+        key=lambda own: (
+            own.sample.nominal_length_nm or 0,
+            not own.is_control,
+            own.sample.concentration_um or float("inf"),
+        ),
     )
     edits, forms = None, WriteUp(title="")
     if project_path and any(answer.counted.ids for answer in answers):
@@ -108,7 +113,7 @@ def summed_up(
             *forms.warnings,
             *gathered({own.name: _warnings(own) for own in answers}),
         ),
-        methods=f"{words.methods(answers, edits)} {forms.methods}".strip(),
+        methods=f"{words.methods(answers, edits)}\n{forms.methods}".strip(),
         plots=figure.panels(
             answers, view, [*figure.of_series(answers), *(forms.plots if forms.findings else ())]
         ),
