@@ -26,7 +26,7 @@ from simulation.model import Model
 _MOLECULES, _SIMULATION_S = (200, 20_000), 8.0
 _FOOTPRINTS, _RENDERING_S = (200, 5000), 2.0
 _CONTOURS, _FAINT_CONTOURS = 2000, 500
-_ROUTES_S, _ROUTE_VERTICES = 1.0, 1_300_000
+_MOST_ROUTES, _ROUTES_S, _ROUTE_VERTICES = 21_000, 1.5, 2_500_000
 
 
 def compare(
@@ -114,7 +114,7 @@ def _simulated(
 
 
 def _most_routes(model: Model) -> int:
-    return round(min(_ROUTES_S / model.seconds_each(), _ROUTE_VERTICES / model.sites))
+    return round(min(_MOST_ROUTES, _ROUTES_S / model.seconds_each(), _ROUTE_VERTICES / model.sites))
 
 
 def preview(

@@ -30,7 +30,7 @@ from simulation.thread_pool import StopFlag, in_order
 LOOPS_WANTED = 1000
 """Of each sort of loop or flower that the model makes at all often."""
 
-_OFTEN = 0.03
+_OFTEN, _MOST_LOOPS = 0.05, 2000
 _AT_ONCE = 250
 _REMEMBERED = 3
 _ROUTES_KEPT, _LINES_KEPT, _VERTICES_KEPT = 400, 3000, 300_000
@@ -271,6 +271,6 @@ def _loops(
     if not seen.any():
         return np.empty(0)
     worth = min(seen.sum() ** 2 / (seen**2).sum(), max(len(traced_rows), len(true_rows)))
-    number = int(max(worth, min(LOOPS_WANTED, len(traced_rows))))
+    number = int(max(min(worth, _MOST_LOOPS), min(LOOPS_WANTED, len(traced_rows))))
     # At even steps through the summed chances, which adds the least noise.
     return values[np.searchsorted(seen.cumsum(), (np.arange(number) + 0.5) / number * seen.sum())].ravel()

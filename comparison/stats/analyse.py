@@ -34,7 +34,6 @@ from comparison.stats.microscope_allowance import (
     leeway_of_values,
     moved_counts,
     moved_curve,
-    moved_footprints,
     moved_values,
 )
 from comparison.stats.permutation_tests import (
@@ -154,16 +153,20 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
         axis = axis.without_empty_tail(measured.values, simulated.values)
     edges = densities.histogram_edges(axis, measured if len(measured) else simulated)
     tests, leeway, ideal = {}, Leeway(), Side()
+    decides = not isinstance(observable, FootprintMeasure) or observable.outline_widths is not None
     if pair.simulated.ideal and not isinstance(observable, FootprintMeasure):
         ideal = _distribution_side(observable, observable.values(pair.simulated.ideal), axis, edges, None)
     if len(measured) and len(simulated):
-        tested = simulated
-        if pair.is_seen and isinstance(observable, FootprintMeasure):
-            tested = moved_footprints(measured, simulated, observable, pair.match)
-        elif pair.is_seen and not observable.is_input:
-            leeway = pair.leeway(measured.own_rows, ideal if observable.of_loops else None)
+        tested, of_route = simulated, not isinstance(observable, FootprintMeasure)
+        if pair.is_seen and decides and not observable.is_input:
+            leeway = (
+                pair.leeway(measured.own_rows, ideal if observable.of_loops else None) if of_route else leeway
+            )
             tested = moved_values(measured, simulated, observable, pair.match, leeway)
         tests = two_sample_test(measured, tested, **pair.options(random), cancel=pair.cancel)
+        if tested is not simulated:  # The distances are those of the curves as they are drawn.
+            drawn = two_sample_test(measured, simulated)
+            tests |= {name: replace(own, p=tests[name].p) for name, own in drawn.items()}
         differs = (deciding_p(tests) or 1) < LEVEL
         if observable.per_point and _is_seen_on_one_side(pair) and differs:
             notes.append(
@@ -178,7 +181,7 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
         x_range=axis.shown,
         bandwidth=bandwidth,
         ideal=ideal,
-        decides=not isinstance(observable, FootprintMeasure) or observable.outline_widths is not None,
+        decides=decides,
         too_selective=leeway.is_too_selective,
         unmeasured=unmeasured,
         notes=tuple(notes),
@@ -232,7 +235,8 @@ def _shares(observable: Shares, pair: Pair, random: Random) -> Result:
         if pair.is_seen:
             leeway = leeway_of_kinds(*pair.samples)
         tested = moved_counts(measured, simulated, leeway)
-        tests["shares"] = shares_test(measured, tested, **pair.options(random))
+        p = shares_test(measured, tested, **pair.options(random)).p
+        tests["shares"] = replace(shares_test(measured, simulated), p=p)
     return Result(
         observable=observable,
         measured=_shares_side(measured),
@@ -274,7 +278,8 @@ def _chain_curve(observable: ChainCurve, pair: Pair, random: Random) -> Result:
     leeway = pair.leeway(np.flatnonzero(~pair.match.sample.is_guess))
     if len(measured[0]) and len(simulated[0]):
         tested = moved_curve(measured, simulated, pair.match, leeway) if pair.is_seen else simulated
-        tests["curve"] = mean_curves_test(measured, tested, **pair.options(random), cancel=pair.cancel)
+        p = mean_curves_test(measured, tested, **pair.options(random), cancel=pair.cancel).p
+        tests["curve"] = replace(mean_curves_test(measured, simulated), p=p)
     sides = [chain_side(observable, *own, random) for own in zip(pair.chains, stiffness, strict=True)]
     separations_nm, ideal = pair.chains[0].separations_nm, pair.simulated.ideal
     return Result(

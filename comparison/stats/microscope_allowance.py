@@ -21,7 +21,7 @@ _SIZE_PER_LP = 0.3
 """A molecule's size grows with about this power of its stiffness."""
 _ROUTE_WIDTHS = 0.5
 """How far a tip moves a distance along or across a route, in strand widths."""
-_TURNING = 0.15
+_TURNING = 0.1
 """How far it changes the bending that a tangent correlation or displacement shows, as a share of that."""
 _WRONG_TRACES = 0.04
 """The share of all molecules, coils among them, that pass as resolved with a wrong route."""
@@ -86,16 +86,15 @@ def _width_nm(matched: Match) -> float:
     return float(np.median(optics[:, 1])) if len(optics) or not microscope else microscope.strand_width_nm
 
 
-def moved_footprints(
-    measured: Values, simulated: Values, observable: FootprintMeasure, matched: Match
-) -> Values:
-    """The simulated values, shifted as far toward the measured as the outline and a control allow."""
-    if observable.outline_widths is None:
-        return simulated
-    median = float(np.median(simulated.values))
-    allowed_nm = math.hypot(observable.outline_widths * _width_nm(matched), _dna_error(matched) * median)
-    shift_nm = np.clip(np.median(measured.values) - median, -allowed_nm, allowed_nm)
-    return replace(simulated, values=simulated.values + shift_nm)
+def _reach(values: Floats, observable: Distribution, matched: Match) -> Floats:
+    """How far another tip, and what the control leaves unsure, may move each value."""
+    if isinstance(observable, FootprintMeasure):
+        return np.hypot((observable.outline_widths or 0) * _width_nm(matched), _dna_error(matched) * values)
+    reach = math.hypot(observable.tip_share, _dna_error(matched)) * np.abs(values)
+    if observable.per_point or not observable.key.endswith(("_nm", "_fraction")):
+        return reach
+    per_nm = 1 if observable.key.endswith("_nm") else 1 / matched.parameters.length_nm
+    return np.hypot(reach, _ROUTE_WIDTHS * _width_nm(matched) * per_nm)
 
 
 def moved_values(
@@ -108,10 +107,7 @@ def moved_values(
     def at(ordered: Floats, shares: Floats) -> Floats:
         return ordered[np.clip(shares * len(ordered), 0, len(ordered) - 1).astype(int)]
 
-    reach = math.hypot(observable.tip_share, _dna_error(matched)) * np.abs(simulated.values)
-    if observable.key.endswith(("_nm", "_fraction")) and not observable.per_point:
-        per_nm = 1 if observable.key.endswith("_nm") else 1 / matched.parameters.length_nm
-        reach = np.hypot(reach, _ROUTE_WIDTHS * _width_nm(matched) * per_nm)
+    reach = _reach(simulated.values, observable, matched)
     low = np.where(ranks < leeway.share, -np.inf, at(own, ranks - leeway.share) - reach)
     high = np.where(ranks > 1 - leeway.share, np.inf, at(own, ranks + leeway.share) + reach)
     return replace(simulated, values=np.clip(at(other, ranks), low, high))

@@ -61,6 +61,8 @@ class Result:
     """False if it stays out of the summary: it depends on the tip, or on too few or chosen molecules."""
     too_selective: bool = False
     """A person marked only some of the unresolved molecules, and that choice could make any gap."""
+    allows_for_tip: bool = False
+    """Its p is of what is left of the gap, once the tip has been allowed what it can do."""
     tests: Mapping[str, Distance] = field(default_factory=dict)
     """Empty if a side has nothing."""
     permutations: int = 0
@@ -91,7 +93,8 @@ class Result:
         """With `decides` false where the molecules are too few, or too chosen."""
         fewest = TOO_FEW if is_seen and not isinstance(self.observable, FootprintMeasure) else _HANDFUL
         enough = min(self.measured.n, self.simulated.n) >= fewest
-        return replace(self, decides=self.decides and enough and not self.too_selective)
+        decides = self.decides and enough and not self.too_selective
+        return replace(self, decides=decides, allows_for_tip=is_seen and self.decides)
 
     @property
     def is_withheld(self) -> bool:
@@ -148,6 +151,8 @@ class Result:
             return f"Too few to judge: {few}."
         if self.too_selective:
             return "The marks are too selective to test this. Mark the rest of the unresolved molecules too."
+        if self.p >= LEVEL and self.allows_for_tip:
+            return f"No difference detected, allowing for the tip ({self.test_text})."
         if self.p >= LEVEL:
             return f"No difference detected ({self.test_text}).{self._blind_spot()}"
         if not self.decides:
