@@ -117,6 +117,7 @@ def _simulated(model: Model, imitation: Imitation, molecules: range, seed: int, 
         random, parts = np.random.default_rng([seed, first, 1]), []
         for _, xy_nm in ensemble.shapes(indices, stop):
             clear = clear_of_edge(np.ptp(xy_nm, axis=1), imitation.cutting_side_nm)
+            clear[0] += first == 0 and not parts  # So that there is one, even if no line fits on a scan.
             xy_nm = xy_nm[random.random(len(xy_nm)) < clear]
             optics = imitation.optics[random.integers(len(imitation.optics), size=len(xy_nm))]
             traced_nm = as_traced(xy_nm, optics, random)

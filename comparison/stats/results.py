@@ -283,7 +283,7 @@ class Comparison:
         if len(tested) >= LEVEL * (self.settings.permutations + 1):
             return f"For {counted(len(tested), 'test')}, there are too few permutations to detect anything."
         few = f" With under {TOO_FEW} molecules, N is too small for firm conclusions."
-        few = few if all(result.too_few for result in tested) else ""
+        few = few if tested and all(result.too_few for result in tested) else ""
         chosen = [
             own.observable.title.lower()
             for own in self.results.values()

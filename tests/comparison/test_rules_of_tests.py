@@ -27,7 +27,9 @@ def assert_holm(results):
 
 
 def test_each_p_is_adjusted_for_the_other_tests_but_not_for_inputs_and_other_units():
-    found = compare(simulated_sample(replace(COILED, agents=12)), replace(COILED, agents=10), settings=QUICK)
+    found = compare(
+        simulated_sample(replace(COILED, agents=12), seed=6), replace(COILED, agents=10), settings=QUICK
+    )
     apart = ("length_nm", "start_site_nm")
     assert [(found.results[key].p > 0, found.results[key].holm_p) for key in apart] == [(True, None)] * 2
     assert_holm([own for key, own in found.results.items() if own.p and own.decides and key not in apart])
