@@ -27,6 +27,9 @@ _SADDLE = 0.7
 """Two summits are one particle unless the heights between them fall to this share of the lower."""
 _MANY_PILES = 2 / 3
 """For each particle on DNA. Scans of nucleosomes have a quarter as many, and dirty ones half."""
+_FEWEST_BOUND, LIKE_THE_BOUND = 5, 0.72
+"""Where so many particles sit on the DNA, a peak with this share of their height is one too. How high a
+protein stands beside a strand differs from scan to scan, and one that is missed is traced as a loop."""
 _RARELY = 30
 _TALLEST_PILE = 4.0
 """Above this a peak is a particle whatever its shape, as is the protein core of a flower."""
@@ -118,7 +121,7 @@ class _Relief:
     def peak(self, height: float, xy_nm: Floats) -> _Peak:
         """Centred on its outline, which noise moves less than it moves the summit."""
         level = max(height / 2, _ABOVE_STRAND) if height > _LOWEST_PILE else height / 2
-        for _ in range(2 if height > _LOWEST else 0):  # A lower peak is not worth the time.
+        for _ in range(2 if height > _LOWEST_PILE else 0):
             outline_nm = self._outline(xy_nm, level)
             # A ray that runs on into a neighbour must not draw the centre after it.
             xy_nm = xy_nm + 2 * np.minimum(outline_nm, 1.5 * median(outline_nm)) @ _RAYS / len(_RAYS)
@@ -178,15 +181,13 @@ def find_particles(levelled: Scan, *, strand_width_nm: float, strand_height: flo
     peaks = relief.peaks()
     features = [(peak.height, peak.raggedness, *relief.surroundings(peak)) for peak in peaks]
     heights, raggedness, arms, tallest_around = np.reshape(features, (-1, 4)).T
-    needed = (
-        _LOWEST
-        + _PER_FURTHER_ARM * np.maximum(arms - 2, 0)
-        + _PER_RAGGEDNESS * np.maximum(raggedness - _ROUND, 0)
-    )
-    stands_out = heights > np.minimum(needed, _TALLEST_PILE)
+    more = _PER_FURTHER_ARM * np.maximum(arms - 2, 0) + _PER_RAGGEDNESS * np.maximum(raggedness - _ROUND, 0)
+    stands_out = heights > np.minimum(_LOWEST + more, _TALLEST_PILE)
     piles = heights[~stands_out & (arms > _PILE_ARMS) & (tallest_around < _TALLEST_ARM)]
     if len(piles) > _MANY_PILES * np.sum(stands_out & (arms > 1)):
         stands_out &= heights > min(_reach_of(piles), _TALLEST_PILE)
+    elif len(bound := heights[stands_out & (arms > 1)]) >= _FEWEST_BOUND:
+        stands_out |= heights > LIKE_THE_BOUND * median(bound) + more
     return [relief.particle(peak) for peak, is_particle in zip(peaks, stands_out, strict=True) if is_particle]
 
 

@@ -23,10 +23,10 @@ from imaging.objects.forms import CONDENSATES, Form, ScanObject
 
 ONE = (0.55, 1.5)
 """In molecules' worth: one stays within this however it is folded, and two exceed it."""
-_LEAST_AMONG_SCRAPS, _FEW_SCRAPS, _SHARE_OF_SCRAPS = 0.75, 3, 0.1
+_LEAST_AMONG_SCRAPS, _FEW_SCRAPS, _SHARE_OF_SCRAPS = 0.75, 3, 0.03
 """Where lumpy scraps are more than a few, some reach half a molecule, so a coil needs this much."""
-_MOST_DNA = 1.7
-"""In strand heights. What stands higher is mostly protein, and adds nothing to a patch's amount of DNA."""
+_MOST_DNA, _MOST_MEAN = 1.7, 0.95
+"""In strand heights, at a point and over a patch. What stands higher is protein, and adds no DNA."""
 _SPECK_AREA, _COIL_AREA = 1.0, 3.0
 """In square widths. Less than the first is the ground's own grain, and less than the second no molecule."""
 _ABOVE_GROUND_SDS = 5.0
@@ -48,6 +48,8 @@ _BEYOND_QUARTILES = 1.3
 """A coil's mean height lies within this factor of the middle half of the scan's molecules."""
 _CONDENSED_MOLECULES, _CONDENSED_NM = 2.2, (400.0, 1500.0)
 """A condensate has the volume of so many molecules, which no coil has. Within these lengths of strand."""
+_TALLEST_COIL, _LADEN_FACTOR = 6.5, 1.6
+"""What is lower than so many strands needs so much more, since it may be a coil laden with protein."""
 _ARMS_WIDTHS = 8
 """A globule from which this much strand leaves is a protein core, or dirt that lies on a molecule."""
 
@@ -157,17 +159,19 @@ class Inventory:
         """Whether strands pile up depends on the tip, so a patch is set against the other molecules."""
         looks = {self.looks.get(label, Look.SPECK) for label in labels}
         if looks <= {Look.SPECK, Look.DIRT} or np.ptp(pixels[:, 0]) < _STREAK_WIDTHS * self.patches.width:
-            return False, False
+            return Look.DIRT in looks, False
         if len(self._alike) < _FEWEST_ALIKE or not self.is_sure:
             return False, Look.STRANDS in looks
-        lowest, highest = self._coil_heights
-        has_its_height = lowest < float(self.patches.smooth[tuple(pixels.T)].mean()) < highest
-        is_alike = abs(self.worth(pixels) - 1) < _ALIKE
+        (lowest, highest), height = self._coil_heights, float(self.patches.smooth[tuple(pixels.T)].mean())
+        has_its_height = lowest < height < highest
+        # A blur makes a dome of a tight coil, but keeps its volume.
+        is_alike = abs(self._volume(pixels) / self._one_volume - 1) < _ALIKE
         if Look.STRANDS not in looks:
             return not (has_its_height and is_alike), has_its_height and is_alike
-        # Dirt has no hole, so a ring counts however high protein has made it.
+        # However high protein has made it, a ring is no dirt, and nor is a lump where there are no scraps.
         is_ring = (footprint := self.patches.footprint(pixels)) is not None and footprint.holes > 0
-        return False, has_its_height or is_alike or is_ring
+        is_laden = height > lowest and not self._has_scraps
+        return False, has_its_height or is_alike or is_ring or is_laden
 
     @cached_property
     def _coil_heights(self) -> tuple[float, float]:
@@ -189,9 +193,15 @@ class Inventory:
             ]
         )
 
+    def _volume(self, pixels: Pixels) -> float:
+        """With their share of the feet, in strand heights × nm²."""
+        volumes, with_feet = self._totals[:, self.patches.labels[tuple(pixels.T)]]
+        factors = np.maximum(with_feet / np.maximum(volumes, 1), 1)
+        return float(self.patches.smooth[tuple(pixels.T)] @ factors) * self.patches.optics.pixel_nm**2
+
     @cached_property
     def _one_volume(self) -> float:
-        """Of one molecule with its foot, in strand heights × nm²."""
+        """Likewise, of one molecule."""
         if self._alike:
             return float(np.median(self._totals[1, self._alike])) * self.patches.optics.pixel_nm**2
         return (self.one_nm or 1) * self.patches.optics.strand_width_nm
@@ -202,10 +212,8 @@ class Inventory:
         if not (footprint := patches.footprint(pixels)):
             return None
         heights, xy_nm = patches.smooth[tuple(pixels.T)], patches.to_nm(pixels)
-        volumes, with_feet = self._totals[:, patches.labels[tuple(pixels.T)]]
-        volume = (
-            float(heights @ np.maximum(with_feet / np.maximum(volumes, 1), 1)) * patches.optics.pixel_nm**2
-        )
+
+        volume = self._volume(pixels)
         worth = volume / self._one_volume if form in CONDENSATES else self.worth(pixels)
         x_nm, y_nm = xy_nm.mean(axis=0).tolist()
         return ScanObject(
@@ -282,12 +290,15 @@ def _is_condensed(patches: Patches, label: int, bodies: list[Body], least_nm: fl
         np.count_nonzero(own & ~broad) > _ARMS_WIDTHS * patches.width**2
     )
     volume_nm = volume * patches.optics.pixel_nm / (SECTION_IN_OUTLINE * patches.width)
+    least_nm *= _LADEN_FACTOR if patches.smooth[tuple(pixels.T)].max() < _TALLEST_COIL else 1
     return bool(volume_nm > least_nm and in_bodies > volume / 2 and not is_core)
 
 
 def _amount_nm(patches: Patches, pixels: Pixels) -> float:
     """The length of lone strand that holds as much DNA."""
-    volume = float(np.minimum(patches.smooth[tuple(pixels.T)], _MOST_DNA).sum())
+    volume = min(
+        float(np.minimum(patches.smooth[tuple(pixels.T)], _MOST_DNA).sum()), _MOST_MEAN * len(pixels)
+    )
     return volume * patches.optics.pixel_nm / (SECTION_IN_OUTLINE * patches.width)
 
 

@@ -4,10 +4,12 @@ import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
+from operator import itemgetter
 
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from imaging.filters import Image, Mask
 from imaging.tracing.field import Field
@@ -71,12 +73,15 @@ class Group:
 
     def particles_on(self, line: Polyline) -> list[Disc]:
         """Those that the line runs into, and does not only graze, in its order."""
-        met: list[tuple[int, int, Disc]] = []
-        for disc in self.particles:
-            gaps = np.hypot(*(line.points - disc.centre).T)
-            if gaps.min() < _INTO_RADII * disc.radius:
-                met.append((int(gaps.argmin()), len(met), disc))
-        return [disc for *_, disc in sorted(met)]
+        if not self.particles:
+            return []
+        gaps = cdist(self._centres, line.points)
+        met = zip(gaps.min(axis=1).tolist(), gaps.argmin(axis=1).tolist(), self.particles, strict=True)
+        return [disc for gap, _, disc in sorted(met, key=itemgetter(1)) if gap < _INTO_RADII * disc.radius]
+
+    @cached_property
+    def _centres(self) -> np.ndarray:
+        return np.array([disc.centre for disc in self.particles])
 
     def near(self, disc: Disc, points: np.ndarray, width: float) -> Mask:
         """Which points (n, 2) lie under this particle or at its foot."""

@@ -1,8 +1,9 @@
-"""Whether a traced molecule can be trusted, and if not, why.
+"""What each thing that was traced is, whether its trace can be trusted, and if not, why.
 
 Three rules, fitted by `scripts/fit_status.py`, say whether a trace is DNA at all, whether it is one whole
-molecule, and whether it runs in the right order. Only what cannot be measured is rejected. Looped molecules
-are the hard ones, so dropping the doubtful would bias the sample.
+molecule, and whether it runs in the right order. Where they doubt it, the inventory says how much DNA lies
+there. Only what cannot be measured is rejected: looped molecules are the hard ones, so dropping the doubtful
+would bias the sample.
 """
 
 import math
@@ -81,7 +82,10 @@ class _Judge:
     pixel_nm: float
 
     def settled(self, clump: Clump, found: Sequence[Evidence]) -> Iterator[Finding]:
-        """One molecule has one trace, and several count apart only as far as their routes are clear."""
+        """One molecule has one trace, and several count apart only as far as their routes are accepted.
+
+        Open molecules touch more often than coils, but are split more often too, so both are lost alike.
+        """
         if not found:
             yield self._together(clump, clump.pixels, [], []) or (Form.DIRT, clump.pixels, [])
             return
@@ -92,7 +96,7 @@ class _Judge:
             else [clump.pixels]
         )
         traces = [self._verdict(each, its) for each, its in zip(found, shares, strict=True)]
-        clear = [self._is_clear(each, trace) for each, trace in zip(found, traces, strict=True)]
+        clear = [trace.status == Status.ACCEPTED for trace in traces]
         if any(clear) and (len(lines) > 1 or not ONE[0] < self.inventory.worth(clump.pixels) < ONE[1]):
             shares = patches.shared_out(clump.pixels, lines, np.where(clear, _OWN_WIDTHS, np.inf))
         rest = [place for place, is_clear in enumerate(clear) if not is_clear]
@@ -102,13 +106,6 @@ class _Judge:
             together = self._together(clump, pixels, [found[i] for i in rest], [traces[i] for i in rest])
             findings = [*compress(findings, clear), together] if together else findings
         yield from findings
-
-    def _is_clear(self, molecule: Evidence, trace: Trace) -> bool:
-        """Whether it is a whole molecule whatever else its patch holds."""
-        complete = self.sample.lengths.is_complete(molecule.widths, molecule.particles)
-        if trace.status == Status.ACCEPTED:
-            return True
-        return trace.status == Status.REVIEW and complete and not molecule.merged
 
     def _together(
         self, clump: Clump, pixels: Pixels, found: Sequence[Evidence], traces: Sequence[Trace]
@@ -123,7 +120,11 @@ class _Judge:
             return Form.AGGREGATE, pixels, [_rejected(trace, IN_AN_AGGREGATE) for trace in traces]
         is_long = sum(each.widths for each in found) > _LONG_WIDTHS
         has_two_ends = is_long and sum(each.free_ends for each in found) <= 2 and worth < ONE[1]
-        if len(kept) == 1 or not (inventory.is_one(worth) if inventory.is_sure else has_two_ends):
+        is_complete = self.sample.lengths.is_complete
+        has_its_trace = len(kept) == 1 or any(
+            is_complete(each.widths, each.particles) and not each.merged for each in found
+        )
+        if has_its_trace or not (inventory.is_one(worth) if inventory.is_sure else has_two_ends):
             return None
         pieces = [trace.contour for trace in kept or traces]
         whole = Trace(

@@ -1,7 +1,6 @@
 """What a route costs before the heights are seen, as negative log probabilities."""
 
 import cmath
-import itertools
 import math
 from dataclasses import dataclass, replace
 
@@ -190,8 +189,10 @@ class Prior:
         grainy = min(further_reach(self.fitter.optics.ground), 1.0)  # then an end's heading means little
         touching = overlaps(route, width) if self.lengths.vary else ()
         meetings = {(route[a], route[b]): _OVERLAP for (a, _), (b, _) in touching}
-        for (line, end, heading), (neighbour, other, other_heading) in itertools.combinations(ends, 2):
-            if abs(end - other) < _MEETING_WIDTHS * width and line is not neighbour:
+        places = np.array([end for _, end, _ in ends])
+        for first, second in np.argwhere(np.abs(places - places[:, None]) < _MEETING_WIDTHS * width).tolist():
+            (line, end, heading), (neighbour, other, other_heading) = ends[first], ends[second]
+            if first < second and line is not neighbour:
                 cost = self._gap_cost(end, other, (line, neighbour))
                 cost *= max(_facing(heading, other_heading), grainy)
                 meetings[line, neighbour] = max(cost, meetings.get((line, neighbour), 0))

@@ -109,6 +109,12 @@ def test_a_small_patch_is_no_coil_among_many_scraps(scraps, coils):
     assert (len(molecules), len(objects)) == (len(whole) + coils, len(whole) + scraps + 1)
 
 
+def test_a_coil_laden_with_protein_is_one_molecule():
+    scan = drawn([*(rod(40 + 110 * place, 30) for place in range(6)), coil(500, 350, 20, 1.6)])
+    scan.heights[65:] *= 2.2
+    assert Counter(each.form for each in trace_scan(scan).objects) == {"molecule": 7}
+
+
 def test_a_pair_that_crosses_is_split_and_a_heap_is_an_aggregate():
     crossing = [rod(40, 300), Contour(rod(40, 300).xy_nm * (-1, 1) + (240, 0))]
     heap = [coil(500, 350, 20, 1.6), coil(530, 360, 20, 1.6)]

@@ -14,6 +14,7 @@ from imaging.particles import find_particles
 from imaging.render import lay_out
 from simulation import preset
 from simulation.runs import molecule_contours
+from tests.imaging.tracing.test_dirt import add_dome
 from tests.support.protein_scenes import bent, protein_scene
 
 
@@ -41,6 +42,25 @@ def test_crossings_and_tight_coils_are_no_particles(agents, stacking):
     microscope = Microscope(pixel_size_nm=3.9, strand_width_nm=12, stacking=stacking)
     size = {"width_nm": layout.width_nm, "height_nm": layout.height_nm}
     assert particles_in(render_scan(layout.contours, microscope=microscope, **size)) == []
+
+
+def test_a_low_particle_is_found_among_others_like_it_but_not_alone():
+    def found(*heights):
+        lines = [Contour(np.linspace((40, 40 + 60 * row), (240, 50 + 60 * row), 99)) for row in range(7)]
+        flat = Microscope(
+            pixel_size_nm=2,
+            strand_width_nm=8,
+            strand_height_nm=1,
+            noise_nm=0.02,
+            tilt_nm_per_um=0,
+            row_offset_nm=0,
+        )
+        scan = render_scan(lines, width_nm=300, height_nm=460, microscope=flat)
+        for line, height in zip(lines, heights, strict=False):
+            add_dome(scan, line.at(100), 14, height)
+        return len(find_particles(scan, strand_width_nm=8, strand_height=1))
+
+    assert (found(1.8), found(1.8, *[2.2] * 6)) == (0, 7)
 
 
 def test_real_nucleosomes_are_found_and_plain_dna_gives_none(shared):
