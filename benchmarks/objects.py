@@ -1,4 +1,4 @@
-"""How rightly things are named, on synthetic scans under five tips: python -m benchmarks.objects [--scans N]"""
+"""How rightly things are named, on synthetic scans: python -m benchmarks.objects [--scans N]"""
 
 import argparse
 from collections import Counter

@@ -323,7 +323,8 @@ def _look(patches: Patches, pixels: Pixels) -> Look:
     with_foot = ndimage.binary_dilation(own, iterations=max(1, int(patches.width / 2)))
     lumpiness = _off_a_hill(np.argwhere(with_foot), heights[with_foot])
     is_dome = lumpiness < np.hypot(_DOME_SDS * patches.optics.noise, _DOME_SHARE * heights[own].max())
-    if sharpness < (_SOFT_FOR_DOME if is_dome else _SOFT):
+    # A protein core is soft too, and so tall that it outweighs the petals on it.
+    if sharpness < (_SOFT_FOR_DOME if is_dome else _SOFT * (heights[own].max() < TALL)):
         return Look.DIRT
     return Look.DOME if is_dome else Look.STRANDS
 

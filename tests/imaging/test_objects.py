@@ -117,7 +117,7 @@ def test_a_coil_laden_with_protein_is_one_molecule():
 
 def test_a_pair_that_crosses_is_split_and_a_heap_is_an_aggregate():
     crossing = [rod(40, 300), Contour(rod(40, 300).xy_nm * (-1, 1) + (240, 0))]
-    heap = [coil(500, 350, 20, 1.6), coil(530, 360, 20, 1.6)]
+    heap = [coil(500, 350, 20, 1.6), coil(545, 360, 20, 1.6)]
     tracing = trace_scan(drawn([*(rod(40 + 110 * place, 30) for place in range(6)), *crossing, *heap]))
     assert Counter(each.form for each in tracing.objects) == {"molecule": 8, "aggregate": 1}
     assert sorted(place for each in tracing.objects for place in each.traces) == list(
