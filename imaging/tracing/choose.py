@@ -80,6 +80,7 @@ class Search:
         self._consider([group.likeliest])
         self._effort = self._effort_for(self.appearances())
         self._consider(itertools.islice(group.routes(), 1, min(self._effort.routes, self._tries)))
+        self.fitter.rest()
 
     def _effort_for(self, lines: list[Appearance]) -> _Effort:
         if all(line.cut for line in lines):

@@ -112,14 +112,26 @@ class Fitter:
     def __init__(self, heights: np.ndarray, trust: np.ndarray, optics: Optics) -> None:
         self.optics = optics
         self.heights, self.trust = heights, trust
-        bare_misfit = np.sqrt(1 + (heights.astype(float) / refine_kernel.OUTLIER) ** 2)
-        self._image = np.array([heights, trust * optics.weight, bare_misfit])
         self._sigma = optics.width / SIGMAS_PER_WIDTH
-        self._canvas = (
-            np.zeros((2, *heights.shape)),
-            np.full(heights.shape, -1, np.int64),
-            np.zeros((len(heights), heights.shape[1] // refine_kernel.TILE + 1), bool),
+
+    @cached_property
+    def _image(self) -> np.ndarray:
+        bare_misfit = np.sqrt(1 + (self.heights.astype(float) / refine_kernel.OUTLIER) ** 2)
+        return np.array([self.heights, self.trust * self.optics.weight, bare_misfit])
+
+    @cached_property
+    def _canvas(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        rows, cols = self.heights.shape
+        return (
+            np.zeros((2, rows, cols)),
+            np.full((rows, cols), -1, np.int64),
+            np.zeros((rows, cols // refine_kernel.TILE + 1), bool),
         )
+
+    def rest(self) -> None:
+        """Frees its room to work in until the next fit. A large scan has a thousand fitters waiting."""
+        for name in ("_image", "_canvas"):
+            vars(self).pop(name, None)
 
     def fit(
         self, route: Route, steps: int, *, softening: float = 1.0, hopeless: float = math.inf

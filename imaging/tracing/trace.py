@@ -16,7 +16,7 @@ from imaging.settings import TraceSettings
 from imaging.tracing.appearance import surveyed
 from imaging.tracing.calibrate import calibrate
 from imaging.tracing.choose import Search
-from imaging.tracing.evidence import gather_evidence
+from imaging.tracing.evidence import Evidence, gather_evidence
 from imaging.tracing.field import make_field
 from imaging.tracing.groups import route_groups
 from imaging.tracing.judge import judged, untraced
@@ -94,14 +94,19 @@ def trace_scan(
     sample = Sample.of(survey, given, expected_length_nm, optics.width_nm, amount_nm)
 
     # Choose and judge.
+    found: list[Evidence] = []
     for search in searches:
         search.improve(sample.lengths, sample.assumed.circular)
-    found = [each for search in searches for each in gather_evidence(search, settings.min_length_nm)]
+        found += gather_evidence(search, settings.min_length_nm)
+        search.fitter.rest()
+    mask, skeleton = painted(skeletons, field.heights.shape)
+    particles, ground = inventory.off_condensates(field.particles), field.noise
+    del field, left_out, raised, skeletons, groups, searches  # A large scan needs their memory for the rest.
     molecules, debris, objects = judged(
         found, inventory, sample, max(scan.pixel_width_nm, scan.pixel_height_nm)
     )
+    del inventory
 
-    mask, skeleton = painted(skeletons, field.heights.shape)
     tracing = Tracing(
         levelled=levelled.scan,
         mask=mask,
@@ -113,11 +118,11 @@ def trace_scan(
         warnings=sample.warnings,
         objects=objects,
         debris=debris,
-        particles=inventory.off_condensates(field.particles),
+        particles=particles,
         survey=survey,
         assumed=sample.assumed,
     )
-    return _checked(tracing, scan, settings, ground=field.noise)
+    return _checked(tracing, scan, settings, ground=ground)
 
 
 def _check_positive(**given_nm: float | None) -> None:
