@@ -204,7 +204,7 @@ class Gallery(QWidget):
                     QListWidgetItem(icon, f"{KINDS[sheet.run.measures.kind[index]]} #{index + 1}")
                 )
             self.list.setCurrentRow(sheet.indices.index(previous) if previous in sheet.indices else 0)
-        scale = f"Each picture is {sheet.side_nm:,.0f} nm wide. Click one to see how it formed."
+        scale = f"Each picture is {sheet.side_nm:,.0f} nm wide."
         self.note.setText(scale if sheet.indices else "This run has no molecule of this kind.")
         if previous not in sheet.indices:
             self._announce()

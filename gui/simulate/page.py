@@ -14,13 +14,14 @@ from gui.plots.grid import PlotGrid
 from gui.simulate.binding_player import Scrubber
 from gui.simulate.gallery import Gallery
 from gui.simulate.model_panel import ModelPanel
-from gui.simulate.requests import Drawing, DrawingRequest, RunRequest
+from gui.simulate.requests import Drawing, DrawingRequest, Resolved, RunRequest, resolved
 from gui.state import preferences
 from gui.state.analysis import NO_MEASUREMENTS, Source
 from gui.state.session import Session
 from gui.widgets.analysis_page import JobRow, LivePage
 from gui.widgets.dialogs import ask_output_folder
 from gui.widgets.theme import plain_label, tooltip
+from simulation.parameters import Parameters
 from simulation.runs import Run
 from simulation.save_run import save_run
 
@@ -37,6 +38,7 @@ class SimulatePage(LivePage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.job, self._drawing_job, self._saving = LatestJob(self), LatestJob(self), LatestJob(self)
+        self._resolving = LatestJob(self)
         self.panel = ModelPanel(self.study)
         self.status = JobRow(self.job)
         self.panels_choice, self.save_button = QComboBox(), QPushButton("Save run…")
@@ -56,13 +58,14 @@ class SimulatePage(LivePage):
         self.panels_choice.currentIndexChanged.connect(self._draw)
         self.save_button.clicked.connect(self._choose_folder)
         self.status.stopped.connect(self._stopped)
-        self.status.resumed.connect(self._start)
+        self.status.resumed.connect(self._again)
+        self._resolving.finished.connect(self._take_model)
         self.job.partial.connect(self._take)
         self.job.finished.connect(self._finish)
         self._drawing_job.finished.connect(self._show_drawing)
-        for job in (self.job, self._drawing_job):
+        for job in (self._resolving, self.job, self._drawing_job):
             job.failed.connect(lambda message: self.status.end(message, again=True))
-        self.gallery.chosen.connect(self.scrubber.show_molecule)
+        self.gallery.chosen.connect(self._play)
         self._saving.finished.connect(self.session.notify)
         self._saving.failed.connect(self.session.refused)
 
@@ -93,7 +96,8 @@ class SimulatePage(LivePage):
     def forget(self) -> None:
         self._request: RunRequest | None = None
         self._source: Source = NO_MEASUREMENTS
-        self.panel.stiffness.set_source(NO_MEASUREMENTS, self.study.settings)
+        self._resolving.cancel()
+        self.panel.forget()
         self.drawing: Drawing | None = None
         self.job.cancel()
         self._drop_run()
@@ -109,12 +113,33 @@ class SimulatePage(LivePage):
         self.gallery.show_run(None)
 
     def refresh(self) -> None:
-        study, dataset = self.study, self.study.current
-        parameters, self._source = study.parameters(dataset), study.source(dataset)
-        rule = self._source.rule(parameters, study.settings)
-        self.panel.show_study(self._source, rule)
+        self.panel.show_study()
+        self._resolving.start(partial(resolved, self.study.request(self.study.current)))
+        self.expect_curves()
+
+    def _again(self) -> None:
+        self._request = None
+        self.refresh_now()
+
+    def _take_model(self, found: Resolved) -> None:
+        # A slider may have moved on meanwhile, and must not be put back.
+        if found.request == self.study.request(self.study.current):
+            self.panel.show_model(found)
+        self.scrubber.setVisible(isinstance(found.model, Parameters))
+        self._source = found.request.source
+        if found.problem:
+            self._request = None
+            self.job.cancel()
+            self._drop_run()
+            self.plots.mark_outdated()
+            self.status.end(found.problem)
+            return
         request = RunRequest(
-            parameters=parameters, rule=rule, seed=study.seed, molecules=self.panel.molecules.number()
+            parameters=found.model,
+            lengths_nm=found.lengths_nm,
+            rule=found.rule,
+            seed=found.request.saved.seed,
+            molecules=self.panel.molecules.number(),
         )
         if request != self._request:
             self._request = request
@@ -128,7 +153,6 @@ class SimulatePage(LivePage):
         self.plots.mark_outdated()
         self.status.begin(f"Simulating {_molecules(self._request.molecules)}…")
         self.job.start(partial(self._request, jobs=self.study.jobs))
-        self.expect_curves()
 
     def _take(self, run: Run) -> None:
         self.run = run
@@ -169,8 +193,11 @@ class SimulatePage(LivePage):
         self.curves_came()
         self._draw()
 
+    def _play(self, run: Run | None, index: int) -> None:
+        """Only bind-and-bend makes a molecule step by step."""
+        self.scrubber.show_molecule(run if run and isinstance(run.parameters, Parameters) else None, index)
+
     def _choose_folder(self) -> None:
-        self.refresh_now()
         if run := self.run:
             ask_output_folder(self, "Folder for this run", "molecules.csv", partial(self._save, run))
 

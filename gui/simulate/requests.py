@@ -6,7 +6,12 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from common.errors import InputError
 from comparison.analyses.compare import preview
+from comparison.imitation.imitate import match, model_warnings, rule_for
+from comparison.imitation.resolve import at_length_if_possible, chosen, resolve, with_preset_length
 from comparison.observables import OBSERVABLES
 from comparison.plots.plot_types import Plot
 from comparison.report.overlays import plot
@@ -14,8 +19,9 @@ from comparison.settings import CompareSettings
 from contours.loop_rule import LoopRule
 from contours.measures import MeasureTable
 from gui.jobs import Task
-from gui.state.analysis import Source
+from gui.state.analysis import Request, Source
 from imaging.render import Microscope
+from simulation.choice import Choice
 from simulation.model import Model
 from simulation.runs import Run, simulate_chunks
 
@@ -26,8 +32,83 @@ _VERTICES = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
+class Resolved:
+    """The model that a request stands for, as every analysis would simulate it."""
+
+    request: Request
+    model: Model
+    rule: LoopRule
+    lengths_nm: tuple[float, ...] | None = None
+    """To take in turn, if not the model's one length."""
+    stated: frozenset[str]
+    """What the user said, and so can take back."""
+    origins: Mapping[str, str]
+    """By a setting's name: stated, control, measured, fitted or default."""
+    is_bare: bool
+    warnings: tuple[str, ...]
+    problem: str = ""
+    """Why it cannot be simulated."""
+
+    @property
+    def choice(self) -> Choice:
+        """To edit. The control's stiffness stays out of it, or it would outlive the control."""
+        choice = Choice(self.model, self.stated)
+        return choice if "model_lp_nm" in self.stated else self._with_default(choice, "model_lp_nm")
+
+    def leaving(self, name: str) -> Choice:
+        return self._with_default(self.choice, name)
+
+    def _with_default(self, choice: Choice, name: str) -> Choice:
+        default, model = type(self.model)(), choice.model
+        if name == "length_nm":
+            model = at_length_if_possible(model, default.length_nm)
+        elif name == model.load:
+            model = model.with_load(0 if self.is_bare else min(default.loaded, model.sites))
+        else:
+            model = replace(model, **{name: getattr(default, name)})
+        return Choice(model, choice.stated - {name})
+
+
+def resolved(request: Request, _task: Task) -> Resolved:
+    sample, settings = request.sample, request.saved.settings
+    choice = chosen(sample)
+    model, problem = choice.model, ""
+    try:
+        dna = match(sample).imitation.dna
+    except InputError:  # With nothing to compare, the model is still worth seeing.
+        dna = resolve(sample, choice, settings)[1]
+    try:
+        model = dna.given_to(model)
+    except InputError as error:
+        problem = error.without_flags
+    best = next((fit.best for fit in request.fitted if fit.simulated.key == model.key), {})
+    stated = request.chosen.stated if request.chosen else choice.stated - best.keys()
+    origins = dict.fromkeys(model.free, "default")
+    origins |= {name: "fitted" for name, value in best.items() if getattr(model, name) == value}
+    origins |= dict.fromkeys(stated, "stated")
+    origins |= {"length_nm": dna.length_from, "model_lp_nm": dna.stiffness_from}
+    rule = rule_for(sample, model, settings)
+    vouched_lp_nm = (*request.saved.converted_lp_nm, model.model_lp_nm * (dna.stiffness_from != "stated"))
+    return Resolved(
+        request=request,
+        model=model,
+        rule=rule,
+        lengths_nm=None if dna.spread is None else tuple((dna.spread * model.length_nm).tolist()),
+        stated=stated,
+        origins=origins,
+        is_bare=sample.is_bare,
+        warnings=(
+            *with_preset_length(replace(sample, warnings=()), choice.model).warnings,
+            *model_warnings(model, rule, vouched_lp_nm),
+        ),
+        problem=problem,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class RunRequest:
     parameters: Model
+    lengths_nm: tuple[float, ...] | None
     rule: LoopRule
     seed: int
     molecules: int
@@ -35,6 +116,7 @@ class RunRequest:
     def __call__(self, task: Task, *, jobs: int | None) -> Run:
         """Hands over the run so far at ever longer intervals, as each new molecule changes it less."""
         recipe: dict[str, Any] = {"seed": self.seed, "rule": self.rule}
+        recipe["lengths_nm"] = None if self.lengths_nm is None else np.array(self.lengths_nm)
         chunks = simulate_chunks(
             self.parameters,
             molecules=self.molecules,

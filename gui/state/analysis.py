@@ -5,13 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from common.concentration import is_bare
-from common.settings import as_dict
 from comparison.imitation.bare_control import control_conditions, with_control
-from comparison.imitation.imitate import rule_for
-from comparison.imitation.resolve import at_length_if_possible, default_choice
+from comparison.imitation.fit_account import with_slot
 from comparison.inputs.load import sample_of
 from comparison.inputs.saved_choices import model_choices, save_choices, save_model_choice, saved_choices
 from comparison.inputs.stored_tables import table_samples
@@ -20,7 +15,6 @@ from comparison.sample import Sample
 from comparison.settings import CompareSettings, SavedChoices
 from comparison.stored_fit import StoredFit, condition_key, store_fit, stored_fits
 from contours.loop_rule import LoopRule
-from contours.measures import Status
 from gui.jobs import deferred
 from gui.qt import OwnedObject, pyqtSignal
 from gui.state.imported_tables import ImportedTables
@@ -30,7 +24,6 @@ from project.blind_review import BlindReview
 from project.project import Project
 from project.records import Condition, Molecule, ScanRecord
 from simulation.choice import Choice
-from simulation.model import Model
 
 
 @dataclass(frozen=True)
@@ -75,43 +68,10 @@ class ConditionSource:
         )
         return with_control(own, (control.sample for control in self.controls))
 
-    @property
-    def has_contours(self) -> bool:
-        return bool(self.molecules)
-
-    @cached_property
-    def _traced_length_nm(self) -> int | None:
-        for status in (Status.ACCEPTED, Status.REVIEW):
-            if found := [own.measures.length_nm for own in self.molecules if own.status is status]:
-                return round(np.median(found))
-        return None
-
-    def default_choice(self) -> Choice:
-        """As for `sample`, without the time that building it takes."""
-        length_nm = self.condition.length_nm or self._traced_length_nm
-        bare = is_bare(self.condition.agent, self.condition.concentration)
-        return default_choice(is_bare=bare, length_nm=length_nm)
-
-    def rule(self, parameters: Model, settings: CompareSettings) -> LoopRule:
-        # One contour tells `rule_for` as much as the whole sample would.
-        contours = tuple(molecule.contour for molecule in self.molecules[:1])
-        return rule_for(Sample(name="", contours=contours, rule=self.loop_rule), parameters, settings)
-
 
 @dataclass(frozen=True)
 class SampleSource:
     sample: Sample
-
-    @property
-    def has_contours(self) -> bool:
-        return bool(self.sample.contours)
-
-    def default_choice(self) -> Choice:
-        length_nm = self.sample.nominal_length_nm or round(self.sample.known_length_nm or 0)
-        return default_choice(is_bare=self.sample.is_bare, length_nm=length_nm)
-
-    def rule(self, parameters: Model, settings: CompareSettings) -> LoopRule:
-        return rule_for(self.sample, parameters, settings)
 
 
 Source = ConditionSource | SampleSource
@@ -124,12 +84,33 @@ class Dataset:
 
     key: str
     name: str
-    length_nm: float | None = None
     condition_id: int | None = None
     table_id: str | None = None
     place: int = 0
     """Among its table's samples."""
     sample: Sample | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """All that a result depends on. It holds for as long as its request equals the present one."""
+
+    key: str
+    name: str
+    source: Source
+    chosen: Choice | None
+    saved: SavedChoices
+    file_name: str
+    fitted: tuple[StoredFit, ...] = ()
+
+    @property
+    def sample(self) -> Sample:
+        """As `load_samples` would give it from the project. Too slow for the event loop."""
+        sample = self.source.sample
+        sample = replace(
+            sample, parameters=self.chosen, saved=self.saved, source=sample.source or self.file_name
+        )
+        return with_slot(sample, self.key, {fit.simulated.key: fit for fit in self.fitted})
 
 
 MODEL_ALONE = Dataset(key="model", name="The model alone")
@@ -199,28 +180,15 @@ class AnalysisState(OwnedObject):
         """Every condition and imported sample."""
         conditions = self.session.conditions.values()
         found = [
-            Dataset(
-                key=condition_key(condition.id),
-                name=condition.name,
-                length_nm=condition.length_nm,
-                condition_id=condition.id,
-            )
+            Dataset(key=condition_key(condition.id), name=condition.name, condition_id=condition.id)
             for condition in conditions
         ]
         for entry in table_samples(self.tables.by_id, (condition.name for condition in conditions)):
             key, name, sample = entry.key, entry.name, entry.sample
             if name != sample.name:
                 sample = self._renamed.setdefault((sample, name), replace(sample, name=name))
-            length_nm = sample.nominal_length_nm
             found.append(
-                Dataset(
-                    key=key,
-                    name=name,
-                    length_nm=length_nm,
-                    table_id=entry.table_id,
-                    place=entry.place,
-                    sample=sample,
-                )
+                Dataset(key=key, name=name, table_id=entry.table_id, place=entry.place, sample=sample)
             )
         return found
 
@@ -259,27 +227,21 @@ class AnalysisState(OwnedObject):
         own = dataset.sample and dataset.sample.parameters
         return self._choices.get(dataset.key, Choice.of(own) if own else None)
 
-    def _start(self, dataset: Dataset) -> Choice:
-        fitted = next((fit.choice for fit in self.fits.get(dataset.key, {}).values()), None)
-        choice = self.choice(dataset) or fitted or self.source(dataset).default_choice()
-        length_nm = None if "length_nm" in choice.stated else dataset.length_nm
-        return replace(choice, model=at_length_if_possible(choice.model, length_nm))
-
-    def parameters(self, dataset: Dataset) -> Model:
-        """Those chosen, or else those fitted, or else the default for this sample."""
-        return self._start(dataset).model
+    def request(self, dataset: Dataset) -> Request:
+        return Request(
+            key=dataset.key,
+            name=dataset.name,
+            source=self.source(dataset),
+            chosen=self.choice(dataset),
+            saved=self.saved,
+            file_name=self.session.project.path.name if self.session.project else "",
+            fitted=tuple(self.fits.get(dataset.key, {}).values()),
+        )
 
     def keep_fit(self, key: str, fitted: StoredFit) -> None:
         self.fits[key] = {**self.fits.get(key, {}), fitted.simulated.key: fitted}
         self._write(lambda project: store_fit(project, key, fitted))
         self.changed.emit()
-
-    def set_parameters(self, dataset: Dataset, parameters: Model, *, settled: bool = True) -> None:
-        """States the values that differ from those shown."""
-        before = self._start(dataset)
-        changed = as_dict(parameters).items() - as_dict(before.model).items()
-        choice = Choice(parameters, before.stated | {name for name, _ in changed})
-        self.set_choice(dataset, choice, settled=settled)
 
     def set_choice(self, dataset: Dataset, choice: Choice, *, settled: bool = True) -> None:
         """Values under a moving slider are used at once, and written to the project when it stops."""
@@ -306,10 +268,6 @@ class AnalysisState(OwnedObject):
 
     def set_plots(self, plots: PlotChoices) -> None:
         self._save(plots=plots)
-
-    def vouch_for(self, model_lp_nm: float) -> None:
-        """This L_P was converted or fitted, so it is not a P typed by mistake, in any condition."""
-        self._save(converted_lp_nm=tuple(sorted({*self.saved.converted_lp_nm, model_lp_nm})))
 
     def _save(self, **changes: Any) -> None:
         self.saved = replace(self.saved, **changes)

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -7,12 +8,15 @@ import pytest
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QFileDialog, QMessageBox
 
+from common.settings import as_dict
+from comparison.imitation.imitate import match
+from comparison.inputs.load import load_samples
 from contours.loop_rule import LoopRule
 from gui.simulate.page import SimulatePage
 from project.project import Project
 from simulation import Parameters, preset, simulate
+from simulation.choice import MODELS, Choice
 from tests.gui.driver import (
-    BARE,
     LEFT,
     PATIENCE_MS,
     PROTAMINE,
@@ -47,7 +51,6 @@ def test_without_scans_it_shows_the_numbers_of_the_simulator(opened):
     assert np.trapezoid(curve.y, curve.x) == pytest.approx(1, abs=0.01)
     assert layer(kinds, "simulated").y[1] == pytest.approx(singles.mean())
     assert "1,500 molecules: 217 nm, 18 agents" in page.caption.text()
-    assert not page.panel.stiffness.isVisible()
 
 
 def test_a_condition_gives_its_length_its_rule_and_its_curves(opened, session, tmp_path):
@@ -64,7 +67,7 @@ def test_a_condition_gives_its_length_its_rule_and_its_curves(opened, session, t
 def test_a_dragged_slider_is_followed_at_once_and_saved_on_release(qtbot, opened, session, tmp_path):
     project = open_project(session, tmp_path, {"protamine": PROTAMINE})
     page, condition_id = opened(), session.current_condition_id
-    slider = page.panel.sliders.sliders["agents"]
+    slider = page.panel.sliders.rows["agents"].slider
     start = handle_of(slider)
     qtbot.mousePress(slider, LEFT, pos=start)
     qtbot.mouseMove(slider, start - QPoint(50, 0))
@@ -77,7 +80,7 @@ def test_a_dragged_slider_is_followed_at_once_and_saved_on_release(qtbot, opened
 
 def test_curves_keep_coming_while_a_slider_never_rests(qtbot, opened):
     page, seen = opened(), set()
-    slider = page.panel.sliders.sliders["length_nm"]
+    slider = page.panel.sliders.rows["length_nm"].slider
 
     def nudge():
         qtbot.keyClick(slider, Qt.Key.Key_Right)
@@ -92,7 +95,7 @@ def test_a_slider_supersedes_a_long_run_and_cancel_keeps_what_came(qtbot, opened
     page = opened()
     type_into(qtbot, page.panel.molecules, 5_000_000)
     qtbot.waitUntil(lambda: len(page.drawing.run) > 1500, timeout=PATIENCE_MS)
-    qtbot.keyClick(page.panel.sliders.sliders["agents"], Qt.Key.Key_Left)
+    qtbot.keyClick(page.panel.sliders.rows["agents"].slider, Qt.Key.Key_Left)
     qtbot.waitUntil(lambda: page.drawing.run.parameters.agents == 17, timeout=PATIENCE_MS)
     qtbot.mouseClick(page.status.cancel, LEFT)
     settle(qtbot, page)
@@ -111,7 +114,7 @@ def test_a_paper_preset_comes_whole_with_its_warning(qtbot, opened):
     assert (page.run.parameters, len(page.run)) == (preset("paper-9"), 2000)
     assert not page.run.measures.is_kind("unlooped").any()
     assert "loop fractions are meaningless" in page.panel.warnings.text()
-    type_into(qtbot, page.panel.sliders.boxes["agents"], 3)
+    type_into(qtbot, page.panel.sliders.rows["agents"].box, 3)
     assert settle(qtbot, page).panel.preset.currentIndex() == -1
 
 
@@ -124,36 +127,71 @@ def test_presets_on_a_condition_say_what_does_not_fit_it(qtbot, opened, session,
     choose(qtbot, page.panel.preset, "paper-9")
     assert settle(qtbot, page).run.rule == session.loop_rule
     assert "k_planar and k_linear are not used" in page.panel.warnings.text()
-    qtbot.mouseClick(page.panel.restore_length, LEFT)
-    assert settle(qtbot, page).run.parameters == replace(preset("paper-9"), length_nm=640 * 0.34)
-    assert not page.panel.restore_length.isVisible()
+    assert page.run.parameters == replace(preset("paper-9"), length_nm=640 * 0.34)
+    assert "follows the sample" in page.panel.warnings.text() and page.panel.preset.currentData() == "paper-9"
 
 
 def test_too_many_agents_are_refused_in_words(qtbot, opened):
     page = opened()
-    type_into(qtbot, page.panel.sliders.boxes["agents"], 500)
+    type_into(qtbot, page.panel.sliders.rows["agents"].box, 500)
     assert "63 binding sites" in page.panel.sliders.problem.text()
-    assert settle(qtbot, page).run.parameters.agents == page.panel.sliders.boxes["agents"].number() == 18
+    assert settle(qtbot, page).run.parameters.agents == page.panel.sliders.rows["agents"].box.number() == 18
 
 
 def test_a_folded_parameter_and_the_seed_reach_the_run(qtbot, opened):
     page = opened()
-    type_into(qtbot, page.panel.sliders.boxes["agents"], 9)
+    type_into(qtbot, page.panel.sliders.rows["agents"].box, 9)
     qtbot.mouseClick(page.panel.form.fold.button, LEFT)
     type_into(qtbot, page.panel.form.editors["p_agent"], "0,3")
     type_into(qtbot, page.panel.seed, 7)
     assert (settle(qtbot, page).run.parameters, page.run.seed) == (Parameters(agents=9, p_agent=0.3), 7)
 
 
-def test_the_measured_persistence_length_is_doubled(qtbot, opened, session, tmp_path):
-    open_project(session, tmp_path, {"bare": replace(BARE, model_lp_nm=60)}, molecules=300)
-    page = opened()
-    qtbot.mouseClick(page.panel.stiffness.button, LEFT)
-    assert settle(qtbot, page).run.parameters.model_lp_nm == pytest.approx(60, rel=0.1)
-    assert f"2 × P = {page.run.parameters.model_lp_nm:g} nm" in page.panel.stiffness.note.text()
-    assert not page.panel.warnings.isVisible()
-    type_into(qtbot, page.panel.sliders.boxes["model_lp_nm"], 45)
-    assert "set L_P to 90 nm" in settle(qtbot, page).panel.warnings.text()
+def test_the_dna_is_that_of_every_analysis_and_says_where_it_came_from(
+    qtbot, opened, session, shared, tmp_path
+):
+    path = shutil.copyfile(shared / "released" / "format-2.bindbend", tmp_path / "study.bindbend")
+    session.attach(Project.open(path))
+    page = opened(300)
+    page.study.choose(dataset := next(own for own in page.study.measured() if "protamine" in own.name))
+    page.study.set_choice(dataset, Choice(Parameters()))
+    length, stiffness = (page.panel.sliders.rows[name] for name in ("length_nm", "model_lp_nm"))
+
+    def shown():
+        [sample] = [own for own in load_samples(path) if own.name == dataset.name]
+        assert settle(qtbot, page).run.parameters == match(sample).parameters
+        assert stiffness.box.number() == pytest.approx(page.run.parameters.model_lp_nm)
+        return length.origin.text(), stiffness.origin.text(), stiffness.box.number()
+
+    *origins, control_lp_nm = shown()
+    assert origins == ["from the control"] * 2 and control_lp_nm > 70 and not stiffness.reset.isVisible()
+    type_into(qtbot, stiffness.box, 45)
+    assert shown() == ("from the control", "stated", 45) and "set L_P to 90 nm" in page.panel.warnings.text()
+    type_into(qtbot, length.box, 300)
+    assert shown() == ("stated", "stated", 45) and page.run.parameters.length_nm == 300
+    choose(qtbot, page.panel.preset, "paper-7")
+    assert shown() == ("from the control", "stated", 50)
+    qtbot.mouseClick(stiffness.reset, LEFT)
+    assert shown() == ("from the control", "from the control", control_lp_nm)
+    type_into(qtbot, page.panel.sliders.rows["agents"].box, 5)
+    page.study.set_settings(replace(page.study.settings, use_control=False))
+    assert shown() == ("stated", "default", 50)
+
+
+@pytest.mark.parametrize("key", MODELS)
+def test_each_model_has_the_controls_that_it_declares(qtbot, opened, key):
+    page, kind = opened(200), MODELS[key]
+    type_into(qtbot, page.panel.sliders.rows["length_nm"].box, 150)
+    choose(qtbot, settle(qtbot, page).panel.model, page.panel.model.itemText(list(MODELS).index(key)))
+    rows = settle(qtbot, page).panel.sliders.rows
+    assert {*rows, *page.panel.form.editors} == set(as_dict(kind()))
+    assert page.scrubber.isVisible() == (kind is Parameters)
+    name = next(iter(kind.free))
+    qtbot.keyClick(rows[name].slider, Qt.Key.Key_Left)
+    value = pytest.approx(getattr(kind(), name) - rows[name].step)
+    model = settle(qtbot, page).run.parameters
+    assert (type(model), model.length_nm, getattr(model, name)) == (kind, 150, value)
+    assert page.gallery.sheet.images
 
 
 def test_the_gallery_filters_by_kind_and_turns_pages(qtbot, opened):
@@ -202,7 +240,7 @@ def test_a_hidden_page_waits_and_another_project_starts_afresh(qtbot, opened, se
     first = open_project(session, tmp_path, {"protamine": PROTAMINE})
     page = opened()
     page.hide()
-    page.study.set_parameters(page.study.current, Parameters(agents=4))
+    page.study.set_choice(page.study.current, Choice.of(Parameters(agents=4)))
     assert not page.busy
     page.show()
     assert settle(qtbot, page).run.parameters.agents == 4
