@@ -18,7 +18,15 @@ from comparison.inputs.conditions import named
 from comparison.inputs.load import load_samples
 from comparison.settings import CompareSettings, ExportSettings
 
-_USED_SETTINGS = ("include_review", "circumference", "bandwidth_scale", "permutations")
+_USED_SETTINGS = (
+    "include_review",
+    "particles",
+    "shortest_nm",
+    "longest_nm",
+    "circumference",
+    "bandwidth_scale",
+    "permutations",
+)
 
 
 @click.command()

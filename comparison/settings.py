@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from common.errors import InputError
 from common.settings import Settings, setting
 from comparison.plots.choices import PlotChoices
 from simulation.ensemble import MAX_SEED, checked_whole
@@ -37,6 +38,19 @@ class CompareSettings(Settings):
         label="Take the DNA from the bare control",
         help="If the project has a condition of bare DNA, take the DNA's length and stiffness from it, "
         "unless you have chosen others.",
+    )
+    particles: str = setting(
+        "usual",
+        label="Molecules to count",
+        choices=("usual", "with", "without"),
+        help="Only those with a bound particle, or only those without. Usually all count, unless the bare "
+        "control shows that the particles are strays.",
+    )
+    shortest_nm: float | None = setting(
+        None, label="Shortest to count", unit="nm", low=1, high=1e6, help="Leave out shorter molecules."
+    )
+    longest_nm: float | None = setting(
+        None, label="Longest to count", unit="nm", low=1, high=1e6, help="Leave out longer molecules."
     )
     molecules: int | None = setting(
         None,
@@ -80,6 +94,14 @@ class CompareSettings(Settings):
         advanced=True,
         help="Relabellings behind each p-value. The smallest p is 1 / (this + 1).",
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.shortest_nm and self.longest_nm and self.shortest_nm >= self.longest_nm:
+            raise InputError(
+                f"The shortest length to count, {self.shortest_nm:g} nm, must be below the longest, "
+                f"{self.longest_nm:g} nm."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

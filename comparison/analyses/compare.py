@@ -133,7 +133,7 @@ def preview(
     sample = sample or Sample(name="")
     rule = rule_for(sample, parameters, settings)
     matched = Match.as_given(
-        selected(sample, rule=rule, include_review=settings.include_review), parameters, rule
+        selected(sample, rule=rule, include_review=settings.include_review, subset=settings), parameters, rule
     )
     simulated = Sample(name="simulated", measures=measures, contours=tuple(contours), rule=rule)
     return overlay(matched, simulated, settings=settings, keys=keys, draft=True)

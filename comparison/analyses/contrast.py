@@ -114,7 +114,8 @@ def _paired(first: Sample, second: Sample, settings: CompareSettings, cancel: Ev
     fixed = [sample for sample in (first, second) if sample.rule and not sample.contours]
     rule = rule_for([*fixed, first][0], default_choice(is_bare=True, length_nm=None).model, settings)
     sides = [
-        selected(sample, rule=rule, include_review=settings.include_review) for sample in (first, second)
+        selected(sample, rule=rule, include_review=settings.include_review, subset=settings)
+        for sample in (first, second)
     ]
     for side in sides:
         if not side.size:

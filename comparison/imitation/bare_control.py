@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import chdtrc
@@ -74,6 +75,7 @@ def with_control(sample: Sample, candidates: Iterable[Sample]) -> Sample:
     return replace(sample, control=None)
 
 
+@lru_cache(maxsize=4)  # Every condition asks, and in the window so does every edit.
 def control_from(sample: Sample) -> tuple[Control | None, str]:
     """From a bare condition, unless its molecules are too few or too folded; and what is wrong with it."""
     from contours.persistence import persistence_length

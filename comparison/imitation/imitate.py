@@ -17,6 +17,7 @@ from comparison.imitation.length_checks import (
 )
 from comparison.imitation.resolve import Dna, chosen, resolve, with_preset_length
 from comparison.imitation.select_molecules import AWAITING_REVIEW, selected
+from comparison.imitation.subset import subset_text
 from comparison.observables import DISTRIBUTIONS
 from comparison.sample import Sample
 from comparison.settings import CompareSettings
@@ -91,6 +92,8 @@ class Match:
     """The molecules that are compared, measured by `rule`."""
     parameters: Model
     imitation: Imitation
+    subset: str = ""
+    """Which molecules were asked for, if not all."""
     warnings: tuple[str, ...] = ()
 
     @classmethod
@@ -109,7 +112,8 @@ class Match:
     def text(self) -> str:
         """What DNA is simulated, and how it is seen."""
         seen = ", as the microscope sees it" * self.imitation.is_seen
-        return f"{self.imitation.dna.text(self.parameters)}{seen}{self.parameters.caveat}"
+        only = self.subset and f", against only the {self.subset}"
+        return f"{self.imitation.dna.text(self.parameters)}{seen}{self.parameters.caveat}{only}"
 
     def at(self, **values: Any) -> Model:
         """The model with other values, on the same DNA."""
@@ -143,7 +147,7 @@ def match(
     if sample.awaiting_review and not sample.size and not (include_review and sample.footprints is not None):
         include_review = True
         sample = sample.warned("No molecule is accepted yet, so this comparison is provisional.")
-    own = selected(sample, rule=rule, include_review=include_review)
+    own = selected(sample, rule=rule, include_review=include_review, subset=settings)
     if not own.size:
         raise InputError(_nothing_to_compare(own), subject=sample.name)
     own, dna = resolve(own, choice, settings, free)
@@ -177,7 +181,13 @@ def match(
         *_oversize_warnings(own, model.length_nm),
         *model_warnings(model, rule, vouched_lp_nm),
     )
-    return Match(sample=own, parameters=model, imitation=imitation, warnings=tuple(dict.fromkeys(warnings)))
+    return Match(
+        sample=own,
+        parameters=model,
+        imitation=imitation,
+        subset=subset_text(settings),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
 
 
 def unstated_warnings(sample: Sample, choice: Choice, free: Collection[str] = ()) -> list[str]:

@@ -11,7 +11,9 @@ import numpy as np
 
 from common.errors import Code, Notice
 from common.text import counted
+from comparison.imitation.subset import WITH_PARTICLE, in_subset
 from comparison.sample import Sample
+from comparison.settings import CompareSettings
 from contours.contour import Contour
 from contours.loop_rule import LoopRule
 from contours.measures import KINDS, Kind, MeasureTable, Status
@@ -21,7 +23,6 @@ from imaging.footprints.whole import are_whole
 AWAITING_REVIEW = "awaiting review"
 CIRCULAR = "circular"
 NOT_WHOLE = "not one whole molecule"
-WITH_PARTICLE = "carrying a particle"
 
 _RINGS_IF_CIRCULAR = 0.5
 _MANY_IN_REVIEW = 0.2
@@ -47,7 +48,9 @@ def by_status(sample: Sample, statuses: Sequence[str], reasons: Sequence[str]) -
     return replace(accepted, awaiting_review=waiting, left_out=dict(left_out.most_common()))
 
 
-def selected(sample: Sample, *, rule: LoopRule, include_review: bool) -> Sample:
+def selected(
+    sample: Sample, *, rule: LoopRule, include_review: bool, subset: CompareSettings | None = None
+) -> Sample:
     """The linear molecules to compare, measured by `rule`, with warnings about those that are missing."""
     waiting = sample.awaiting_review and _measured(sample.awaiting_review, rule, was=sample.rule)
     sample = replace(_measured(sample, rule, was=sample.rule), awaiting_review=waiting)
@@ -56,7 +59,8 @@ def selected(sample: Sample, *, rule: LoopRule, include_review: bool) -> Sample:
     elif waiting:
         sample = sample.warned(*_review_warnings(sample, waiting))
     sample = _with_rings_opened(sample)
-    sample = without_stray_particles(_without_circles(sample))
+    sample = _without_circles(sample)
+    sample = without_stray_particles(in_subset(sample, subset) if subset else sample)
     left_out = {reason: number for reason, number in sample.left_out.items() if number}
     return replace(sample, left_out=left_out, awaiting_review=None)
 

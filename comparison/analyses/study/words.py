@@ -8,6 +8,7 @@ from common.version import __version__
 from comparison.analyses.study.answers import AGREES, DIFFERS, Answer
 from comparison.fitting.mechanism import UNDECIDED, UNEXPLAINED
 from comparison.fitting.rivals import BEND, NONE
+from comparison.imitation.subset import subset_text
 from comparison.observables.quantities import LOOPED
 from comparison.report.methods_text import shared_methods
 from comparison.report.numbers import estimate_text, names_text, number_text
@@ -132,10 +133,12 @@ def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
     releases = sorted({release for sample in samples for release in sample.traced_by} - {__version__})
     origin = "imported from a table into" if edits is None else "traced in AFM scans with"
     left_out = sum((Counter(sample.left_out) for sample in samples), Counter[str]())
+    subset = subset_text(answers[0].sample.saved.settings)
     parts = [
         f"Molecules were {origin} bindbend {listed(releases) + ', and analysed with ' if releases else ''}"
         f"{__version__}; {sum(sample.size for sample in samples):,} were counted in "
         f"{counted(len(samples), 'condition')}, and {left_out.total():,} were left out.",
+        subset and f"Only {subset} were counted.",
         "" if edits is None else _by_hand(edits),
         "Lengths are medians over the molecules whose route was resolved.",
     ]
