@@ -74,8 +74,8 @@ def press_try_the_demo() -> None:
     session, files = workbench.session, workbench.file_actions
     reach("scans shown", files.open_demo, lambda: not files.busy or bool(session.scans))
     reach("scans traced", lambda: None, lambda: not files.busy)
-    reach("p-values", lambda: session.go_to(Step.COMPARE), lambda: is_idle(workbench.page(Step.COMPARE)))
-    assert not any(comparison.draft for comparison in workbench.page(Step.COMPARE).overlays.comparisons)
+    reach("the answer", lambda: session.go_to(Step.COMPARE), lambda: is_idle(workbench.page(Step.COMPARE)))
+    assert all(answer.verdict for answer in workbench.page(Step.COMPARE).summed.answers)
     main_window.close()
     application.quit()
 

@@ -14,8 +14,6 @@ from pathlib import Path
 import psutil
 
 from benchmarks.stalls import is_idle, watch
-from comparison.analyses.compare_write_up import export
-from comparison.settings import ExportSettings
 from gui.app import prepare_application
 from gui.jobs import LatestJob
 from gui.shell.window import MainWindow
@@ -52,9 +50,9 @@ def main(folder: Path, openings: int) -> None:
         for step in Step:
             watch(partial(workbench.session.go_to, step), partial(idle, step), least_ticks=30)
         print(f"opening {opening}: {at_rest()}", flush=True)
-    job, shown = LatestJob(window), workbench.page(Step.COMPARE).overlays.comparisons
+    job, shown = LatestJob(window), workbench.page(Step.COMPARE).summed
     for number in (1, 2):
-        work = partial(export, shown, folder / "figures", settings=ExportSettings(layout="main"))
+        work = partial(shown.export, folder / "figures")
         watch(partial(job.start, lambda _task, work=work: work()), lambda: not job.busy)
         print(f"export {number}: {at_rest()}", flush=True)
     window.close()

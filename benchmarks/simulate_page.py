@@ -1,4 +1,4 @@
-"""How soon Simulate and Compare answer a slider, and the longest that they hold up the event loop.
+"""How soon Simulate answers a slider and Compare a mark, and the longest that they hold up the event loop.
 
     python -m benchmarks.simulate_page [--molecules 10000] [--cold]
 
@@ -12,6 +12,7 @@ import os
 import statistics
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +59,7 @@ def synthetic_project(folder: Path, molecules: int) -> Any:
 
 def move_slider(page: Any, grid: Any, shown_agents: Callable[[], int]) -> list[Watched]:
     """Each move comes as soon as the last has its first curves, so it supersedes a running job."""
-    slider, runs, drawn = page.panel.sliders.sliders["agents"], [], [-1]
+    slider, runs, drawn = page.panel.sliders.rows["agents"].slider, [], [-1]
     grid.drawn.connect(lambda: drawn.append(shown_agents()))
     for move in range(_MOVES):
         agents = 12 + (slider.value() + 1 + move % 3) % 12
@@ -67,6 +68,23 @@ def move_slider(page: Any, grid: Any, shown_agents: Callable[[], int]) -> list[W
             watch(lambda to=agents: slider.setValue(to), lambda to=agents: drawn[-1] == to)  # type: ignore[misc]
         )
     return runs
+
+
+def mark_molecules(page: Any) -> list[Watched]:
+    """Each mark comes as soon as the last is in the overlays, so it supersedes a running fit."""
+    from contours.measures import Kind
+    from project import edits
+
+    session, drawn = page.session, []
+    watch(lambda: page.tabs.setCurrentWidget(page.overlays), lambda: is_idle(page))
+    page.overlays.plots.drawn.connect(lambda: drawn.append(1))
+
+    def mark(molecule: Any) -> None:
+        drawn.clear()
+        session.edit(edits.set_kind(molecule, Kind.MULTI), "Mark")
+
+    molecules = session.molecules_of(page.chosen.condition_id)[:_MOVES]
+    return [watch(partial(mark, molecule), lambda: bool(drawn)) for molecule in molecules]
 
 
 def open_page(build: Callable[[], Any], name: str) -> Any:
@@ -105,11 +123,8 @@ def measure_pages(folder: Path, molecules: int) -> None:
         report(f"  over {molecules:,} measured molecules", move_slider(simulate, simulate.plots, agents))
         simulate.job.cancel()
         simulate.hide()
-        compare = open_page(lambda: ComparePage(session), "Compare: opened, to final p-values")
-        runs = move_slider(
-            compare, compare.overlays.plots, lambda: compare.overlays.comparisons[0].parameters.agents
-        )
-        report("Compare: slider to first draft", runs)
+        compare = open_page(lambda: ComparePage(session), "Compare: opened, to the answer")
+        report("Compare: mark to new overlays", mark_molecules(compare))
         stop_workers()
     application.quit()
 

@@ -54,7 +54,7 @@ def tour(folder: Path) -> int:
     dialog = workbench.page(Step.COMPARE).export()
     dialog.folder.setText(str(folder / "exported"))
     dialog.export_button.click()
-    wait(lambda: not dialog.job.busy)
+    wait(lambda: not dialog.busy)
     assert any(folder.glob("exported/**/*.pdf")), "no figure was exported"
     dialog.close()
 

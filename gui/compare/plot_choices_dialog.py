@@ -70,7 +70,7 @@ class PlotChoicesDialog(QDialog):
         self.conditions = {name: QCheckBox(name.replace("&", "&&")) for name in conditions}
         self.condition_colours = {name: ColourButton(name) for name in conditions}
         self.side_colours = {side: ColourButton(side) for side in ("measured", "simulated")}
-        self.form, self.problem = SettingsForm(PlotChoices, skip=("bands", "rug")), WarningLabel()
+        self.form, self.problem = SettingsForm(PlotChoices), WarningLabel()
         self.buttons = QDialogButtonBox(_BUTTON.RestoreDefaults | _BUTTON.Close)
         self._lay_out()
         self._connect()

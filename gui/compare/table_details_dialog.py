@@ -21,8 +21,8 @@ class TableDetailsDialog(FormDialog):
         self.name, self.agent = QLineEdit(details.name or dataset.name), QLineEdit(details.agent)
         self.concentration = QLineEdit(details.concentration)
         self.concentration.setPlaceholderText("with its unit")
-        known = dataset.length_nm and not details.length_bp
-        blank = f"as imported, {dataset.length_nm:.0f} nm" if known else "as imported"
+        known_nm = not details.length_bp and dataset.sample and dataset.sample.nominal_length_nm
+        blank = f"as imported, {known_nm:.0f} nm" if known_nm else "as imported"
         self.length = NumberBox(low=1, high=LONGEST_BP, unit="bp", whole=True, blank=blank)
         self.length.set_number(details.length_bp)
         layout = form_layout(form)

@@ -13,7 +13,7 @@ from gui.widgets.scan_view import line_pen
 from gui.widgets.theme import is_dark, look
 
 _STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
-_LINE_SYMBOLS = {"solid": "━━", "dashed": "–&nbsp;–", "dotted": "····"}
+_LINE_SYMBOLS = {"solid": "━━", "dashed": "╸╸╸", "dotted": "····"}
 _LIGHTER_ON_DARK = 0.13
 _LONGEST_UNBROKEN = 42
 _MOST_SMOOTH_POINTS = 5000

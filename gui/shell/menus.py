@@ -97,7 +97,7 @@ def _file_menu(menu: QMenu, window: QMainWindow, workbench: Workbench) -> None:
         _add(menu, "&Save", file_actions.save, _KEY.Save),
         _add(menu, "Sa&ve project as…", file_actions.choose_save_as, "Ctrl+Shift+S"),
         _add(menu, "Export &molecule tables…", file_actions.choose_table_export),
-        _add(menu, "&Export comparison…", workbench.export_comparison, "Ctrl+E"),
+        _add(menu, "&Export results…", workbench.export_comparison, "Ctrl+E"),
         _add(menu, "Export &picture…", workbench.pictures.open_dialog, "Ctrl+P"),
     ]
     menu.addSeparator()

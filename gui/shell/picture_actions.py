@@ -13,7 +13,6 @@ from gui.molecules.page import MoleculesPage
 from gui.pictures.clipboard import COPIED_FORMATS, copy_figure
 from gui.pictures.dialog import PictureDialog
 from gui.pictures.subjects import Source, Subject, of_molecules, of_scan, samples
-from gui.plots.grid import PlotGrid
 from gui.qt import OwnedObject
 from gui.scans.page import ScansPage
 from gui.state.session import Session
@@ -64,11 +63,10 @@ class PictureActions(OwnedObject):
         return lambda task: subjects[0].picture(source, settings, task.cancel).rendered(COPIED_FORMATS)
 
     def _plots(self, page: ComparePage) -> Work | None:
-        grid = next((grid for grid in page.findChildren(PlotGrid) if grid.isVisible()), None)
-        if grid is None or not grid.plots or grid.outdated or page.job.busy:
+        if not (shown := page.finished_plots()):
             self._session.refused.emit("There is no finished plot on this tab to copy.")
             return None
-        plots = [page.study.saved.plots.for_print(plot) for plot in grid.plots]
+        plots = [page.study.saved.plots.for_print(plot) for plot in shown]
         settings = from_dict(ExportSettings, page.study.recall("export_settings", {}))
 
         def work(_task: Task) -> dict[str, bytes]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QVBoxLayout
 
 from common.settings import as_dict
@@ -62,15 +63,16 @@ class ModelPanel(Sidebar):
 
     def _list_models_and_presets(self) -> None:
         for key, kind in MODELS.items():
-            self.model.addItem(kind.title[0].upper() + kind.title[1:], key)
+            self.model.addItem(key.capitalize(), key)
+            about = tooltip((kind.__doc__ or "").partition("\n")[0])
+            self.model.setItemData(self.model.count() - 1, about, Qt.ItemDataRole.ToolTipRole)
         self.preset.setPlaceholderText("None")
         for name, preset in PRESETS.items():
             self.preset.addItem(
                 f"{name}: {preset.description}" if preset.validated else preset.description, name
             )
-        for combo in (self.model, self.preset):
-            if view := combo.view():
-                view.setMinimumWidth(view.sizeHintForColumn(0) + 30)
+        if view := self.preset.view():
+            view.setMinimumWidth(view.sizeHintForColumn(0) + 30)
         self.preset.setMaxVisibleItems(len(PRESETS))
         self.model.activated.connect(self._use_model)
         self.preset.activated.connect(self._use_preset)

@@ -74,19 +74,23 @@ def resolved(request: Request, _task: Task) -> Resolved:
     choice = chosen(sample)
     model, problem = choice.model, ""
     try:
-        dna = match(sample).imitation.dna
+        matched = match(sample)
+        dna, of_sample = matched.imitation.dna, matched.warnings
     except InputError:  # With nothing to compare, the model is still worth seeing.
-        dna = resolve(sample, choice, settings)[1]
+        dna, of_sample = resolve(sample, choice, settings)[1], ()
     try:
         model = dna.given_to(model)
     except InputError as error:
         problem = error.without_flags
-    best = next((fit.best for fit in request.fitted if fit.simulated.key == model.key), {})
+    fitted = next((fit for fit in request.fitted if fit.simulated.key == model.key), None)
+    best = fitted.best if fitted else {}
     stated = request.chosen.stated if request.chosen else choice.stated - best.keys()
     origins = dict.fromkeys(model.free, "default")
     origins |= {name: "fitted" for name, value in best.items() if getattr(model, name) == value}
     origins |= dict.fromkeys(stated, "stated")
     origins |= {"length_nm": dna.length_from, "model_lp_nm": dna.stiffness_from}
+    # They say if another mechanism explains the molecules better than the fitted number of agents.
+    of_fit = fitted.warnings if fitted and "fitted" in origins.values() else ()
     rule = rule_for(sample, model, settings)
     vouched_lp_nm = (*request.saved.converted_lp_nm, model.model_lp_nm * (dna.stiffness_from != "stated"))
     return Resolved(
@@ -100,6 +104,7 @@ def resolved(request: Request, _task: Task) -> Resolved:
         warnings=(
             *with_preset_length(replace(sample, warnings=()), choice.model).warnings,
             *model_warnings(model, rule, vouched_lp_nm),
+            *(text for text in of_fit if text not in of_sample),
         ),
         problem=problem,
     )

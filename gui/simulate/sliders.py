@@ -130,6 +130,8 @@ class ParameterSliders(QWidget):
         for name, row in self.rows.items():
             origin = origins.get(name, "default")
             row.origin.setText(_ORIGINS.get(origin, origin))
+            # Dry DNA is shorter than 0.34 nm a base pair, so a traced length does not count them.
+            row.equivalent.setVisible(name != "length_nm" or origin not in _ORIGINS)
             row.reset.setVisible(name in stated)
 
     def _edit(self, name: str, value: float) -> None:

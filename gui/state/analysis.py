@@ -154,7 +154,7 @@ class AnalysisState(OwnedObject):
 
     def _reset(self) -> None:
         self._chosen: str | None = None
-        self._sources: dict[str, ConditionSource] = {}
+        self._sources: dict[tuple[str, int], ConditionSource] = {}
         self._renamed: dict[tuple[Sample, str], Sample] = {}
         self._trial: tuple[str, Choice] | None = None
         project = self.session.project
@@ -215,10 +215,14 @@ class AnalysisState(OwnedObject):
         if dataset.condition_id is None:
             return NO_MEASUREMENTS if dataset.sample is None else SampleSource(dataset.sample)
         fresh = ConditionSource.of(self.session, dataset.condition_id)
-        # The old one is kept while it is equal, for the sample that it has already built.
-        if self._sources.get(dataset.key) != fresh:
-            self._sources[dataset.key] = fresh
-        return self._sources[dataset.key]
+        controls = tuple(self._kept(("control", own.condition.id), own) for own in fresh.controls)
+        return self._kept(("whole", dataset.condition_id), replace(fresh, controls=controls))
+
+    def _kept(self, place: tuple[str, int], fresh: ConditionSource) -> ConditionSource:
+        """The old one while it is equal, for the sample that it has already built."""
+        if self._sources.get(place) != fresh:
+            self._sources[place] = fresh
+        return self._sources[place]
 
     def choice(self, dataset: Dataset) -> Choice | None:
         """What the user has said of the model, if anything."""

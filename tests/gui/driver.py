@@ -89,3 +89,28 @@ def handle_of(slider):
 
 def layer(plot, name):
     return next(layer for layer in plot.layers if layer.name == name)
+
+
+def row_of(page, name):
+    """The texts in a condition's row of the results, by their headings. Its note has none."""
+    header, *rows = page.table.texts
+    return next(dict(zip(header, row, strict=True)) for row in rows if row[0] == name)
+
+
+def click_row(qtbot, page, name):
+    item = page.table.item([texts[0] for texts in page.table.texts[1:]].index(name), 0)
+    qtbot.mouseClick(page.table.viewport(), LEFT, pos=page.table.visualItemRect(item).center())
+    return settle(qtbot, page)
+
+
+def export_to(qtbot, page, folder, what="The answer", **settings):
+    dialog = page.export()
+    choose(qtbot, dialog.what, what)
+    type_into(qtbot, dialog.folder, folder)
+    dialog.form.set_value(replace(dialog.form.value(), **settings))
+    qtbot.mouseClick(dialog.export_button, LEFT)
+    settle(qtbot, dialog).close()
+    return dialog
+
+
+NO_FIGURES = {"pdf": False, "svg": False, "png": False, "xlsx": False}

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from common.errors import InputError
 from common.text import counted, left_out_text
-from comparison.analyses.compare import compared
+from comparison.analyses.compare import compared, overlay
 from comparison.analyses.fit import kept
 from comparison.analyses.rank import Ranking, rank
 from comparison.analyses.series.conditions import described
@@ -87,7 +87,7 @@ class Answer:
     @property
     def row(self) -> dict[str, Any]:
         """Of results.csv."""
-        own, lengths_nm, nominal_nm = self.counted, self.counted.lengths_nm, self.sample.nominal_length_nm
+        own, lengths_nm, nominal_nm = self.counted, self.counted.lengths_nm, self.counted.nominal_length_nm
         length_nm = float(np.median(lengths_nm)) if len(lengths_nm) and own.routed.size else np.nan
         row = {
             "condition": self.name,
@@ -146,7 +146,10 @@ def measured(sample: Sample) -> Answer:
     """What needs no simulation. Raises InputError if there is no molecule."""
     [sample], settings = described([sample]), sample.saved.settings
     own = selected(
-        sample, rule=rule_for(sample, Parameters(), settings), include_review=settings.include_review
+        sample,
+        rule=rule_for(sample, Parameters(), settings),
+        include_review=settings.include_review,
+        subset=settings,
     )
     rings = sample.measures.is_kind(Kind.CIRCULAR) if sample.measures is not None else np.zeros(0, bool)
     if rings.any() and (sample.is_circular or not own.size):
@@ -187,12 +190,20 @@ def answered(sample: Sample, work: Work, scheduler: str | None = None) -> Answer
 
 
 def retested(answer: Answer, sample: Sample, work: Work) -> Answer:
-    """The same model against molecules that have been edited, without a new fit."""
-    fresh = measured(sample)
-    if fresh.why_not or answer.choice is None:
+    """Edited molecules over the same simulation, in a moment. It is a draft, with no tests and no verdict."""
+    fresh, last = measured(sample), answer.comparison
+    if fresh.why_not or last is None:
         return fresh
-    return _tested(
-        replace(answer, sample=fresh.sample, counted=fresh.counted, persistence_nm=fresh.persistence_nm), work
+    matched = match(fresh.sample, answer.choice)
+    draft = overlay(
+        matched, last.simulated, settings=last.settings, seed=last.seed, draft=True, cancel=work.cancel
+    )
+    return replace(
+        answer,
+        sample=fresh.sample,
+        counted=fresh.counted,
+        persistence_nm=fresh.persistence_nm,
+        comparison=draft,
     )
 
 

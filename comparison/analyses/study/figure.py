@@ -1,12 +1,14 @@
 """The study's one figure: real and simulated molecules side by side, the overlays, and the series."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from common.colours import SERIES
+from common.errors import InputError
 from comparison.analyses.series.analyse import measured_conditions
 from comparison.analyses.series.conditions import described
 from comparison.analyses.series.numbers import SeriesNumbers
@@ -14,6 +16,7 @@ from comparison.analyses.series.series_plots import series_plots
 from comparison.analyses.study.answers import DIFFERS, Answer
 from comparison.imitation.imitate import Match
 from comparison.imitation.resolve import default_choice
+from comparison.imitation.subset import subset_text
 from comparison.observables import OBSERVABLES
 from comparison.observables.quantities import LOOPED
 from comparison.pictures.compose import side_by_side
@@ -100,7 +103,9 @@ def _legend(shown: Sequence[Answer], conditions: int, is_simulated: bool) -> tup
         for own in shown
         if own.comparison
     )
+    subset = subset_text(shown[0].sample.saved.settings)
     notes = {
+        f"Only {subset} are counted.": bool(subset),
         f"The overlays show {len(shown)} of the {conditions} conditions.": len(shown) < conditions,
         f"Simulated by bind-and-bend at its best fit: {models}.": is_simulated,
         "Bands and error bars are 95% intervals, and N counts measured molecules.": True,
@@ -150,8 +155,10 @@ def molecules(answers: Sequence[Answer], project_path: Path | None) -> TileSet |
         (own.counted, replace(own.sample, parameters=own.choice) if own.comparison else None)
         for own in pictured(answers)
     ]
-    with Project.open(project_path, read_only=True) as project:
+    # A scan that can no longer be read must not cost the study its table.
+    with Project.open(project_path, read_only=True) as project, suppress(InputError):
         return side_by_side(project, shown, _MOLECULES_EACH)
+    return None
 
 
 def rendered_figure(

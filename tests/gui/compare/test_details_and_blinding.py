@@ -17,7 +17,7 @@ from tests.gui.driver import PROTAMINE, open_project, type_into
 def stored(qtbot, page):
     qtbot.waitUntil(lambda: not page.study.tables.busy)
     page.refresh_now()
-    page.job.cancel()
+    page.answers.stop()
 
 
 def with_tables(qtbot, page, tmp_path, *texts):
@@ -31,7 +31,7 @@ def with_tables(qtbot, page, tmp_path, *texts):
 
 
 def edit(qtbot, page, length_bp=None, **texts):
-    page.panel.edit_button.click()
+    page.edit_button.click()
     dialog = page.findChildren(TableDetailsDialog)[-1]
     for field, text in texts.items():
         getattr(dialog, field).setText(text)
@@ -48,7 +48,7 @@ def test_a_table_is_renamed_and_given_its_length_and_agent_afterwards(qtbot, ope
     page = with_tables(qtbot, opened({}), tmp_path, sites, sites)
     edit(qtbot, page, 500)
     edit(qtbot, page, 1000, name="high", agent="protamine", concentration="2 µM")
-    assert page.panel.dataset.currentText() == "high"
+    assert page.chosen.name == "high" in [texts[0] for texts in page.table.texts]
     first, second = load_samples(session.project.path)
     assert (first.name, first.agent, first.concentration) == ("high", "protamine", "2 µM")
     assert (first.nominal_length_nm, second.nominal_length_nm) == (pytest.approx(340), None)

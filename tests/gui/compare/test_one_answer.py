@@ -5,18 +5,22 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from PyQt6.QtWidgets import QFileDialog
 
-from bindbend import ExportSettings, InputError, Project, compare, export, fit, load_samples
-from comparison.analyses.fit_write_up import export_fit
+from bindbend import ExportSettings, Project, compare, load_samples, study
 from comparison.inputs.stored_tables import Imported, store_table
 from comparison.inputs.tables import guess_mapping, read_table
 from comparison.plots.choices import PlotChoices
 from contours.measures import Status
 from gui.compare.page import ComparePage
-from tests.gui.driver import BARE, LEFT, PATIENCE_MS, PROTAMINE, add_condition, choose, settle, show
+from tests.gui.driver import (
+    BARE,
+    NO_FIGURES,
+    PROTAMINE,
+    add_condition,
+    export_to,
+    show,
+)
 
-NO_FIGURES = ExportSettings(pdf=False, svg=False, png=False, xlsx=False)
 NO_FIGURE_FLAGS = ("--no-pdf", "--no-svg", "--no-png", "--no-xlsx")
 
 
@@ -53,7 +57,7 @@ def released(shared, tmp_path):
     """With all its choices but the sizes of the simulations."""
     path = shutil.copyfile(shared / "released" / "format-1.bindbend", tmp_path / "study.bindbend")
     with Project.open(path) as project:
-        few = {"molecules": 200, "traced_molecules": 4, "permutations": 199}
+        few = {"molecules": 200, "permutations": 199}
         project.remember("compare_settings", project.recall("compare_settings", {}) | few)
     return path
 
@@ -63,59 +67,36 @@ def path(request, monkeypatch):
     """Drawing, and the many simulations behind a table's rare kinds, would take most of the time."""
     monkeypatch.setattr("comparison.fitting.search._LONGEST_TRIAL_S", 0.01)
     monkeypatch.setattr("comparison.report.write_up._save", lambda *_: None)
-    monkeypatch.setattr("gui.compare.requests._LONGEST_DRAWING_S", 0)
+    monkeypatch.setattr("comparison.report.write_up._write_page", lambda *_: None)
+    monkeypatch.setattr("comparison.analyses.study.write_up.Study.figure_png", lambda *_: b"")
     path = request.getfixturevalue(request.param)
     with Project.open(path) as project:
         PlotChoices(panels=("circumference_nm",)).keep_in(project)
     return path
 
 
-def window_on(qtbot, session, path):
-    session.attach(Project.open(path))
-    return show(qtbot, ComparePage(session))
-
-
-def test_three_ways_give_one_comparison(path, qtbot, session, bindbend, tmp_path):
-    bindbend("compare", path, "--out", tmp_path / "command", *NO_FIGURE_FLAGS)
-
-    comparisons, skipped = [], {}
-    for sample in load_samples(path):
-        try:
-            comparisons.append(compare(sample))
-        except InputError as error:
-            skipped[sample.name] = str(error)
-    export(comparisons, tmp_path / "python", settings=NO_FIGURES, skipped=skipped)
-
-    dialog = window_on(qtbot, session, path).export()
-    choose(qtbot, dialog.scope, "Every condition")
-    dialog.folder.setText(str(tmp_path / "window"))
-    dialog.form.set_value(NO_FIGURES)
-    qtbot.mouseClick(dialog.export_button, LEFT)
-    qtbot.waitUntil(lambda: not dialog.job.busy, timeout=PATIENCE_MS)
-
-    command, python, window = (
-        record(tmp_path / way / "comparison.json") for way in ("command", "python", "window")
+def test_three_ways_give_one_study(path, qtbot, session, bindbend, tmp_path):
+    """Each starts from a project that holds no fit of the others'."""
+    ways = ("command", "python", "window")
+    for way in ways:
+        (tmp_path / way).mkdir()
+    command, python, window = (shutil.copyfile(path, tmp_path / way / path.name) for way in ways)
+    bindbend("study", command, "--out", tmp_path / "command" / "out", "--no-pdf", "--no-svg", "--no-png")
+    study(python, tmp_path / "python" / "out", export_settings=ExportSettings(**NO_FIGURES, report=False))
+    session.attach(Project.open(window))
+    export_to(
+        qtbot, show(qtbot, ComparePage(session)), tmp_path / "window" / "out", report=False, **NO_FIGURES
     )
-    assert command == python == window
-    assert len(window["conditions"]) >= 3
-    report = (tmp_path / "window" / "report.html").read_text(encoding="utf-8")
-    assert all(name in report for name in window["not_compared"])
 
-
-def test_three_ways_give_one_fit(path, qtbot, session, bindbend, tmp_path, monkeypatch):
-    sample = load_samples(path)[-1]
-    assert bindbend("fit", path, "--condition", sample.name, "--out", tmp_path / "command").status == 0
-    export_fit(fit(sample), tmp_path / "python")
-
-    page = window_on(qtbot, session, path)
-    page.study.choose(page.study.measured()[-1])
-    qtbot.mouseClick(settle(qtbot, page).panel.fit_button, LEFT)
-    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "window"))
-    qtbot.mouseClick(settle(qtbot, page).fit_panel.save_button, LEFT)
-    settle(qtbot, page)
-
-    command, python, window = (record(tmp_path / way / "fit.json") for way in ("command", "python", "window"))
-    assert command == python == window
+    tables = {(tmp_path / way / "out" / "results.csv").read_bytes() for way in ways}
+    records = [record(tmp_path / way / "out" / "study.json")["conditions"] for way in ways]
+    assert len(tables) == 1 and records[0] == records[1] == records[2]
+    assert sum(condition.get("ranking") is not None for condition in records[0]) >= 2
+    kept = [
+        [fitted.to_json() for sample in load_samples(own) for fitted in sample.fit_slot.fits.values()]
+        for own in (command, window)
+    ]
+    assert kept[0] == kept[1] != []
 
 
 def test_saved_choices_hold_until_flags_override_them(synthetic, bindbend, tmp_path):

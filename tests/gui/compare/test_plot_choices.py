@@ -1,4 +1,6 @@
+import base64
 import json
+import re
 from xml.etree import ElementTree
 
 from PyQt6.QtCore import Qt
@@ -6,13 +8,13 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QColorDialog, QDialogButtonBox
 
 from comparison import PlotChoices
-from tests.gui.driver import BARE, LEFT, PATIENCE_MS, PROTAMINE, layer, settle, tick, type_into
+from tests.gui.driver import BARE, LEFT, PROTAMINE, export_to, layer, settle, tick, type_into
 
 
 def test_choices_show_at_once_are_kept_and_reach_every_export(
     qtbot, opened, session, tmp_path, monkeypatch, bindbend
 ):
-    page = opened({"protamine": PROTAMINE, "bare": BARE}, molecules=30)
+    page = opened({"protamine": PROTAMINE, "bare": BARE}, molecules=30, tab="overlays")
     [compared], dialog = page.overlays.comparisons, page.customise()
     for key, box in dialog.panels.items():
         if box.isChecked() and key not in ("circumference_nm", "kind"):
@@ -33,15 +35,10 @@ def test_choices_show_at_once_are_kept_and_reach_every_export(
     assert page.overlays.comparisons == [compared]  # Nothing was simulated again.
     assert PlotChoices.kept_in(session.project) == page.study.saved.plots
 
-    export = page.export()
-    export.scope.setCurrentIndex(1)
-    export.folder.setText(str(tmp_path / "window"))
-    for name in ("pdf", "png", "xlsx"):
-        tick(qtbot, export.form.editors[name])
-    qtbot.mouseClick(export.export_button, LEFT)
-    qtbot.waitUntil(lambda: not export.job.busy, timeout=PATIENCE_MS)
+    export_to(qtbot, page, tmp_path / "window", "The overlays", pdf=False, png=False, xlsx=False)
     assert sorted(path.stem for path in tmp_path.glob("window/**/*.svg")) == ["circumference_nm", "overview"]
-    assert "#123456" in (tmp_path / "window" / "report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "window" / "report.html").read_text(encoding="utf-8")
+    assert any(b"#123456" in base64.b64decode(svg) for svg in re.findall('base64,([^"]+)', report))
     assert len(json.loads((tmp_path / "window" / "comparison.json").read_bytes())["conditions"]) == 2
     quick = "--layout few --no-pdf --no-png --no-xlsx --no-report"
     bindbend("compare", session.project.path, "--out", tmp_path / "cli", *quick.split())

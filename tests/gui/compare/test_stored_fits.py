@@ -1,16 +1,15 @@
 """A fit stays with its project, whichever way it was made."""
 
 import json
-import shutil
 from dataclasses import replace
 
 import pytest
 
 from bindbend import Parameters, Project, compare, fit, load_samples
 from contours.measures import Status
-from gui.compare.page import ComparePage
+from gui.simulate.page import SimulatePage
 from project.records import Change
-from tests.gui.driver import LEFT, add_condition, settle, show
+from tests.gui.driver import add_condition, show
 
 
 @pytest.fixture
@@ -35,24 +34,8 @@ def test_the_report_and_the_window_know_a_fit_from_the_command_line(
     assert "was fitted to the same molecules" in report and f"interval {low:.0f} to {high:.0f}" in report
 
     session.attach(Project.open(unfitted))
-    page = show(qtbot, ComparePage(session))
-    assert page.overlays.comparisons[0].summary == record["summary"]
-    assert page.fit_panel.plots.views and page.fit_panel.use_button.isEnabled()
-    assert f"interval {low:.0f} to {high:.0f}" in page.fit_panel.findings.toPlainText()
-
-
-def test_the_window_stores_the_fit_that_python_does(unfitted, tmp_path, qtbot, session):
-    [sample] = load_samples(shutil.copyfile(unfitted, tmp_path / "copy.bindbend"))
-    fit(sample)
-    session.attach(Project.open(unfitted))
-    page = show(qtbot, ComparePage(session))
-    qtbot.mouseClick(page.panel.fit_button, LEFT)
-    assert "(fitted)" in settle(qtbot, settle(qtbot, page)).overlays.comparisons[0].caption
-    stored = [
-        load_samples(path)[0].fit_slot.fits["bind-and-bend"]
-        for path in (unfitted, tmp_path / "copy.bindbend")
-    ]
-    assert stored[0].to_json() == stored[1].to_json()
+    agents = show(qtbot, SimulatePage(session)).panel.sliders.rows["agents"]
+    assert (agents.box.number(), agents.origin.text()) == (best, "fitted")
 
 
 def test_another_value_or_other_molecules_are_not_passed_off_as_fitted(unfitted):

@@ -7,7 +7,7 @@ from pytest import approx
 
 from contours import Contour
 from gui.state.steps import Step
-from tests.gui.driver import LEFT, PATIENCE_MS, settle, type_into
+from tests.gui.driver import export_to, settle, type_into
 from tests.project.factories import LOOP_NM, write_scan
 
 
@@ -19,15 +19,7 @@ def published_traces(shared):
     return [Contour(points[number]) for number in "345"]
 
 
-def export(qtbot, page, folder):
-    dialog = page.export()
-    type_into(qtbot, dialog.folder, folder)
-    qtbot.mouseClick(dialog.export_button, LEFT)
-    qtbot.waitUntil(lambda: not dialog.job.busy, timeout=PATIENCE_MS)
-    return json.loads((folder / "comparison.json").read_text(encoding="utf-8"))
-
-
-def test_a_real_scan_goes_in_and_an_overlay_comes_out(qtbot, visit, shared, tmp_path):
+def test_a_real_scan_goes_in_and_an_answer_comes_out(qtbot, visit, shared, tmp_path):
     visitor = visit()
     visitor.drop(shared / "scans/dna/ll15_1a.001")
     visitor.settle()
@@ -46,11 +38,13 @@ def test_a_real_scan_goes_in_and_an_overlay_comes_out(qtbot, visit, shared, tmp_
     assert (simulated.parameters.length_nm, simulated.parameters.agents) == (approx(554.54), 0)
 
     visitor.click("4  Compare")
-    record = export(qtbot, settle(qtbot, visitor.workbench.page(Step.COMPARE)), tmp_path / "c")
+    page = settle(qtbot, visitor.workbench.page(Step.COMPARE))
+    assert not page.summary.figure.image.isNull() and page.summary.figure.isVisible()
+    export_to(qtbot, page, tmp_path / "c")
+    [row] = json.loads((tmp_path / "c" / "study.json").read_text(encoding="utf-8"))["results"]
     statuses = [molecule.status for molecule in visitor.session.molecules.values()]
-    compared = record["observables"]["length_nm"]["n_measured"]
-    assert 3 <= statuses.count("accepted") <= compared <= len(statuses) - statuses.count("rejected")
-    assert 0 < record["observables"]["end_to_end_nm"]["ks_p"] <= 1
+    assert 3 <= statuses.count("accepted") <= row["molecules"] <= len(statuses) - statuses.count("rejected")
+    assert row["nm_per_bp"] == approx(0.33, abs=0.02)
     assert {".pdf", ".svg", ".png", ".csv", ".html"} <= {path.suffix for path in (tmp_path / "c").rglob("*")}
 
 
