@@ -72,6 +72,8 @@ class Control:
         taken = []
         if self.length_ratio:
             taken.append(f"its length ({self.length_ratio:.1%} ± {self.length_error:.1%} of the nominal)")
+        elif self.length_nm:
+            taken.append(f"its length ({self.length_nm:.0f} nm ± {self.length_error:.1%})")
         if self.spread:
             taken.append(f"the spread of its lengths ({np.std(self.spread):.0%})")
         if lp_nm := self.model_lp_nm:
@@ -230,8 +232,10 @@ class Sample:
         return tuple(getattr(scan, "replicate", "") for scan in self.scans) if self.replicates else self.scans
 
     def of_replicate(self, name: str) -> "Sample":
+        """It has no place for a fit, which would pass for the whole condition's."""
         own = self.rows(np.array([getattr(scan, "replicate", "") == name for scan in self.scans], bool))
-        return replace(own, awaiting_review=self.awaiting_review and self.awaiting_review.of_replicate(name))
+        waiting = self.awaiting_review and self.awaiting_review.of_replicate(name)
+        return replace(own, awaiting_review=waiting, fit_slot=None)
 
     @cached_property
     def resolved(self) -> "Sample":

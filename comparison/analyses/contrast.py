@@ -9,7 +9,7 @@ from common.errors import InputError, Progress
 from common.text import counted, left_out_text
 from comparison.analyses import contrast_write_up
 from comparison.imitation.imitate import Match, rule_for
-from comparison.imitation.length_checks import LENGTH_TOLERANCE
+from comparison.imitation.length_checks import LENGTH_TOLERANCE, with_credible_length
 from comparison.imitation.resolve import default_choice
 from comparison.imitation.select_molecules import selected
 from comparison.observables import DISTRIBUTIONS, OBSERVABLES, Column, FootprintMeasure, Observable, Shares
@@ -114,7 +114,9 @@ def _paired(first: Sample, second: Sample, settings: CompareSettings, cancel: Ev
     fixed = [sample for sample in (first, second) if sample.rule and not sample.contours]
     rule = rule_for([*fixed, first][0], default_choice(is_bare=True, length_nm=None).model, settings)
     sides = [
-        selected(sample, rule=rule, include_review=settings.include_review, subset=settings)
+        selected(
+            with_credible_length(sample), rule=rule, include_review=settings.include_review, subset=settings
+        )
         for sample in (first, second)
     ]
     for side in sides:

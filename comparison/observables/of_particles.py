@@ -21,7 +21,6 @@ class OfParticles:
     name: str
 
     def __call__(self, sample: Sample) -> Values:
-        sample = sample.with_particles or sample
         bound = [
             (row, particle)
             for row, molecule_id in enumerate(sample.ids)

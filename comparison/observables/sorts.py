@@ -35,6 +35,10 @@ class Observable:
     variant_of: str = ""
     """The key of an observable that shows the same in other units, and stands for both in a summary."""
 
+    def source_in(self, sample: Sample) -> Sample:
+        """The molecules that it is read from, and whose rows its values name."""
+        return sample if self.is_simulated else sample.with_particles or sample
+
 
 @dataclass(frozen=True, kw_only=True)
 class Distribution(Observable):
@@ -63,7 +67,7 @@ class Distribution(Observable):
 
     def values(self, sample: Sample) -> Values:
         if self.key not in sample.columns:
-            return self._of_resolved(sample)
+            return self._of_resolved(self.source_in(sample))
         column = np.asarray(sample.columns[self.key], float)
         if self.key in VALUES_EACH:
             # Which values share a molecule does not change the distance, only how many molecules there are.

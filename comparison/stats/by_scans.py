@@ -90,7 +90,10 @@ def effects_of(observable: Observable, pair: Pair) -> list[Effect]:
             if key == LOOPED or any(mean.value > 0 for mean in means):
                 found.append((key, f"{key.removesuffix('_share').capitalize()} share", means))
     elif isinstance(observable, Distribution):
-        means = [Mean.of(values_by_row(observable, side), side.units) for side in pair.samples]
+        means = [
+            Mean.of(values_by_row(observable, side), observable.source_in(side).units)
+            for side in pair.samples
+        ]
         found.append((observable.key, observable.title, means))
     elif isinstance(observable, ChainCurve):
         separations_nm = pair.chains[0].separations_nm

@@ -253,8 +253,8 @@ class Comparison:
         if values is None or values.rows is None or not self.measured.ids:
             return []
         inside = (values.values >= min(low, high)) & (values.values <= max(low, high))
-        shown = self.measured if self.results[key].observable.is_simulated else self.measured.with_particles
-        return [(shown or self.measured).ids[row] for row in np.unique(values.rows[inside])]
+        ids = self.results[key].observable.source_in(self.measured).ids
+        return [ids[row] for row in np.unique(values.rows[inside])]
 
     def _account(self) -> str:
         if self.measured.measures is None:
