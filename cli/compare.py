@@ -61,7 +61,7 @@ def compare(measured: Path, out: Path, condition: Sequence[str], **flags: Any) -
     """
     export_settings = ExportSettings(**given(ExportSettings, flags))
     samples = samples_from(measured, condition, flags)
-    plots = plot_choices(samples[0].saved.plots, flags, [sample.name for sample in samples])
+    plots = plot_choices(samples[0].saved.plots, flags, samples)
     samples = [replace(sample, saved=replace(sample.saved, plots=plots)) for sample in samples]
     comparisons, skipped = each_condition(samples, partial(_compared, flags=flags), verb="compared")
     for reason in skipped.values():

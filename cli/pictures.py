@@ -11,7 +11,8 @@ from cli.options.paths import TypedPath
 from cli.options.shared import given, out_option, progress_bar, say, setting_options, warn
 from common.errors import InputError
 from common.text import counted
-from comparison.pictures.choose import condition_named, molecule_numbered, scan_named
+from comparison.inputs.conditions import named
+from comparison.pictures.choose import molecule_numbered, scan_named
 from comparison.pictures.settings import FORMATS, PictureSettings
 from comparison.pictures.write import CAPTIONS, write_pictures
 from project.project import Project
@@ -62,12 +63,14 @@ def pictures(path: Path, out: Path, **flags: Any) -> int:
     """
     with Project.open(path, read_only=True) as project, progress_bar("Drawing", "pictures") as progress:
         known = project.scans()
-        conditions = [condition_named(project.conditions(), name) for name in flags["condition"]]
+        conditions = named(project.conditions(), flags["condition"])
         scans = [scan_named(known, name) for name in flags["scan"]]
-        molecules = [molecule for text in flags["molecule"] for molecule in _named(project, known, text)]
+        molecules = [
+            molecule for text in flags["molecule"] for molecule in _molecules_in(project, known, text)
+        ]
         is_chosen, line = bool(scans or molecules), flags["line"]
         if flags["all_scans"]:
-            ids = {condition.id for condition in conditions or project.conditions()}
+            ids = {condition.id for condition in conditions}
             scans = [scan for scan in known if scan.condition_id in ids]
         if (line or flags["region"]) and not scans:
             raise InputError("--region and --line are places on a scan. Name it with --scan.")
@@ -93,7 +96,7 @@ def pictures(path: Path, out: Path, **flags: Any) -> int:
     return 1 if written.failures else 0
 
 
-def _named(project: Project, scans: Sequence[ScanRecord], text: str) -> list[Molecule]:
+def _molecules_in(project: Project, scans: Sequence[ScanRecord], text: str) -> list[Molecule]:
     name, _, listed = text.rpartition(":")
     if not name or not all(number.strip().isdecimal() for number in listed.split(",")):
         raise InputError(f'--molecule takes a scan and numbers, as in scan.001:3,8, not "{text}".')

@@ -1,17 +1,18 @@
 """Flags that choose what the plots show, over the choices that a project keeps."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import click
 
 from cli.options.shared import F, given, setting_options
-from common.errors import InputError
 from common.text import listed
+from comparison.inputs.conditions import named
 from comparison.observables import OBSERVABLES
 from comparison.plots.choices import DEFAULT_CHOICES, PlotChoices
 from comparison.report.overlays import check_panels
+from comparison.sample import Sample
 
 _SIDES = ("measured", "simulated")
 
@@ -61,13 +62,16 @@ def plot_options(command: F) -> F:
     return command
 
 
-def plot_choices(kept: PlotChoices, flags: Mapping[str, Any], conditions: Collection[str]) -> PlotChoices:
+def plot_choices(kept: PlotChoices, flags: Mapping[str, Any], samples: Sequence[Sample]) -> PlotChoices:
     kept, colours = DEFAULT_CHOICES if flags["default_plots"] else kept, dict(flags["colour"])
     sides = {f"{side}_colour": colours[side] for side in _SIDES if side in colours}
-    for name in (*flags["hide_condition"], *(name for name in colours if name not in _SIDES)):
-        if name not in conditions:
-            known = ", ".join(f'"{condition}"' for condition in conditions)
-            raise InputError(f'There is no condition named "{name}". There are: {known}.')
+    by_condition = {
+        own.name: colour
+        for name, colour in colours.items()
+        if name not in _SIDES
+        for own in named(samples, [name])
+    }
+    hidden = tuple(own.name for name in flags["hide_condition"] for own in named(samples, [name]))
     typed = PlotChoices(
         panels=flags["panel"],
         x_limits={key: (low, high) for key, low, high in flags["x_limits"]},
@@ -77,10 +81,10 @@ def plot_choices(kept: PlotChoices, flags: Mapping[str, Any], conditions: Collec
     return replace(
         kept,
         panels=typed.panels or kept.panels,
-        hidden_conditions=flags["hide_condition"] or kept.hidden_conditions,
+        hidden_conditions=hidden or kept.hidden_conditions,
         x_limits={**kept.x_limits, **typed.x_limits},
         y_limits={**kept.y_limits, **typed.y_limits},
-        condition_colours={**kept.condition_colours, **colours},
+        condition_colours={**kept.condition_colours, **by_condition},
         **sides,
         **given(PlotChoices, flags),
     )

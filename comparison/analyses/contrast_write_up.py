@@ -14,13 +14,12 @@ from comparison.plots.choices import PlotChoices
 from comparison.plots.plot_types import Layer, Plot, Points
 from comparison.report.methods_text import changed_settings
 from comparison.report.numbers import estimate_text
-from comparison.report.overlays import condition_colours, overview_of, plot_across
+from comparison.report.overlays import condition_colours, overview_of, plot_results
 from comparison.report.write_up import Table
 from comparison.sample import Sample
 from comparison.stats.analyse import Pair
 from comparison.stats.by_scans import BY_MOLECULES, BY_SCAN_MEANS, Effect, Finding
 from comparison.stats.estimates import intervals
-from comparison.stats.results import Comparison, Side
 
 _BY_SCAN_PANELS = (LOOPED, "footprint_gyration_radius_nm", COMPACTION, LOOP_SIZE, "end_to_end_nm")
 _LONGEST_TICK_LABEL = 18
@@ -140,21 +139,13 @@ def plots(found: Findings, pair: Pair, view: str, choices: PlotChoices) -> tuple
         for key in _BY_SCAN_PANELS
         if key in effects and all(mean.scans for mean in effects[key].means)
     ]
-    sides = [
-        Comparison(
-            match=replace(pair.match, sample=sample),
-            simulated=Sample(name=""),
-            results={
-                key: replace(own, measured=getattr(own, side), simulated=Side()) for key, own in found.items()
-            },
-            settings=pair.settings,
+    (first, second), overlays = pair.samples, []
+    for key in overview_of([key for key in found if key != COMPACTION], choices):
+        own = found[key]
+        sides = [(first.name, own), (second.name, replace(own, measured=own.simulated))]
+        overlays.append(
+            replace(plot_results(sides, key, view, choices), statistics=own.p_text * choices.statistics)
         )
-        for sample, side in zip(pair.samples, ("measured", "simulated"), strict=True)
-    ]
-    overlays = [
-        replace(plot_across(sides, key, view, choices), statistics=found[key].p_text * choices.statistics)
-        for key in overview_of([key for key in found if key != COMPACTION], choices)
-    ]
     return (*by_scan, *overlays)
 
 

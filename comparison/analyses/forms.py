@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from common import colours
 from common.concentration import micromolar
 from common.text import counted, listed
+from comparison.observables.values import Values
 from comparison.plots.plot_types import Layer, Line, Plot, Points
 from comparison.report.write_up import WriteUp, table_of
+from comparison.stats.estimates import Mean, intervals
 from contours.contour import Floats
 from contours.measures import Status
 from imaging.objects.forms import CONDENSATES, Form, ScanObject
@@ -203,8 +204,8 @@ def _plots(found: Sequence[ConditionForms]) -> Iterator[Plot]:
     margin = 0.5 if "categories" in axis else 0.05 * np.ptp(x)
     axis["x_range"] = (x[0] - margin, x[-1] + margin)
 
-    def layers(name: str, colour: str, y: Floats, spread: Floats | float = 0.0) -> list[Layer]:
-        known, low, high = np.isfinite(y), y - spread, y + spread
+    def layers(name: str, colour: str, y: Floats, low: Floats, high: Floats) -> list[Layer]:
+        known, low, high = np.isfinite(y), np.fmin(low, y), np.fmax(high, y)
         look: dict[str, Any] = {"colour": colour, "x": x[known], "y": y[known]}
         points = Points(name=name, label=name, low=low[known], high=high[known], **look)
         guide = Line(name=f"{name}: guide", style="dotted", thin=True, **look)
@@ -214,7 +215,8 @@ def _plots(found: Sequence[ConditionForms]) -> Iterator[Plot]:
     for label, forms in _PLOTTED.items():
         y = np.array([sum(own.shares.get(form, np.nan) for form in forms) for own in found])
         colour = colours.FORMS.get(forms[0], colours.SERIES[0])
-        shares += layers(label, colour, y if is_series and (y > 0).any() else np.where(y > 0, y, np.nan))
+        y = y if is_series and (y > 0).any() else np.where(y > 0, y, np.nan)
+        shares += layers(label, colour, y, y, y)
     yield Plot(
         key="forms",
         title="Forms",
@@ -225,7 +227,8 @@ def _plots(found: Sequence[ConditionForms]) -> Iterator[Plot]:
     )
     sizes: list[Layer] = []
     for (name, label), colour in zip(_TOROID_SIZES.items(), colours.SERIES, strict=False):
-        sizes += layers(label, colour, *np.array([_mean_and_half(own.sizes_nm(name)) for own in found]).T)
+        means = [Mean.of(Values.of(own.sizes_nm(name)), scans=()) for own in found]
+        sizes += layers(label, colour, *np.transpose(intervals(means)))
     top_nm = max((toroid.outer_diameter_nm or 0 for own in found for toroid in own.toroids), default=1)
     yield Plot(
         key="toroids",
@@ -236,11 +239,3 @@ def _plots(found: Sequence[ConditionForms]) -> Iterator[Plot]:
         notes=("Error bars are 95% intervals.",),
         **axis,
     )
-
-
-def _mean_and_half(sizes_nm: Floats) -> tuple[float, float]:
-    """The mean, and half its 95% interval."""
-    if len(sizes_nm) < 2:
-        return (float(sizes_nm[0]) if len(sizes_nm) else np.nan), 0.0
-    error_nm = sizes_nm.std(ddof=1) / np.sqrt(len(sizes_nm))
-    return float(sizes_nm.mean()), float(stdtrit(len(sizes_nm) - 1, 0.975) * error_nm)

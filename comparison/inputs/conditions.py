@@ -2,28 +2,32 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from common.errors import InputError
 from common.text import as_typed
 from comparison.imitation.length_checks import LENGTH_TOLERANCE
 from comparison.sample import Sample
 
+if TYPE_CHECKING:
+    from project.records import Condition
+
 T = TypeVar("T")
+Named = TypeVar("Named", Sample, "Condition")
 _SAME_LENGTH = 0.01
 
 
-def named(samples: Sequence[Sample], names: Sequence[str]) -> list[Sample]:
-    """The conditions with these names, in that order; all of them if there are no names."""
+def named(conditions: Sequence[Named], names: Sequence[str]) -> list[Named]:
+    """Those with these names, in that order; all of them if there are no names."""
     chosen = []
     for name in names:
-        found = [sample for sample in samples if sample.name == name]
-        found = found or [sample for sample in samples if as_typed(sample.name) == as_typed(name)]
+        found = [own for own in conditions if own.name == name]
+        found = found or [own for own in conditions if as_typed(own.name) == as_typed(name)]
         if not found:
-            known = ", ".join(f'"{sample.name}"' for sample in samples)
-            raise InputError(f'There is no condition named "{name}". There are: {known}.')
+            known = ", ".join(f'"{own.name}"' for own in conditions)
+            raise InputError(f'There is no condition named "{name}". There are: {known or "none"}.')
         chosen += found
-    return list(dict.fromkeys(chosen)) or list(samples)
+    return list(dict.fromkeys(chosen)) or list(conditions)
 
 
 def with_length(samples: Sequence[Sample], length_nm: float) -> list[Sample]:

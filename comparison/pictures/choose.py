@@ -8,10 +8,9 @@ from typing import TypeVar
 import numpy as np
 
 from common.errors import InputError
-from common.text import as_typed
 from comparison.pictures.settings import PictureSettings
 from contours.measures import KINDS, Kind, Status
-from project.records import Condition, Molecule, ScanRecord
+from project.records import Molecule, ScanRecord
 
 T = TypeVar("T")
 
@@ -32,23 +31,9 @@ def scan_named(scans: Sequence[ScanRecord], name: str) -> ScanRecord:
     if len(found) == 1:
         return found[0]
     problem = "Several scans are" if found else "There is no scan"
-    raise InputError(
-        f'{problem} named "{name}". There are: {_quoted(scan.image for scan in found or scans)}.'
-    )
-
-
-def condition_named(conditions: Sequence[Condition], name: str) -> Condition:
-    found = [condition for condition in conditions if condition.name == name]
-    found = found or [condition for condition in conditions if as_typed(condition.name) == as_typed(name)]
-    if not found:
-        known = _quoted(condition.name for condition in conditions)
-        raise InputError(f'There is no condition named "{name}". There are: {known}.')
-    return found[0]
-
-
-def _quoted(names: Iterable[str]) -> str:
-    quoted = [f'"{name}"' for name in names]
-    return ", ".join(quoted[:_MOST_NAMES_LISTED] + ["…"] * (len(quoted) > _MOST_NAMES_LISTED)) or "none"
+    quoted = [f'"{scan.image}"' for scan in found or scans]
+    known = ", ".join(quoted[:_MOST_NAMES_LISTED] + ["…"] * (len(quoted) > _MOST_NAMES_LISTED))
+    raise InputError(f'{problem} named "{name}". There are: {known or "none"}.')
 
 
 def molecule_numbered(molecules: Sequence[Molecule], scan: ScanRecord, number: int) -> Molecule:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from comparison.inputs.load import load_samples
 from comparison.pictures.choose import evenly_sampled, scan_named
 from comparison.pictures.picture import Picture
 from comparison.pictures.settings import MOST_MOLECULES, PictureSettings
-from comparison.pictures.simulated import about_simulated, simulated_like
+from comparison.pictures.simulated import Simulated, about_simulated, simulated_like
 from comparison.pictures.tiles import (
     Box,
     Group,
@@ -40,6 +41,12 @@ Levelled = Callable[[int], Scan]
 _MARGIN_SHARE = 0.06
 _MARGIN_STRAND_WIDTHS = 2.0
 _USUAL_WIDTH_NM = 10.0
+
+
+class _Row(NamedTuple):
+    condition: str
+    measured: Sequence[Molecule]
+    simulated: Simulated | None
 
 
 def scan_picture(
@@ -181,35 +188,24 @@ def montage(
     for molecule in chosen:
         by_condition.setdefault(project.condition(scans[molecule.scan_id].condition_id), []).append(molecule)
     # Simulated molecules are chosen as the measured ones were: by kind, or each kind in its share.
-    by_kind, simulations = not is_sampled or settings.kind is not None, {}
+    by_kind, rows = not is_sampled or settings.kind is not None, []
     samples = {sample.name: sample for sample in load_samples(project.path)} if settings.simulated else {}
-    for condition, own in by_condition.items() if samples else ():
-        like = [(molecule, scans[molecule.scan_id]) for molecule in own]
+    for condition, own in by_condition.items():
+        like, made = [(molecule, scans[molecule.scan_id]) for molecule in own], None
         try:
-            simulations[condition] = simulated_like(
-                samples[condition.name], like, by_kind=by_kind, cancel=cancel
-            )
+            if samples:
+                made = simulated_like(samples[condition.name], like, by_kind=by_kind, cancel=cancel)
         except InputError as error:
             warnings.append(f"Nothing is simulated beside {error.about(condition.name).without_flags}")
-    contours = [molecule.contour for molecule in chosen]
-    contours += [shown.contour for made in simulations.values() for shown in made.molecules]
-    largest_nm = max(float(np.ptp(contour.xy_nm, axis=0).max()) for contour in contours)
-    side_nm = settings.field_nm or _frame_nm(largest_nm, [scans[molecule.scan_id] for molecule in chosen])
-    if largest_nm > side_nm:
-        warnings.append(f"The frame of {side_nm:g} nm cuts off molecules up to {largest_nm:.0f} nm across.")
-    tiles, doubts = _measured_tiles(chosen, scans, side_nm, levelled or project.levelled_scan, cancel)
-    groups = []
-    for condition, own in by_condition.items():
-        heading = condition.name if len(contours) > 1 else ""
-        groups.append(Group(condition.name, heading, tuple(tiles[molecule] for molecule in own)))
-        if made := simulations.get(condition):
-            groups.append(Group(condition.name, made.heading, made.tiles(side_nm)))
-            warnings += made.warnings
+        rows.append(_Row(condition.name, own, made))
+    groups, doubts = _framed(rows, scans, settings.field_nm, levelled or project.levelled_scan, cancel)
+    if len(groups) == 1 == len(chosen):
+        groups = (replace(groups[0], heading=""),)
     about = _about_measured(len(chosen), settings.kind, is_sampled=is_sampled)
     return Picture(
-        groups=in_one_unit(groups),
+        groups=groups,
         settings=settings,
-        about=f"{about} {about_simulated(by_kind=by_kind)}" if simulations else about,
+        about=f"{about} {about_simulated(by_kind=by_kind)}" if len(groups) > len(rows) else about,
         warnings=(*warnings, *doubts),
     )
 
@@ -228,35 +224,44 @@ def side_by_side(
     by_id, rows = {molecule.id: molecule for molecule in project.molecules()}, []
     for counted, simulated in shown:
         own = [by_id[number] for number in counted.ids if number in by_id]
-        for scan_id, _ in Counter(molecule.scan_id for molecule in own).most_common():
-            if not scans[scan_id].missing and scans[scan_id].content_hash in (
-                "",
-                content_hash(scans[scan_id].path),
-            ):
-                chosen = evenly_sampled(
-                    [[molecule for molecule in own if molecule.scan_id == scan_id]], scans, settings
-                )
-                like = [(molecule, scans[scan_id]) for molecule in chosen]
-                rows.append(
-                    (
-                        counted.name,
-                        chosen,
-                        simulated and simulated_like(simulated, like, by_kind=False, cancel=None),
-                    )
-                )
-                break
-    if not (chosen := [molecule for _, own, _ in rows for molecule in own]):
+        fullest = (scans[scan_id] for scan_id, _ in Counter(its.scan_id for its in own).most_common())
+        if scan := next((scan for scan in fullest if not (scan.missing or _has_changed(scan))), None):
+            chosen = evenly_sampled([[its for its in own if its.scan_id == scan.id]], scans, settings)
+            like = [(molecule, scan) for molecule in chosen]
+            made = simulated_like(simulated, like, by_kind=False, cancel=None) if simulated else None
+            rows.append(_Row(counted.name, chosen, made))
+    if not any(row.measured for row in rows):
         return None
-    contours = [molecule.contour for molecule in chosen]
-    contours += [shown.contour for _, _, made in rows if made for shown in made.molecules]
+    return TileSet(groups=_framed(rows, scans, None, project.levelled_scan, None)[0], settings=settings)
+
+
+def _framed(
+    rows: Sequence[_Row],
+    scans: dict[int, ScanRecord],
+    side_nm: float | None,
+    levelled: Levelled,
+    cancel: Event | None,
+) -> tuple[tuple[Group, ...], list[str]]:
+    """Every molecule in a frame of one size, by default one that holds the largest; and the warnings."""
+    measured = [molecule for row in rows for molecule in row.measured]
+    contours = [molecule.contour for molecule in measured]
+    contours += [shown.contour for row in rows if row.simulated for shown in row.simulated.molecules]
     largest_nm = max(float(np.ptp(contour.xy_nm, axis=0).max()) for contour in contours)
-    side_nm = _frame_nm(largest_nm, [scans[molecule.scan_id] for molecule in chosen])
-    tiles, _ = _measured_tiles(chosen, scans, side_nm, project.levelled_scan, None)
-    groups = []
+    side_nm = side_nm or _frame_nm(largest_nm, [scans[molecule.scan_id] for molecule in measured])
+    groups, warnings = [], []
+    if largest_nm > side_nm:
+        warnings.append(f"The frame of {side_nm:g} nm cuts off molecules up to {largest_nm:.0f} nm across.")
+    tiles, doubts = _measured_tiles(measured, scans, side_nm, levelled, cancel)
     for name, own, made in rows:
         groups.append(Group(name, name, tuple(tiles[molecule] for molecule in own)))
-        groups += [Group(name, made.heading, made.tiles(side_nm))] if made else []
-    return TileSet(groups=in_one_unit(groups), settings=settings)
+        if made:
+            groups.append(Group(name, made.heading, made.tiles(side_nm)))
+            warnings += made.warnings
+    return in_one_unit(groups), warnings + doubts
+
+
+def _has_changed(scan: ScanRecord) -> bool:
+    return scan.content_hash not in ("", content_hash(scan.path))
 
 
 def _check_count(count: int, kind: str | None) -> None:
@@ -285,7 +290,7 @@ def sampled(
         chosen = evenly_sampled(at_hand, scans, settings)
         # Only the scans in use are checked, since that reads the whole file.
         in_use = (scans[scan_id] for scan_id in dict.fromkeys(molecule.scan_id for molecule in chosen))
-        unusable = [scan for scan in in_use if scan.content_hash not in ("", content_hash(scan.path))]
+        unusable = [scan for scan in in_use if _has_changed(scan)]
         if not unusable:
             return chosen, warnings
 

@@ -85,22 +85,28 @@ def plot_across(
     comparisons: Sequence[Comparison], key: str, view: str = "density", choices: PlotChoices = DEFAULT_CHOICES
 ) -> Plot:
     """One observable in every condition that has it: measured solid, simulated dashed or hollow."""
+    visible = [comparison for comparison in comparisons if comparison.name not in choices.hidden_conditions]
+    results = [(comparison.name, comparison.results.get(key)) for comparison in comparisons]
+    return plot_results(results, key, view, choices, _caption_across(visible) if choices.simulation else "")
+
+
+def plot_results(
+    results: Sequence[tuple[str, Result | None]], key: str, view: str, choices: PlotChoices, caption: str = ""
+) -> Plot:
+    """`results` are of one observable, each with its condition's name. `caption` says what was simulated."""
     frame, observable = _frame(key, view), OBSERVABLES[key]
-    colours = condition_colours([comparison.name for comparison in comparisons], choices)
-    comparisons = [
-        comparison for comparison in comparisons if comparison.name not in choices.hidden_conditions
-    ]
+    colours = condition_colours([name for name, _ in results], choices)
     shown = [
-        (comparison.name, comparison.results[key], colours[comparison.name])
-        for comparison in comparisons
-        if key in comparison.results and comparison.results[key].measured.n
+        (name, result, colours[name])
+        for name, result in results
+        if result and result.measured.n and name not in choices.hidden_conditions
     ]
     if not shown:
         return replace(frame, statistics="No condition has this")
     layers = [
         layer
-        for place, comparison in enumerate(shown)
-        for layer in _condition_layers(*comparison, view, place, len(shown), simulation=choices.simulation)
+        for place, condition in enumerate(shown)
+        for layer in _condition_layers(*condition, view, place, len(shown), simulation=choices.simulation)
     ]
     ranges = [result.x_range for _, result, _ in shown if result.x_range]
     whole = replace(
@@ -108,7 +114,7 @@ def plot_across(
         layers=tuple(layers),
         x_range=(min(low for low, _ in ranges), max(high for _, high in ranges)) if ranges else None,
         legend_key=_key_across(observable, view) if choices.simulation else "",
-        caption=_caption_across(comparisons) if choices.simulation and observable.is_simulated else "",
+        caption=caption * observable.is_simulated,
     )
     return _as_chosen(whole, view, choices)
 
