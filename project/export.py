@@ -3,7 +3,7 @@
 import csv
 import io
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -180,17 +180,13 @@ def _contents(project: Project, cancel: Event | None) -> Iterator[_Content]:
         yield _Content(scan, project.condition(scan.condition_id), project.objects(scan_id=scan.id))
 
 
-def scan_notes(scans: Sequence[ScanRecord]) -> dict[int, list[str]]:
-    """For each scan's id, all that a user should know before trusting its molecules."""
-    notes = {}
-    for scan in scans:
-        found = notes[scan.id] = list(filter(None, (scan.same_area_note, *scan.warnings, scan.objects_note)))
-        if scan.status is not ScanStatus.OK:
-            continue
-        if scan.missing:
-            found.append("The file is missing; its measurements are kept.")
-        if scan.outdated:
-            found.append("Its settings have changed since it was traced.")
+def scan_notes(scan: ScanRecord) -> list[str]:
+    """All that a user should know before trusting its molecules."""
+    notes = list(filter(None, (scan.same_area_note, *scan.warnings, scan.objects_note)))
+    if scan.status is ScanStatus.OK and scan.missing:
+        notes.append("The file is missing; its measurements are kept.")
+    if scan.status is ScanStatus.OK and scan.outdated:
+        notes.append("Its settings have changed since it was traced.")
     return notes
 
 
@@ -201,7 +197,7 @@ def _scan_rows(content: _Content) -> Iterator[list[Any]]:
     yield [
         scan.image,
         str(scan.status),
-        " ".join([scan.message, *scan_notes([scan])[scan.id]]).strip(),
+        " ".join([scan.message, *scan_notes(scan)]).strip(),
         len(molecules),
         *(counts[status] for status in Status),
         sum(bool(molecule.edited) for molecule in objects),

@@ -144,10 +144,6 @@ class Project:
         with self._database.writing() as db:
             closing_gap.state(db, settings)
 
-    def keep_loop_rule(self, names: Collection[str]) -> None:
-        """States these fields at the values that they have."""
-        self.state_loop_rule({name: getattr(self.loop_rule, name) for name in names})
-
     def follow_strand_width(self) -> bool:
         """Suits each condition's closing gap to its scans, unless the user set it. True if any changed."""
         with self._database.writing() as db:

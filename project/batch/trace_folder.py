@@ -178,10 +178,9 @@ def _forget_missing(project: Project) -> list[str]:
 
 def _scan_warnings(project: Project) -> list[str]:
     """Each warning once, with the scans that it is about."""
-    scans, images = project.scans(), dict[str, list[str]]()
-    notes = scan_notes(scans)
-    for scan in scans:
-        for note in notes[scan.id]:
+    images: dict[str, list[str]] = {}
+    for scan in project.scans():
+        for note in scan_notes(scan):
             images.setdefault(note, []).append(scan.image)
     return [f"{_first_of(names)}: {note}" for note, names in images.items()]
 

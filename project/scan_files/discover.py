@@ -12,7 +12,9 @@ from project.storage.paths import printable
 from project.storage.scans import natural_order
 
 OVERLAYS = "overlays"
-_RESULT_FILES = {"comparison.json", "fit.json", "sweep.json", "paper.json", "series.json", "contrast.json"}
+_RESULT_FILES = {
+    f"{stem}.json" for stem in ("study", "comparison", "fit", "sweep", "paper", "series", "contrast")
+}
 _SYSTEM_FILES = {"__MACOSX", "$RECYCLE.BIN", "System Volume Information", "Thumbs.db", "desktop.ini"}
 _OUR_FILES = re.compile(
     r"(scans|molecules|contours|particles|objects|skipped)\.csv|tables\.xlsx|.*\.bindbend.*"

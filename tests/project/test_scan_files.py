@@ -28,6 +28,9 @@ def test_subfolders_are_conditions_and_side_files_are_not_scans(tmp_path):
         "lab/comparison.json",
         "lab/conditions/a/kind.png",
         "lab/conditions/a/kind.csv",
+        "results/study.json",
+        "results/figure.png",
+        "results/figure.csv",
         "out/anything.png",
     ]
     for name in scans + others:
