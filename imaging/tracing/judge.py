@@ -98,7 +98,9 @@ class _Judge:
         traces = [self._verdict(each, its) for each, its in zip(found, shares, strict=True)]
         clear = [trace.status == Status.ACCEPTED for trace in traces]
         if any(clear) and (len(lines) > 1 or not ONE[0] < self.inventory.worth(clump.pixels) < ONE[1]):
-            shares = patches.shared_out(clump.pixels, lines, np.where(clear, _OWN_WIDTHS, np.inf))
+            shares = patches.shared_out(
+                clump.pixels, lines, [_OWN_WIDTHS if is_so else np.inf for is_so in clear]
+            )
         rest = [place for place, is_clear in enumerate(clear) if not is_clear]
         findings = [_alone(trace, its) for trace, its in zip(traces, shares, strict=True)]
         if rest:
@@ -218,7 +220,8 @@ def judged(
             record = inventory.described(form, pixels, range(len(traces), len(traces) + len(own)))
             objects += [record] if record else []
             traces += [
-                _at_pixels(replace(each, footprint=record and record.footprint), pixel_nm) for each in own
+                _at_pixels(replace(each, footprint=record.footprint if record else None), pixel_nm)
+                for each in own
             ]
     return tuple(traces), tuple(debris), tuple(objects)
 

@@ -115,20 +115,24 @@ def test_a_coil_laden_with_protein_is_one_molecule():
     assert Counter(each.form for each in trace_scan(scan).objects) == {"molecule": 7}
 
 
-def test_a_pair_that_crosses_is_split_and_a_heap_is_an_aggregate():
+def test_a_pair_that_crosses_is_split():
     crossing = [rod(40, 300), Contour(rod(40, 300).xy_nm * (-1, 1) + (240, 0))]
-    heap = [coil(500, 350, 20, 1.6), coil(545, 360, 20, 1.6)]
-    tracing = trace_scan(drawn([*(rod(40 + 110 * place, 30) for place in range(6)), *crossing, *heap]))
-    assert Counter(each.form for each in tracing.objects) == {"molecule": 8, "aggregate": 1}
-    assert sorted(place for each in tracing.objects for place in each.traces) == list(
-        range(len(tracing.molecules))
-    )
+    tracing = trace_scan(drawn([*(rod(40 + 110 * place, 30) for place in range(6)), *crossing]))
+    assert [(each.form, each.traces) for each in tracing.objects] == [
+        ("molecule", (place,)) for place in range(8)
+    ]
     assert [trace.footprint.span_nm for trace in counted(tracing.molecules)] == pytest.approx(
         [213] * 8, abs=5
     )
-    aggregate = nearest(tracing, (515, 355))
-    assert aggregate.molecules == pytest.approx(2, abs=0.4)
+
+
+def test_coils_that_touch_are_an_aggregate_whose_traces_do_not_count():
+    heap = [coil(500, 350, 20, 1.6), coil(545, 360, 20, 1.6)]
+    tracing = trace_scan(drawn([*(rod(40 + 110 * place, 30) for place in range(6)), *heap]))
+    aggregate = nearest(tracing, (522, 355))
+    assert (aggregate.form, aggregate.molecules) == ("aggregate", pytest.approx(2, abs=0.4))
     assert {tracing.molecules[place].reason for place in aggregate.traces} == {IN_AN_AGGREGATE}
+    assert len(counted(tracing.molecules)) == 6
 
 
 @pytest.mark.parametrize("stated_nm", [None, 6800])
