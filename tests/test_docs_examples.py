@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from bindbend import CompareSettings, compare, fit, trace_project
+from bindbend import CompareSettings, ExportSettings, compare, study, trace_project
 from cli.app import COMMANDS, run
 from cli.app import bindbend as commands
 from common.write import write_csv, write_xlsx
@@ -16,18 +16,18 @@ from project import demo_scans
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+NO_FIGURES = "--no-pdf --no-svg --no-png"
 QUICK = {
-    "compare": "--molecules 50 --traced-molecules 4 --permutations 99 "
-    "--no-pdf --no-svg --no-png --no-xlsx --no-report",
-    "fit": "--molecules 50 --no-pdf --no-svg --no-png",
-    "sweep": "--molecules 50 --no-pdf --no-svg --no-png",
-    "series": "--no-fits --no-pdf --no-svg --no-png",
-    "contrast": "--permutations 99 --layout combined --no-pdf --no-svg --no-png --no-report",
+    "study": f"--molecules 50 --permutations 99 --jobs 1 {NO_FIGURES}",
+    "compare": f"--molecules 50 --permutations 99 --jobs 1 {NO_FIGURES} --no-xlsx --no-report",
+    "sweep": f"--molecules 50 {NO_FIGURES}",
+    "series": f"--no-fits {NO_FIGURES}",
+    "contrast": f"--permutations 99 --layout combined {NO_FIGURES} --no-report",
     "simulate": "--molecules 100",
 }
 """Added to the commands, to keep the tests short."""
-QUICK_SETTINGS = CompareSettings(molecules=50, traced_molecules=4, permutations=99)
-"""Given to the Python examples' fits and comparisons, for the same reason."""
+QUICK_SETTINGS = CompareSettings(molecules=50, permutations=99)
+"""Given to the Python examples' studies and comparisons, for the same reason."""
 ONLY_PARSED = ("--scheduler", "paper --out", ".mat", "monday.csv", "agents,bend-rad")
 """These need a cluster, other files or a long time. They have tests of their own."""
 
@@ -43,7 +43,7 @@ def command_examples(page):
 
 @pytest.fixture(scope="module")
 def prepared(tmp_path_factory):
-    """A folder with what the examples name: a small demo, scans, traced, and tables of loops."""
+    """A folder with what the examples name: a small demo, scans, their project, and tables of loops."""
     folder = tmp_path_factory.mktemp("examples")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(demo_scans, "SCANS_PER_CONDITION", 1)
@@ -52,7 +52,7 @@ def prepared(tmp_path_factory):
             for scan in demo.scans():  # A lone scan is traced without starting a worker.
                 trace_project(demo, scan_ids=[scan.id])
     shutil.copytree(folder / "demo" / "scans" / "synthetic protamine", folder / "scans")
-    assert run(["trace", str(folder / "scans"), "--out", str(folder / "traced"), "--length-bp", "1170"]) == 0
+    assert run(["trace", str(folder / "scans"), "--out", str(folder / "results"), "--length-bp", "1170"]) == 0
     header, rows = (
         ["diameter (nm)", "d (nm)", "start site"],
         [[20 + n % 9, 21 + n % 7, n / 100] for n in range(1, 45)],
@@ -69,8 +69,9 @@ def here(prepared, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", list(filter(python_examples, PAGES)), ids=lambda page: page.name)
 def test_python_examples_run_one_after_another(page, here, monkeypatch):
-    for call in (fit, compare):
-        monkeypatch.setattr(f"bindbend.{call.__name__}", partial(call, settings=QUICK_SETTINGS))
+    no_figures = ExportSettings(pdf=False, svg=False, png=False)
+    monkeypatch.setattr("bindbend.study", partial(study, settings=QUICK_SETTINGS, export_settings=no_figures))
+    monkeypatch.setattr("bindbend.compare", partial(compare, settings=QUICK_SETTINGS))
     names = {}
     for example in python_examples(page):
         exec(compile(example, page.name, "exec"), names)

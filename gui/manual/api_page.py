@@ -54,7 +54,7 @@ def _described(name: str, thing: Any, *, heading: str) -> Iterator[str]:
     # A class that describes no parameters is not for users to call.
     if inspect.isroutine(thing) or "Parameters" in sections:
         yield f"```text\n{_call(name, thing)}\n```"
-    yield _as_text(summary.strip())
+    yield as_text(summary.strip())
     if isinstance(thing, type) and issubclass(thing, Enum):
         yield "Its values are " + ", ".join(f"`{member.value!r}`" for member in thing) + "."
     for title, body in zip(sections[::2], sections[1::2], strict=True):
@@ -82,8 +82,8 @@ def _call(name: str, thing: Any) -> str:
 
 def _list_item(head: str, text: str) -> str:
     names, _, note = head.partition(" : ")
-    return f"- `{names}`{f' ({note})' if note else ''}: {_as_text(' '.join(text.split()))}"
+    return f"- `{names}`{f' ({note})' if note else ''}: {as_text(' '.join(text.split()))}"
 
 
-def _as_text(prose: str) -> str:
+def as_text(prose: str) -> str:
     return prose.replace("<", "&lt;")

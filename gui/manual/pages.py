@@ -8,9 +8,12 @@ from pathlib import Path
 
 from common.errors import InputError
 from gui.manual.api_page import public_names_markdown
+from gui.manual.command_page import commands_markdown
 
 FRONT_PAGE = "index.md"
 API_PAGE = "reference/api.md"
+COMMANDS_PAGE = "reference/command-line.md"
+_GENERATED = {API_PAGE: public_names_markdown, COMMANDS_PAGE: commands_markdown}
 
 _ROOT = Path(__file__).resolve().parents[2]
 FOLDER = _ROOT / ("docs" if (_ROOT / "mkdocs.yml").is_file() else "bindbend_manual")
@@ -23,7 +26,7 @@ def read_page(page: str) -> str:
     except OSError as error:
         cause = "this page of the manual cannot be read. Install bindbend again."
         raise InputError(cause, subject=str(FOLDER / page)) from error
-    return f"{text}\n{public_names_markdown()}" if page == API_PAGE else text
+    return f"{text}\n{_GENERATED[page]()}" if page in _GENERATED else text
 
 
 def contents() -> dict[str, dict[str, str]]:

@@ -8,6 +8,7 @@ from PyQt6.QtGui import QDesktopServices, QTextDocument
 from PyQt6.QtWidgets import QApplication, QWidget
 
 import bindbend
+from cli.app import COMMANDS
 from gui.manual import pages
 from gui.manual.window import ManualWindow
 from gui.state.steps import Step
@@ -79,3 +80,10 @@ def test_the_api_page_has_every_public_name_with_its_arguments():
     assert "fit_slot" not in text
     assert "Project.open(path, read_only=False)" in text
     assert "- `closing_gap_nm` (default 10.0 nm): An uncrossed strand" in text
+
+
+def test_the_command_page_describes_each_flag_once_and_names_it_under_every_command():
+    text = pages.read_page(pages.COMMANDS_PAGE)
+    assert all(f"### bindbend {name}\n" in text for name in COMMANDS)
+    assert text.count("- `--pixel-size NM`: For scans that have no scale.") == 1
+    assert "`--pixel-size`" in text.partition("### bindbend trace")[2].partition("###")[0]
