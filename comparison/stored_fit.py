@@ -5,11 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from common.settings import as_dict, from_dict
-from comparison.plots import plot_types
-from comparison.plots.plot_types import Plot
 from comparison.settings import CompareSettings
 from simulation.choice import Choice, model_from, stored_model
 from simulation.model import Model
@@ -28,9 +24,7 @@ class StoredFit:
     intervals: Mapping[str, tuple[float, float]]
     summary: tuple[str, ...]
     """A line for each parameter, in the order of `best`."""
-    caption: str
     warnings: tuple[str, ...]
-    plots: tuple[Plot, ...]
     choice: Choice
     """The model that the fit was given, with the best values put in."""
     simulated: Model
@@ -43,18 +37,15 @@ class StoredFit:
     def to_json(self) -> dict[str, Any]:
         stored = {name: value for name, value in vars(self).items() if name != "choice"}
         models = {"model": self.choice.to_json(), "simulated": stored_model(self.simulated)}
-        return (
-            stored | models | {"settings": as_dict(self.settings), "plots": [*map(_plot_to_json, self.plots)]}
-        )
+        return stored | models | {"settings": as_dict(self.settings)}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "StoredFit":
         return cls(
-            **{name: stored[name] for name in ("best", "caption", "seed", "fingerprint")},
+            **{name: stored[name] for name in ("best", "seed", "fingerprint")},
             intervals={name: (low, high) for name, (low, high) in stored["intervals"].items()},
             summary=tuple(stored["summary"]),
             warnings=tuple(stored["warnings"]),
-            plots=tuple(map(_plot_from_json, stored["plots"])),
             choice=Choice.from_json(stored["model"]),
             simulated=model_from(stored["simulated"]),
             settings=from_dict(CompareSettings, stored["settings"]),
@@ -93,23 +84,3 @@ def store_fit(project: "Project", key: str, fitted: StoredFit) -> None:
 
 def condition_key(condition_id: int) -> str:
     return f"condition:{condition_id}"
-
-
-def _plot_to_json(plot: Plot) -> dict[str, Any]:
-    def plain(value: Any) -> Any:
-        # JSON has no infinity, which a distance is where the model cannot give the data.
-        return np.nan_to_num(value, posinf=1e9).round(4).tolist() if isinstance(value, np.ndarray) else value
-
-    layers = [
-        (type(layer).__name__, {name: plain(value) for name, value in vars(layer).items()})
-        for layer in plot.layers
-    ]
-    return {**vars(plot), "layers": layers}
-
-
-def _plot_from_json(stored: Mapping[str, Any]) -> Plot:
-    def with_lists_as(convert: Any, fields: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: convert(value) if isinstance(value, list) else value for name, value in fields.items()}
-
-    layers = [getattr(plot_types, kind)(**with_lists_as(np.array, own)) for kind, own in stored["layers"]]
-    return Plot(**with_lists_as(tuple, {**stored, "layers": layers}))

@@ -194,7 +194,9 @@ def kept(found: Fit, sample: Sample, choice: Choice) -> Fit:
     if found.parameters.loaded > choice.model.sites:
         choice = replace(choice, model=choice.model.at_length(found.parameters.length_nm))
     stored = slot.fits[found.parameters.key] = StoredFit(
-        **{name: getattr(found, name) for name in ("best", "intervals", "caption", "warnings", "plots")},
+        best=found.best,
+        intervals=found.intervals,
+        warnings=found.warnings,
         summary=tuple(found.summary()),
         choice=choice.stating(**found.best),
         simulated=found.parameters,
