@@ -19,9 +19,7 @@ from pathlib import Path
 import numpy as np
 
 from comparison import CompareSettings, compare, fit, load_samples
-from comparison.analyses.compare import compare_in_steps
 from comparison.stats.results import LEVEL, Comparison
-from comparison.work import Work
 from contours.contour import NM_PER_BP
 from imaging.render import write_gsf
 from project.batch.batch_options import Choices
@@ -45,8 +43,8 @@ class Outcome:
     high: float
     true_rejected_by: list[str]
     fewer_rejected: bool | None
-    seconds: tuple[float, float, float]
-    """CPU time of the fit, the first draft and the comparison."""
+    seconds: tuple[float, float]
+    """CPU time of the fit and of the comparison."""
 
     @property
     def scores(self) -> dict[str, bool | None]:
@@ -69,10 +67,6 @@ def analysed(scans: Path, length_bp: int, agents: int) -> Outcome:
         sample = replace(load_samples(out)[-1], fit_slot=None)
     truth, times = Parameters(agents=agents), [time.process_time()]
     found = fit(sample, jobs=1)
-    times.append(time.process_time())
-    steps = compare_in_steps(replace(sample, parameters=truth), Work(jobs=1))
-    next(steps)
-    steps.close()
     times.append(time.process_time())
     against_true = rejected_by(compare(sample, truth, jobs=1))
     times.append(time.process_time())
@@ -104,9 +98,7 @@ def report(name: str, outcomes: list[Outcome]) -> None:
         known = [outcome.scores[score] for outcome in outcomes if outcome.scores[score] is not None]
         print(f"  {score}: {sum(known)} of {len(known)}")
     seconds = np.array([outcome.seconds for outcome in outcomes])
-    print(
-        "  CPU seconds of fit, first draft and compare: median", np.median(seconds, axis=0).round(1), end=""
-    )
+    print("  CPU seconds of fit and compare: median", np.median(seconds, axis=0).round(1), end="")
     print(", most", seconds.max(axis=0).round(1), flush=True)
 
 

@@ -97,7 +97,7 @@ def by_tracer(parameters: Parameters) -> None:
             traced_length_nm=length_nm,
             include_review=True,
         )
-        *_, traced = seen_by_tracer(parameters, like, TRACED, 0, Work(jobs=1))
+        traced = seen_by_tracer(parameters, like, TRACED, 0, Work(jobs=1))
         table = traced.measures or MeasureTable.of([])
         print(f"  traced, {width_nm:g} nm strands: {of_several_loops(table)}")
 

@@ -1,6 +1,6 @@
-"""A sample against its simulation: at once, in ever better drafts, or over molecules already simulated."""
+"""A sample against its simulation: in full, or as a draft over molecules already simulated."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from threading import Event
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from common.errors import Progress
 from comparison.imitation.imitate import DEFAULT_SETTINGS, Match, match, rule_for
-from comparison.imitation.observe import DRAFT_CONTOURS, Budget, observe, simulation_seed
+from comparison.imitation.observe import Budget, observe, simulation_seed
 from comparison.imitation.routes import seen_by_stand_in
 from comparison.imitation.select_molecules import selected
 from comparison.imitation.traces import usual_traced
@@ -73,44 +73,26 @@ def compare(
 
 
 def compared(matched: Match, settings: CompareSettings, seed: int, work: Work) -> Comparison:
-    *_, simulated = _simulated(matched, settings, seed, work, drafts=False)
+    simulated = _simulated(matched, settings, seed, work)
     return overlay(matched, simulated, settings=settings, seed=seed, cancel=work.cancel)
 
 
-def compare_in_steps(sample: Sample, work: Work) -> Iterator[Comparison]:
-    """Drafts from ever more molecules, and last the very result of `compare(sample)`."""
-    matched, settings, seed = match(sample), sample.saved.settings, sample.saved.seed
-    quick = [key for key, observable in OBSERVABLES.items() if not observable.needs_contours]
-    affordable_contours = DRAFT_CONTOURS
-    for simulated in _simulated(matched, settings, seed, work, drafts=True):
-        keys = quick if len(matched.sample.contours) > affordable_contours else None
-        yield overlay(
-            matched, simulated, settings=settings, seed=seed, keys=keys, draft=True, cancel=work.cancel
-        )
-        affordable_contours = _CONTOURS
-    yield overlay(matched, simulated, settings=settings, seed=seed, cancel=work.cancel)
-
-
-def _simulated(
-    matched: Match, settings: CompareSettings, seed: int, work: Work, *, drafts: bool
-) -> Iterator[Sample]:
+def _simulated(matched: Match, settings: CompareSettings, seed: int, work: Work) -> Sample:
     model, imitation, asked = matched.parameters, matched.imitation, settings.molecules
     seconds, bounds = (_RENDERING_S, _FOOTPRINTS) if imitation.is_seen else (_SIMULATION_S, _MOLECULES)
     affordable = 0 if imitation.is_traced else round(seconds / imitation.seconds_each(model), -2)
     budget = Budget(lines=asked or int(np.clip(affordable, *bounds)), contours=_CONTOURS)
     seed = simulation_seed(seed)
     if not imitation.is_seen:
-        return observe(model, imitation, budget, seed, work, drafts=drafts)
+        return observe(model, imitation, budget, seed, work)
     wants_tracer = settings.traced_molecules and not matched.sample.resolved_by_person.any()
     if imitation.by_footprints and not wants_tracer:
-        return seen_by_stand_in(
-            matched, budget.lines, asked or _most_routes(model), seed, work, drafts=drafts
-        )
+        return seen_by_stand_in(matched, budget.lines, asked or _most_routes(model), seed, work)
     few = asked if asked and asked < _FOOTPRINTS[0] else None
     traced = settings.traced_molecules or few or usual_traced(model, matched.sample.size)
     footprints = budget.lines * imitation.by_footprints
     budget = replace(budget, contours=_FAINT_CONTOURS, footprints=footprints, traced=traced)
-    return observe(model, imitation, budget, seed, work, drafts=drafts)
+    return observe(model, imitation, budget, seed, work)
 
 
 def _most_routes(model: Model) -> int:

@@ -13,18 +13,14 @@ from comparison.imitation.traces import seen_by_tracer
 from comparison.sample import Sample
 from comparison.work import Work
 from contours.contour import Floats
-from contours.measures import MeasureTable
 from imaging.footprints.measures import FIELDS, FootprintTable
 from imaging.footprints.whole import are_whole
 from simulation.ensemble import MAX_SEED, Ensemble, checked_whole
 from simulation.model import Model
-from simulation.runs import molecule_contours, simulate_chunks
+from simulation.runs import simulate
 from simulation.thread_pool import StopFlag, in_order
 
-DRAFT_CONTOURS = 200
-
 _VERTICES = 600_000
-_DRAFT_GROWTH = 6
 _FOOTPRINTS_AT_ONCE = 250
 
 
@@ -51,61 +47,29 @@ def simulation_seed(seed: int) -> int:
     return int(np.random.SeedSequence([checked_whole(seed, "seed", 0, MAX_SEED), 1]).generate_state(1)[0])
 
 
-def observe(
-    model: Model, imitation: Imitation, budget: Budget, seed: int, work: Work, *, drafts: bool = False
-) -> Iterator[Sample]:
-    """With `drafts` its first molecules as they come, and last the whole.
-
-    Until the first traces are in, the model's own lines stand in for them.
-    """
-    if drafts and budget.traced:
-        few = {way: min(number, DRAFT_CONTOURS) for way, number in vars(budget).items()}
-        yield from observe(
-            model, imitation, Budget(**few | {"traced": 0}), seed, Work(work.jobs, None, work.cancel)
-        )
-    unreported = replace(work, progress=None)
-    sample = Sample(name="simulated", rule=imitation.rule_of(model))
+def observe(model: Model, imitation: Imitation, budget: Budget, seed: int, work: Work) -> Sample:
+    """Only the slowest way of seeing reports progress. Beside traces, the lines are the `ideal`."""
+    unreported, rule = replace(work, progress=None), imitation.rule_of(model)
+    sample, footprints = Sample(name="simulated", rule=rule), None
     if budget.footprints:
-        own = unreported if budget.traced else work
-        sample = replace(sample, footprints=_footprints(model, imitation, budget.footprints, seed, own))
+        footprints = _footprints(
+            model, imitation, budget.footprints, seed, unreported if budget.traced else work
+        )
     if budget.lines:
-        own = unreported if budget.traced or budget.footprints else work
-        for measures, contours in _lines(model, imitation, budget, seed, own, drafts and not budget.traced):
-            kept = range(min(contours, _VERTICES // model.sites, len(measures)))
-            lines = molecule_contours(
-                model,
-                kept,
-                seed=seed,
-                lengths_nm=imitation.lengths_of(model),
-                jobs=work.jobs,
-                cancel=work.cancel,
-            )
-            sample = replace(sample, measures=measures, contours=tuple(lines))
-            if len(measures) < budget.lines:
-                yield sample
+        run = simulate(
+            model,
+            molecules=budget.lines,
+            seed=seed,
+            rule=rule,
+            lengths_nm=imitation.lengths_of(model),
+            keep_contours=min(budget.contours, _VERTICES // model.sites),
+            **vars(unreported if budget.traced or budget.footprints else work),
+        )
+        sample = replace(sample, measures=run.measures, contours=run.kept)
     if not budget.traced:
-        yield sample
-        return
-    ideal = replace(sample, footprints=None) if budget.lines else None
-    for seen in seen_by_tracer(model, imitation, budget.traced, seed, work):
-        yield replace(seen, footprints=sample.footprints or seen.footprints, ideal=ideal)
-
-
-def _lines(
-    model: Model, imitation: Imitation, budget: Budget, seed: int, work: Work, drafts: bool
-) -> Iterator[tuple[MeasureTable, int]]:
-    """The measures so far, and how many contours go with them."""
-    seen: dict[str, Any] = {"rule": imitation.rule_of(model), "lengths_nm": imitation.lengths_of(model)}
-    chunks = simulate_chunks(model, molecules=budget.lines, seed=seed, **seen, **vars(work))
-    tables, done, next_draft = [], 0, 1
-    with closing(chunks):  # type: ignore[type-var]
-        for table in chunks:
-            tables.append(table)
-            done += len(table)
-            if drafts and next_draft <= done < budget.lines:
-                next_draft = done * _DRAFT_GROWTH
-                yield MeasureTable.joined(tables), min(budget.contours, DRAFT_CONTOURS)
-    yield MeasureTable.joined(tables), budget.contours
+        return replace(sample, footprints=footprints)
+    seen = seen_by_tracer(model, imitation, budget.traced, seed, work)
+    return replace(seen, footprints=footprints or seen.footprints, ideal=sample if budget.lines else None)
 
 
 def _footprints(model: Model, imitation: Imitation, molecules: int, seed: int, work: Work) -> FootprintTable:
@@ -154,7 +118,7 @@ class Trial:
     summarise: Callable[[Sample], Any]
 
     def run(self, work: Work | None = None) -> Any:
-        *_, simulated = observe(self.model, self.imitation, self.budget, self.seed, work or Work(jobs=1))
+        simulated = observe(self.model, self.imitation, self.budget, self.seed, work or Work(jobs=1))
         return self.summarise(simulated)
 
 

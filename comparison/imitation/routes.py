@@ -4,7 +4,6 @@ The lines are simulated once and remembered. A mark changes only which of them a
 """
 
 import sys
-from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from hashlib import blake2b
@@ -15,7 +14,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, ndtri
 
 from comparison.imitation.imitate import Imitation, Match
-from comparison.imitation.observe import DRAFT_CONTOURS, Budget, clear_of_edge, observe
+from comparison.imitation.observe import Budget, clear_of_edge, observe
 from comparison.observables import DISTRIBUTIONS, Distribution
 from comparison.sample import VALUES_EACH, Review, Sample
 from comparison.work import Work
@@ -75,20 +74,14 @@ class Routes:
 _remembered: dict[bytes, tuple[FootprintTable | None, Routes]] = {}
 
 
-def seen_by_stand_in(
-    matched: Match, molecules: int, most: int, seed: int, work: Work, *, drafts: bool
-) -> Iterator[Sample]:
-    """With `drafts` its first molecules, and last the whole. Up to `most` are made if loops are scarce."""
+def seen_by_stand_in(matched: Match, molecules: int, most: int, seed: int, work: Work) -> Sample:
+    """Up to `most` are made if loops are scarce."""
     model, imitation = matched.parameters, matched.imitation
     # All that the simulation depends on is in these, and none of it changes with a mark.
     key = _fingerprint(model, imitation, molecules, most, seed)
     if (found := _remembered.get(key)) is None:
-        for number in (DRAFT_CONTOURS, molecules) if drafts and molecules > DRAFT_CONTOURS else (molecules,):
-            own = work if number == molecules else replace(work, progress=None)
-            *_, patches = observe(model, imitation, Budget(footprints=number), seed, own.part(0, 3))
-            routes = _simulated(model, imitation, range(number), seed, own.part(1, 3))
-            if drafts:
-                yield replace(seen_like(matched.sample, routes, number), footprints=patches.footprints)
+        patches = observe(model, imitation, Budget(footprints=molecules), seed, work.part(0, 3))
+        routes = _simulated(model, imitation, range(molecules), seed, work.part(1, 3))
         wanted = int(min(most, molecules * max(_lack(observable, routes) for observable in _OF_LOOPS)))
         if wanted > molecules:
             more = _simulated(model, imitation, range(molecules, wanted), seed, work.part(2, 3))
@@ -97,7 +90,7 @@ def seen_by_stand_in(
         for oldest in list(_remembered)[:-_REMEMBERED]:
             _remembered.pop(oldest, None)
     work.report(1, 1)
-    yield replace(seen_like(matched.sample, found[1], molecules), footprints=found[0])
+    return replace(seen_like(matched.sample, found[1], molecules), footprints=found[0])
 
 
 def _fingerprint(*things: object) -> bytes:

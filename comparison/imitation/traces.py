@@ -25,7 +25,6 @@ _PER_MEASURED = 2
 _MOST_SCANS = 10
 _SCANS_IN_PROCESS = 3
 _GAP_STRAND_WIDTHS = 5
-_DRAFT_GROWTH = 4
 _SCANS_REMEMBERED = 200
 
 Found = list[tuple[Trace, Footprint | None]]
@@ -64,24 +63,16 @@ _remembered: dict[_Scan, Found] = {}
 """So that reviewing a molecule, or moving a slider back, does not trace the same simulation again."""
 
 
-def seen_by_tracer(
-    model: Model, imitation: Imitation, molecules: int, seed: int, work: Work
-) -> Iterator[Sample]:
-    """The traces of the first scan, then of ever more, and last of all; selected like the sample."""
-    scans, rule = _scans(model, imitation, molecules, seed), imitation.rule_of(model)
-    total = scans[-1].molecules.stop
+def seen_by_tracer(model: Model, imitation: Imitation, molecules: int, seed: int, work: Work) -> Sample:
+    """The traces, selected like the sample."""
+    scans = _scans(model, imitation, molecules, seed)
     found = {scan: traces for scan in scans if (traces := _remembered.get(scan)) is not None}
-    next_draft = 1
     for scan, traces in _traced([scan for scan in scans if scan not in found], work):
         if len(_remembered) >= _SCANS_REMEMBERED:
             _remembered.clear()
         found[scan] = _remembered[scan] = traces
-        done = sum(len(scan.molecules) for scan in found)
-        work.report(done, total)
-        if next_draft <= done < total:
-            next_draft = done * _DRAFT_GROWTH
-            yield _sample([found[scan] for scan in scans if scan in found], imitation, rule)
-    yield _sample([found[scan] for scan in scans], imitation, rule)
+        work.report(sum(len(scan.molecules) for scan in found), molecules)
+    return _sample([found[scan] for scan in scans], imitation, imitation.rule_of(model))
 
 
 def _traced(scans: Sequence[_Scan], work: Work) -> Iterator[tuple[_Scan, Found]]:

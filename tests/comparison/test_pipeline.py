@@ -8,13 +8,12 @@ from common import colours
 from common.errors import Cancelled
 from common.write import json_text
 from comparison import CompareSettings, Sample, compare, load_samples
-from comparison.analyses.compare import compare_in_steps, preview
+from comparison.analyses.compare import preview
 from comparison.observables import OBSERVABLES
 from comparison.plots.plot_types import Line, Rug
 from comparison.report.overlays import plot, plot_across
 from comparison.report.records import condition_record
 from comparison.settings import VIEWS, SavedChoices
-from comparison.work import Work
 from contours import Contour
 from imaging import Microscope
 from simulation import Parameters, preset
@@ -115,15 +114,10 @@ def test_shares_are_not_tested_on_a_sample_that_was_picked_by_kind():
     assert "every kind" in result.verdict
 
 
-def test_drafts_sharpen_into_the_seeded_result_on_any_number_of_cores():
+def test_a_seed_gives_one_result_on_any_number_of_cores():
     expected = quick_comparison()
-    *drafts, final = compare_in_steps(
-        replace(expected.measured, parameters=MODEL, saved=SavedChoices(settings=QUICK)), Work(jobs=2)
-    )
-    assert numbers(final) == numbers(expected)
-    assert drafts[0].draft
-    assert drafts[0].simulated.size < final.simulated.size
-    assert drafts[0].results["kind"].p is None
+    kept = replace(expected.measured, parameters=MODEL, saved=SavedChoices(settings=QUICK))
+    assert numbers(compare(kept, jobs=2)) == numbers(expected)
     other = compare(expected.measured, MODEL, settings=QUICK, seed=1)
     assert other.results["end_to_end_nm"].tests != expected.results["end_to_end_nm"].tests
 

@@ -49,7 +49,7 @@ def predicted(
         )
         traced = max(_FEWEST_FOR_MEAN, round(size * (settings.traced_molecules or _TRACED)))
         budget = replace(Budget.quick(imitation, molecules), traced=traced * imitation.is_seen)
-        *_, simulated = observe(model, imitation, budget, seed, replace(work, progress=None))
+        simulated = observe(model, imitation, budget, seed, replace(work, progress=None))
         values = (quantity.read(simulated).values for quantity in QUANTITIES.values())
         return np.array([own.mean() if len(own) >= _FEWEST_FOR_MEAN else np.nan for own in values])
 
