@@ -55,7 +55,7 @@ def study(paths: tuple[Path, ...], out: Path, fits: bool, **flags: Any) -> int:
             status = min(1, tell(step, out))
         elif not isinstance(step, list):
             return tell_answer(step, out) or status
-        elif fits:
+        elif fits and not all(answer.why_not for answer in step):
             from comparison.analyses.study.words import shown
 
             say(_aligned(*shown(step)))

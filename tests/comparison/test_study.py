@@ -121,3 +121,12 @@ def test_replicates_that_differ_widen_the_intervals():
         return np.ptp(measured(Sample(name="", contours=tuple(lines), scans=scans)).persistence_nm)
 
     assert width(["day 1", "day 2", "day 3"]) > 4 * width(["", "", ""])
+
+
+def test_bare_dna_without_a_control_is_not_rejected_for_being_stiffer_than_the_default():
+    stiff = simulated_sample(Parameters(agents=0, model_lp_nm=110), 200, saved=QUICK)
+    answer = answered(stiff, Work(jobs=1))
+    assert answer.comparison.parameters.model_lp_nm == pytest.approx(110, rel=0.1)
+    assert (answer.row["agents_low"], answer.verdict) == (0, "agrees")
+    without_lines = answered(replace(stiff, name="bare", contours=()), Work(jobs=1)).row
+    assert (without_lines["verdict"], "No verdict" in without_lines["notes"]) == (None, True)

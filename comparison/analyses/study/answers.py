@@ -11,12 +11,12 @@ from scipy.special import stdtrit
 from common.errors import InputError
 from common.text import counted, left_out_text
 from comparison.analyses.compare import compared, overlay
-from comparison.analyses.fit import kept
 from comparison.analyses.rank import Ranking, rank
 from comparison.analyses.series.conditions import described
 from comparison.fitting.mechanism import UNDECIDED, UNEXPLAINED
 from comparison.fitting.rivals import BEND, NONE
 from comparison.imitation.imitate import match, rule_for
+from comparison.imitation.length_checks import with_credible_length
 from comparison.imitation.resolve import chosen
 from comparison.imitation.select_molecules import selected
 from comparison.observables.quantities import LOOPED
@@ -34,6 +34,12 @@ AGREES, DIFFERS = "agrees", "differs"
 
 _MANY_UNRESOLVED = 0.5
 """Beyond this share, the molecules that can be followed are the most open few."""
+_STIFFEST_P_NM = 500.0
+"""Short molecules may seem straighter than any DNA is."""
+_OWN_STIFFNESS = (
+    "With no control, the simulation is as stiff as these molecules themselves. A few agents would pass for "
+    "a lower stiffness, so only a bare control can rule them out."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,8 +75,19 @@ class Answer:
         return self.ranking and (self.ranking.mechanism or UNDECIDED)
 
     @property
+    def _lacks_stiffness(self) -> bool:
+        """A control that met DNA of the default stiffness would be judged on that alone."""
+        dna = self.comparison and self.comparison.match.imitation.dna
+        return bool(
+            self.is_control
+            and dna
+            and dna.stiffness_from == "default"
+            and np.isnan(self.persistence_nm.value)
+        )
+
+    @property
     def verdict(self) -> str | None:
-        agrees = self.comparison.agrees if self.comparison else None
+        agrees = self.comparison.agrees if self.comparison and not self._lacks_stiffness else None
         return None if agrees is None else AGREES if agrees else DIFFERS
 
     @property
@@ -118,11 +135,13 @@ class Answer:
         if row["length_nm"] is None:
             yield "No molecule has a measured length."
         elif row["nm_per_bp"] is None:
-            yield "No nm per bp, as the length in base pairs is not stated."
+            yield "No nm per bp, as the length in base pairs is not stated, or not credible."
         if row["persistence_length_nm"] is None:
             yield "No persistence length, which needs the traced lines of linear molecules."
-        elif self.mechanism not in (None, NONE) and not self.is_control:
+        elif self.mechanism not in (None, NONE, UNDECIDED) and not self.is_control:
             yield "The persistence length is only apparent, as it includes the agent's bends."
+        elif self.counted.routed.size < TOO_FEW:
+            yield f"The persistence length is unreliable, from {counted(self.counted.routed.size, 'molecule')}."
         if (row["unresolved_share"] or 0) > _MANY_UNRESOLVED and row["length_nm"]:
             yield f"The length is that of the {counted(self.counted.routed.size, 'resolved molecule')}."
         if row["looped_share"] is None and not self.is_circular:
@@ -134,7 +153,9 @@ class Answer:
         if self.ranking and row["agents"] is None:
             nearest = counted(round(self.nearest_agents.value), "agent")
             yield f"No number of agents, as bind-and-bend, nearest at {nearest}, does not explain it."
-        if self.comparison and self.verdict is None:
+        if self._lacks_stiffness:
+            yield "No verdict, as a control is tested at its own persistence length."
+        elif self.comparison and self.verdict is None:
             yield "There are too few molecules for a verdict."
 
 
@@ -146,7 +167,7 @@ def measured(sample: Sample) -> Answer:
     """What needs no simulation. Raises InputError if there is no molecule."""
     [sample], settings = described([sample]), sample.saved.settings
     own = selected(
-        sample,
+        with_credible_length(sample),
         rule=rule_for(sample, Parameters(), settings),
         include_review=settings.include_review,
         subset=settings,
@@ -175,12 +196,19 @@ def answered(sample: Sample, work: Work, scheduler: str | None = None) -> Answer
         return answer
     sample, choice = answer.sample, chosen(answer.sample, kind=Parameters, free=["agents"])
     try:
+        is_default = match(sample, choice, free=["agents"]).imitation.dna.stiffness_from == "default"
+        # Agents only ever lower the apparent P, so the DNA cannot be floppier than its molecules look.
+        if is_default and choice.model.persistence_length_nm < answer.persistence_nm.value < _STIFFEST_P_NM:
+            choice = choice.stating(model_lp_nm=round(2 * answer.persistence_nm.value, 1))
+            sample = replace(
+                sample, saved=replace(sample.saved, converted_lp_nm=(choice.model.model_lp_nm,))
+            ).warned(_OWN_STIFFNESS)
+            answer = replace(answer, sample=sample)
         ranking = rank(sample, choice, scheduler=scheduler, **vars(work.part(0, 2)))
-        found = kept(ranking.fit, sample, choice)
         best = {"agents": 0} if answer.is_control else ranking.best
         answer = replace(
             answer,
-            ranking=replace(ranking, fit=found),
+            ranking=ranking,
             choice=chosen(sample, choice, changes=best),
             nearest_agents=_across_replicates(ranking.agents, _agents_of_replicates(answer, choice, work)),
         )
