@@ -21,6 +21,7 @@ _RUNGS = 20
 _RUNG_MOLECULES, _FEWEST_A_RUNG = 500, 60
 _MEASURED_A_RUNG = 330
 """A larger sample gets twice the molecules, or four times, so that like samples still share theirs."""
+_MOST_TIMES = 8
 _LONGEST_RUNG_S = 0.1
 _CLOSER_RUNGS, _CLOSER_SIZE, _CLOSER_STREAMS = 3, 2, 100_000
 
@@ -28,14 +29,14 @@ _CLOSER_RUNGS, _CLOSER_SIZE, _CLOSER_STREAMS = 3, 2, 100_000
 def ladder_size(stock: Stock) -> int:
     """Molecules for each value of a model. It is the same for every model, so none is the noisier."""
     matched = stock.matched
-    if stock.molecules:
-        return stock.molecules
     times = 2 ** max(0, math.ceil(math.log2(matched.sample.size / _MEASURED_A_RUNG)))
     typical = matched.parameters.with_load(matched.parameters.sites // 4)
     affordable = _LONGEST_RUNG_S / replace(matched.imitation, optics=np.array([stock.optics])).seconds_each(
         typical
     )
-    return min(times, 8) * int(np.clip(round(affordable, -1), _FEWEST_A_RUNG, _RUNG_MOLECULES))
+    usual = int(np.clip(round(affordable, -1), _FEWEST_A_RUNG, _RUNG_MOLECULES))
+    # A number that was chosen for one comparison would take hours on each of some 70 rungs.
+    return min(stock.molecules or times * usual, _MOST_TIMES * usual)
 
 
 def load_ladder(stock: Stock, model: Model, axis: Axis | None = None) -> list[Order]:

@@ -8,9 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bindbend import CompareSettings, ExportSettings, InputError, Parameters, Project, study
+from bindbend import CompareSettings, ExportSettings, InputError, Parameters, Project, load_samples, study
 from comparison.analyses.study.answers import answered, measured
 from comparison.analyses.study.write_up import summed_up
+from comparison.fitting.stocked import ladder_size
+from comparison.imitation.imitate import match
+from comparison.imitation.stock import Stock
 from comparison.sample import Sample, ScanName
 from comparison.settings import SavedChoices
 from comparison.work import Work
@@ -130,3 +133,10 @@ def test_bare_dna_without_a_control_is_not_rejected_for_being_stiffer_than_the_d
     assert (answer.row["agents_low"], answer.verdict) == (0, "agrees")
     without_lines = answered(replace(stiff, name="bare", contours=()), Work(jobs=1)).row
     assert (without_lines["verdict"], "No verdict" in without_lines["notes"]) == (None, True)
+
+
+def test_a_great_many_molecules_for_a_comparison_do_not_swell_every_rung_of_a_fit(shared, tmp_path):
+    sample = load_samples(shutil.copyfile(shared / "released/format-2.bindbend", tmp_path / "old.bindbend"))[
+        -1
+    ]
+    assert ladder_size(Stock(match(sample, free=["agents"]), molecules=60_000, seed=0)) == 4000

@@ -141,7 +141,7 @@ class Answer:
         elif self.mechanism not in (None, NONE, UNDECIDED) and not self.is_control:
             yield "The persistence length is only apparent, as it includes the agent's bends."
         elif self.counted.routed.size < TOO_FEW:
-            yield f"The persistence length is unreliable, from {counted(self.counted.routed.size, 'molecule')}."
+            yield f"P is unreliable, as it rests on {counted(self.counted.routed.size, 'molecule')}."
         if (row["unresolved_share"] or 0) > _MANY_UNRESOLVED and row["length_nm"]:
             yield f"The length is that of the {counted(self.counted.routed.size, 'resolved molecule')}."
         if row["looped_share"] is None and not self.is_circular:
