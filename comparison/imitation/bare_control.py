@@ -26,6 +26,8 @@ from imaging.footprints.tip_or_blur import pooled_optics, shown_end_blur
 from project.records import Condition
 
 _FEWEST_MOLECULES = 20
+_FEWEST_LONG, _LEAST_DNA_NM = 8, 6000.0
+"""A few long molecules show the stiffness as well as many short ones."""
 _LEAST_SHARE_TRACED = 0.5
 """A condition that is mostly tangles is not bare DNA, whatever it is called."""
 _FLOPPIEST_P_NM = 18.0
@@ -95,7 +97,8 @@ def control_from(sample: Sample) -> tuple[Control | None, str]:
             None,
             f"does not look bare: only {sample.size:,} of its {found:,} molecules could be traced for sure",
         )
-    if clean.size < _FEWEST_MOLECULES:
+    is_long = clean.size >= _FEWEST_LONG and clean.lengths_nm.sum() >= _LEAST_DNA_NM
+    if clean.size < _FEWEST_MOLECULES and not is_long:
         return None, f"has {counted(clean.size, 'accepted linear molecule')}, and needs {_FEWEST_MOLECULES}"
     try:
         stiffness = persistence_length(whole.routed.contours)

@@ -16,7 +16,7 @@ Traits = Mapping[str, Floats]
 """(m,) by the keys of `TRAITS`."""
 
 SIZE, ELONGATION, ONE_WAY, FOLD = "footprint_gyration_radius_nm", "elongation", "one_way_curl", "fold"
-FOLDS = ("open", "touching itself", "with a hole")
+FOLDS = ("Open", "Touching", "Holed")
 
 
 class Trait(NamedTuple):
@@ -26,7 +26,7 @@ class Trait(NamedTuple):
 
 TRAITS = {
     SIZE: Trait("Size of molecules", "Footprint's gyration radius (nm)"),
-    ELONGATION: Trait("Elongation of molecules", "Span / gyration radius (ring 2, rod 3.5)"),
+    ELONGATION: Trait("Elongation of molecules", "Elongation (ring 2, rod 3.5)"),
     ONE_WAY: Trait("One-way curl of open molecules", "Net turn / all turning (S 0, C 1)"),
     FOLD: Trait("Open and looped molecules", ""),
 }

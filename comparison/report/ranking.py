@@ -117,7 +117,6 @@ def separating_plot(contest: Contest, name: str) -> Plot:
     pair = contest.standings[:2]
     key = max(TRAITS, key=lambda key: _separation(contest.traits, key, pair))
     values = _known(contest.traits[key])
-    labels = [f"{own.mechanism}: {values_text(own)}" for own in pair]
     edges = _edges(contest.traits, key, pair)
     centres, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     counts = np.histogram(values.clip(edges[0], edges[-1]), edges)[0]
@@ -140,8 +139,8 @@ def separating_plot(contest: Contest, name: str) -> Plot:
             hollow=not beside,
         )
     ]
-    for place, (own, label, colour) in enumerate(zip(pair, labels, (SIMULATED, SERIES[1]), strict=True)):
-        named: dict[str, Any] = {"name": own.mechanism, "label": label, "colour": colour}
+    for place, (own, colour) in enumerate(zip(pair, (SIMULATED, SERIES[1]), strict=True)):
+        named: dict[str, Any] = {"name": own.mechanism, "label": own.mechanism, "colour": colour}
         if key == FOLD:
             y = _shares(own, key, edges)
             layers.append(Bars(**named, x=centres + place * beside, y=y, width=width, low=y, high=y))
@@ -160,9 +159,9 @@ def separating_plot(contest: Contest, name: str) -> Plot:
         layers=tuple(layers),
         x_range=(float(edges[0]), float(edges[-1])),
         categories=FOLDS if key == FOLD else (),
-        statistics=f"The first leads by {contest.lead:.0f}; {CLEAR_LEAD:g} or more is clear",
-        caption=f"{name}. The best two mechanisms, as the microscope sees them.",
-        notes=("Error bars are 95% intervals.",),
+        statistics=f"Mechanism: {contest.mechanism or 'not named'}",
+        caption=f"{name}: " + "; ".join(f"{own.mechanism} with {values_text(own)}" for own in pair) + ".",
+        notes=("The best two mechanisms are as the microscope sees them. Error bars are 95% intervals.",),
     )
 
 

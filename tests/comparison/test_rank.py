@@ -232,3 +232,9 @@ def test_a_stated_length_that_the_scans_contradict_is_not_simulated():
     matched = match(seen("bent", lines_of("bent"), nominal_length_nm=108.8))
     assert matched.imitation.dna.length_nm == pytest.approx(LENGTH_NM, rel=0.01)
     assert "109 nm (320 bp), is not used: the molecules measure" in matched.warnings[0]
+
+
+def test_a_few_long_molecules_make_a_control():
+    random = np.random.default_rng(2)
+    long = seen("bare", [made.thermal(900, P_NM, random) for _ in range(12)], nominal_length_nm=None)
+    assert with_control(long, [long]).control.model_lp_nm == pytest.approx(2 * P_NM, rel=0.2)
