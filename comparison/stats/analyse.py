@@ -30,6 +30,7 @@ from comparison.stats.chain_curves import chain_side, chains_of, curve_sums, sti
 from comparison.stats.densities import Axis, Curve
 from comparison.stats.microscope_allowance import (
     Leeway,
+    leeway_of_footprints,
     leeway_of_kinds,
     leeway_of_values,
     moved_counts,
@@ -160,7 +161,9 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
         tested, of_route = simulated, not isinstance(observable, FootprintMeasure)
         if pair.is_seen and decides and not observable.is_input:
             leeway = (
-                pair.leeway(measured.own_rows, ideal if observable.of_loops else None) if of_route else leeway
+                pair.leeway(measured.own_rows, ideal if observable.of_loops else None)
+                if of_route
+                else leeway_of_footprints(pair.match)
             )
             tested = moved_values(measured, simulated, observable, pair.match, leeway)
         tests = two_sample_test(measured, tested, **pair.options(random), cancel=pair.cancel)

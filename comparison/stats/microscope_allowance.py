@@ -27,6 +27,8 @@ _WRONG_TRACES = 0.04
 """The share of all molecules, coils among them, that pass as resolved with a wrong route."""
 _WRONG_GUESSES = 0.25
 """The share of those resolved without a new route whose values still owe much to the tracer's guess."""
+_MOST_DIRT = 0.05
+"""A control may have more unresolved molecules, but those of long DNA are its own tangles."""
 _SELECTIVE_KINDS, _SELECTIVE_VALUES = 0.2, 0.5
 """Where the choice of what to mark could move a larger share than this, nothing is left to test."""
 
@@ -73,6 +75,12 @@ def leeway_of_values(sample: Sample, rows: NDArray[np.intp], simulated: Sample, 
     worst = min(by_person[rows].mean(), passed_over)
     # The simulation copies a preference for open molecules, which is most of any person's choice.
     return Leeway(_wrong(sample, rows), worst / 3, worst > _SELECTIVE_VALUES)
+
+
+def leeway_of_footprints(matched: Match) -> Leeway:
+    """What is unresolved in bare DNA is mostly dirt, and the condition has its like."""
+    bare = matched.sample.control and matched.sample.control.sample
+    return Leeway(min(1 - bare.resolved.size / bare.size, _MOST_DIRT) if bare else 0.0)
 
 
 def _dna_error(matched: Match) -> float:

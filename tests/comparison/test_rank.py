@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 import pytest
 
-from comparison import CompareSettings, Sample, fit, rank
+from comparison import CompareSettings, Sample, compare, fit, rank
 from comparison.analyses.rank import rank_series
 from comparison.imitation import stock
 from comparison.imitation.bare_control import with_control
@@ -238,3 +238,11 @@ def test_a_few_long_molecules_make_a_control():
     random = np.random.default_rng(2)
     long = seen("bare", [made.thermal(900, P_NM, random) for _ in range(12)], nominal_length_nm=None)
     assert with_control(long, [long]).control.model_lp_nm == pytest.approx(2 * P_NM, rel=0.2)
+
+
+def test_a_control_with_blobs_of_dirt_does_not_differ_from_itself():
+    blobs = [made.bent(LENGTH_NM, P_NM, np.random.default_rng(seed), agents=45) for seed in range(10)]
+    dirty = seen("bare", lines_of("bare") + blobs, unresolved=np.arange(160) >= 150)
+    settings = replace(QUICK, permutations=999)
+    tested = compare(with_control(dirty, [dirty]), Parameters(agents=0), settings=settings, jobs=1)
+    assert tested.results["footprint_gyration_radius_nm"].tests["combined"].p > 0.2

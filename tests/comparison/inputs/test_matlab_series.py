@@ -39,3 +39,14 @@ def test_a_new_condition_takes_the_concentration_in_its_name(tmp_path):
         assert (found.agent, found.concentration) == ("protamine", "200 nM")
         project.update_condition(found.id, concentration="1 µM")
         assert project.add_condition(found.name).concentration == "1 µM"
+
+
+def test_the_authors_outlines_are_footprints_and_their_bare_dna_the_control(shared):
+    samples = {own.name: own for own in load_samples(shared / "measured" / "experimentalData_105.mat")}
+    bare, most = samples["217 nm, 0 µM"], samples["217 nm, 2 µM"]
+    assert (most.control.name, most.footprints.known.all()) == (bare.name, True)
+    assert most.control.length_nm == pytest.approx(190, rel=0.06)
+    assert 12 < np.median(bare.footprints["strand_width_nm"]) < 15.5
+    assert not most.footprints["holes"][most.measures.is_kind("unlooped")].any()
+    assert most.footprints["holes"].mean() > 0.4
+    assert samples["50 nm, 2 µM"].footprints is None
