@@ -282,8 +282,8 @@ class Comparison:
         tested = [result for result in self.results.values() if result.holm_p is not None]
         if len(tested) >= LEVEL * (self.settings.permutations + 1):
             return f"For {counted(len(tested), 'test')}, there are too few permutations to detect anything."
-        few = f" With under {TOO_FEW} molecules, N is too small for firm conclusions."
-        few = few if tested and all(result.too_few for result in tested) else ""
+        is_small = all(result.too_few for result in tested) if tested else self.measured.size < TOO_FEW
+        few = f" With under {TOO_FEW} molecules, N is too small for firm conclusions." if is_small else ""
         chosen = [
             own.observable.title.lower()
             for own in self.results.values()
