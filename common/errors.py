@@ -69,17 +69,6 @@ class Cancelled(Exception):
 
 Progress = Callable[[int, int], None]
 """Called with (done, total)."""
-_STEPS = 1000
-
-
-def part_of(progress: Progress | None, place: int, parts: int) -> Progress:
-    """Reports one of several equal parts of the work."""
-
-    def report(done: int, total: int) -> None:
-        if progress:
-            progress(place * _STEPS + _STEPS * done // max(1, total), parts * _STEPS)
-
-    return report
 
 
 def raise_if_cancelled(cancel: Event | None) -> None:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 from threading import Event
 
-from common.errors import Progress, part_of
+from common.errors import Progress
+
+_STEPS = 1000
 
 
 @dataclass(frozen=True)
@@ -18,4 +20,8 @@ class Work:
 
     def part(self, place: int, parts: int) -> "Work":
         """One of several equal parts."""
-        return replace(self, progress=part_of(self.progress, place, parts))
+
+        def report(done: int, total: int) -> None:
+            self.report(place * _STEPS + _STEPS * done // max(1, total), parts * _STEPS)
+
+        return replace(self, progress=report)

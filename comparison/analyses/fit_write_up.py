@@ -26,13 +26,12 @@ def export_fit(
     folder: Path | str,
     *,
     settings: ExportSettings = DEFAULT_EXPORT,
-    plots: PlotChoices | None = None,
     skipped: Mapping[str, str] | None = None,
 ) -> list[Path]:
     """The pictures of several fits get a folder each.
 
     The top level of fit.json is the first fit. `skipped` says why other conditions have none.
-    Of `plots`, which are by default the project's, the titles and the footer apply.
+    Of the project's choices for plots, the titles and the footer apply.
     """
     fits, skipped = [fits] if isinstance(fits, Fit) else list(fits), skipped or {}
     records = [_fit_record(fitted) for fitted in fits]
@@ -50,7 +49,7 @@ def export_fit(
         for name, best in own["best"].items()
     ]
     parts = [
-        _part(fitted, f"conditions/{name}/" * (len(fits) > 1), plots or fitted.match.sample.saved.plots)
+        _part(fitted, f"conditions/{name}/" * (len(fits) > 1), fitted.match.sample.saved.plots)
         for fitted, name in zip(fits, file_names(fitted.name for fitted in fits), strict=True)
     ]
     whole = WriteUp(

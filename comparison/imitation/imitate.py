@@ -1,7 +1,7 @@
 """What to simulate so that a sample meets its like: the same DNA, loop rule, selection and microscope."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,7 +20,7 @@ from comparison.imitation.select_molecules import AWAITING_REVIEW, selected
 from comparison.imitation.subset import subset_text
 from comparison.observables import DISTRIBUTIONS
 from comparison.sample import Sample
-from comparison.settings import CompareSettings
+from comparison.settings import CompareSettings, SavedChoices
 from contours.contour import Floats
 from contours.loop_rule import LoopRule
 from imaging.footprints.tip_or_blur import pooled_optics
@@ -168,7 +168,6 @@ def match(
         end_blur = own.control.end_blur if own.control else 0.0
         imitation = replace(imitation, optics=pooled_optics(own.footprints, end_blur))
     is_control = dna.method == "control"
-    vouched_lp_nm = (*sample.saved.converted_lp_nm, model.model_lp_nm * (dna.stiffness_from != "stated"))
     warnings = (
         *own.warnings,
         *unstated_warnings(sample, choice, free),
@@ -179,7 +178,7 @@ def match(
         *_circumference_warnings(own, rule, settings),
         *_hand_circumference_warnings(sample, settings),
         *_oversize_warnings(own, model.length_nm),
-        *model_warnings(model, rule, vouched_lp_nm),
+        *model_warnings(model, rule, dna, sample.saved),
     )
     return Match(
         sample=own,
@@ -224,10 +223,11 @@ def _with_fractional_start_sites(sample: Sample) -> Sample:
     return replace(sample, columns={**columns, "start_site_fraction": fractions}).warned(*notes)
 
 
-def model_warnings(parameters: Model, rule: LoopRule, converted_lp_nm: Iterable[float]) -> list[str]:
+def model_warnings(model: Model, rule: LoopRule, dna: Dna, saved: SavedChoices) -> list[str]:
     """An L_P that was converted from a measured P, or fitted, is not a P typed by mistake."""
-    warnings = parameters.warnings(rule=rule)
-    if any(math.isclose(lp_nm, parameters.model_lp_nm, abs_tol=1e-3) for lp_nm in converted_lp_nm):
+    warnings = model.warnings(rule=rule)
+    is_converted = any(math.isclose(nm, model.model_lp_nm, abs_tol=1e-3) for nm in saved.converted_lp_nm)
+    if is_converted or dna.stiffness_from != "stated":
         return list(without(warnings, Code.MODEL_LP_CONVENTION))
     return warnings
 

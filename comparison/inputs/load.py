@@ -18,7 +18,6 @@ from comparison.imitation.bare_control import control_conditions, with_control
 from comparison.imitation.select_molecules import by_status
 from comparison.inputs import matlab_series
 from comparison.sample import Review, Sample, ScanName
-from contours.loop_rule import LoopRule
 from contours.measures import MeasureTable, Status
 from imaging.footprints.measures import FootprintTable
 from imaging.footprints.whole import are_whole
@@ -123,9 +122,7 @@ def _project_samples(path: Path) -> list[Sample]:
         chosen = model_choices(project)
         samples = {
             condition_key(condition.id): replace(
-                sample_of(
-                    condition, molecules, scans, condition.rule, trace_settings=tracing, blind=blind
-                ).warned(*warnings),
+                sample_of(condition, molecules, scans, trace_settings=tracing, blind=blind).warned(*warnings),
                 parameters=chosen.get(condition_key(condition.id)),
             )
             for condition in conditions
@@ -150,7 +147,6 @@ def sample_of(
     condition: Condition,
     molecules: Iterable[Molecule],
     scans: Iterable[ScanRecord],
-    rule: LoopRule,
     *,
     trace_settings: TraceSettings | None = None,
     blind: BlindReview | None = None,
@@ -185,7 +181,7 @@ def sample_of(
             if (bound := particles_on(molecule, own_scans[molecule.scan_id]))
         },
         nominal_length_nm=condition.length_nm,
-        rule=rule,
+        rule=condition.rule,
         warnings=(
             *_scan_warnings(list(own_scans.values())),
             *_footprint_warnings(own, footprints, condition),

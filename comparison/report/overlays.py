@@ -57,7 +57,7 @@ def plot(
     for place, (name, side, colour) in enumerate(sides):
         look = Layer(name=name, colour=colour, label=f"{name.capitalize()} (N = {side.n:,})")
         layers.append(_side_layer(result.observable, side, view, look, (place, places)))
-        layers += _fit_layers(side, name, colour)
+        layers += fit_lines(side, name, colour)
     if has_ideal:
         look = Layer(name="ideal", colour=_paler(choices.simulated_colour), label="Model, before the tip")
         layers.append(
@@ -303,14 +303,14 @@ def _paler(colour: str) -> str:
     return "#" + bytes((channel + 0xC8) // 2 for channel in bytes.fromhex(colour[1:7])).hex()
 
 
-def _fit_layers(side: Side, name: str, colour: str) -> list[Layer]:
+def fit_lines(side: Side, name: str, colour: str, *, style: str = "dashed") -> list[Line]:
     if side.fit is None:
         return []
     x = np.linspace(SMOOTHED_BELOW_NM, side.fitted_to_nm, 101)
     model = "Circle, R" if side.fit.model == "circle" else "Worm-like, P"
     label = f"{model} = {side.fit.length_nm:.0f} nm"
     line = Line(name=f"{name} {side.fit.model} fit", colour=colour, label=label, x=x, y=side.fit.curve(x))
-    return [replace(line, style="dashed", thin=True)]
+    return [replace(line, style=style, thin=True)]
 
 
 def _y_range(observable: Observable, layers: Sequence[Layer], view: str) -> tuple[float, float] | None:

@@ -101,7 +101,7 @@ def write(write_up: WriteUp, folder: Path, settings: ExportSettings, work: Work)
         for done, _ in enumerate(_taken(steps, work), 1):
             work.report(done, len(steps) + 1)
         if settings.report:
-            _write_page(write_up, stage, settings)
+            _write_page(write_up, stage)
         work.report(len(steps) + 1, len(steps) + 1)
         raise_if_cancelled(work.cancel)
         names = files_in(stage)
@@ -132,7 +132,7 @@ def _save(figure: Figure, stem: Path, settings: ExportSettings) -> None:
         save_plots(figure, stem, settings=settings)
 
 
-def _write_page(write_up: WriteUp, stage: Path, settings: ExportSettings) -> None:
+def _write_page(write_up: WriteUp, stage: Path) -> None:
     from comparison.report.html import overview_svg, page
 
     def svg(part: WriteUp) -> bytes:

@@ -55,10 +55,6 @@ class PlotGrid(QScrollArea):
     def views(self) -> list[PlotView]:
         return self._views[: len(self.plots)]
 
-    @property
-    def is_drawing(self) -> bool:
-        return self._drawing.isActive()
-
     def show_plots(self, plots: Sequence[Plot]) -> None:
         self.plots, self.outdated, self._next = tuple(plots), False, 0
         self._veiling.stop()

@@ -92,7 +92,6 @@ def resolved(request: Request, _task: Task) -> Resolved:
     # They say if another mechanism explains the molecules better than the fitted number of agents.
     of_fit = fitted.warnings if fitted and "fitted" in origins.values() else ()
     rule = rule_for(sample, model, settings)
-    vouched_lp_nm = (*request.saved.converted_lp_nm, model.model_lp_nm * (dna.stiffness_from != "stated"))
     return Resolved(
         request=request,
         model=model,
@@ -103,7 +102,7 @@ def resolved(request: Request, _task: Task) -> Resolved:
         is_bare=sample.is_bare,
         warnings=(
             *with_preset_length(replace(sample, warnings=()), choice.model).warnings,
-            *model_warnings(model, rule, vouched_lp_nm),
+            *model_warnings(model, rule, dna, request.saved),
             *(text for text in of_fit if text not in of_sample),
         ),
         problem=problem,

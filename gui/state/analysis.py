@@ -14,7 +14,6 @@ from comparison.plots.choices import PlotChoices
 from comparison.sample import Sample
 from comparison.settings import CompareSettings, SavedChoices
 from comparison.stored_fit import StoredFit, condition_key, store_fit, stored_fits
-from contours.loop_rule import LoopRule
 from gui.jobs import deferred
 from gui.qt import OwnedObject, pyqtSignal
 from gui.state.imported_tables import ImportedTables
@@ -33,7 +32,6 @@ class ConditionSource:
     condition: Condition
     molecules: tuple[Molecule, ...]
     scans: tuple[ScanRecord, ...]
-    loop_rule: LoopRule
     trace_settings: TraceSettings
     blind: BlindReview
     controls: tuple["ConditionSource", ...] = ()
@@ -42,14 +40,7 @@ class ConditionSource:
     def of(cls, session: Session, condition_id: int) -> "ConditionSource":
         def alone(condition: Condition) -> "ConditionSource":
             molecules, scans = session.molecules_of(condition.id), session.scans_of(condition.id)
-            return cls(
-                condition,
-                tuple(molecules),
-                tuple(scans),
-                condition.rule,
-                session.trace_settings,
-                session.blind,
-            )
+            return cls(condition, tuple(molecules), tuple(scans), session.trace_settings, session.blind)
 
         own = session.conditions[condition_id]
         bare = control_conditions(list(session.conditions.values()), own)
@@ -59,12 +50,7 @@ class ConditionSource:
     def sample(self) -> Sample:
         """Too slow for the event loop."""
         own = sample_of(
-            self.condition,
-            self.molecules,
-            self.scans,
-            self.loop_rule,
-            trace_settings=self.trace_settings,
-            blind=self.blind,
+            self.condition, self.molecules, self.scans, trace_settings=self.trace_settings, blind=self.blind
         )
         return with_control(own, (control.sample for control in self.controls))
 

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from common.colours import SERIES, SIMULATED
 from comparison.analyses.paper.authors_data import AuthorsData
 from comparison.analyses.paper.runs import (
@@ -22,7 +20,7 @@ from comparison.observables import DISTRIBUTIONS
 from comparison.plots.plot_types import Line, Plot
 from comparison.report import overlays
 from comparison.stats.densities import density
-from contours.chain_fits import SMOOTHED_BELOW_NM, fit_circle, fit_worm_like
+from contours.chain_fits import fit_circle, fit_worm_like
 
 _BASE_PAIRS = {105: 309, 217: 639, 398: 1170, 1023: 3003}
 _TITLES = {
@@ -92,16 +90,7 @@ def _chain_panel(runs: Runs, row: int, key: str) -> Plot:
     other = fit_worm_like(*points, side.numbers["worm_like_fit_p_nm"]) if is_circle else fit_circle(*points)
     if other is None:
         return plot
-    x = np.linspace(SMOOTHED_BELOW_NM, side.fitted_to_nm, 101)
-    line = Line(
-        name=f"simulated {other.model} fit",
-        colour=SIMULATED,
-        x=x,
-        y=other.curve(x),
-        style="dotted",
-        thin=True,
-        label=f"{'Worm-like, P' if is_circle else 'Circle, R'} = {other.length_nm:.0f} nm",
-    )
+    [line] = overlays.fit_lines(replace(side, fit=other), "simulated", SIMULATED, style="dotted")
     after = 1 + max(place for place, layer in enumerate(plot.layers) if layer.colour == SIMULATED)
     return replace(plot, layers=(*plot.layers[:after], line, *plot.layers[after:]))
 
