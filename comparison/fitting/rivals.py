@@ -106,8 +106,8 @@ class _Ladder:
         found, scales = [], None
         for factor in size_factors:
             cells = rung * cut.cells + cut.cell_of({**traits, SIZE: factor * traits[SIZE]})
-            counts = np.bincount(cells, minlength=len(self.rungs) * cut.cells).reshape(-1, cut.cells) + 0.0
-            surface = Surface.through(self._positions(self.rungs), counts, scales)
+            counts = np.bincount(cells, minlength=len(self.rungs) * cut.cells).reshape(-1, cut.cells)
+            surface = Surface.through(self._positions(self.rungs), counts.astype(np.float64), scales)
             found.append(surface.shares(self._positions(values)))
             scales = surface.scales
         return np.array(found)
@@ -116,7 +116,9 @@ class _Ladder:
         """The rungs on either side, weighted by how near they are."""
         places = np.arange(len(self.rungs))
         weights = weight * np.maximum(0, 1 - np.abs(places - np.interp(value, self.rungs, places)))
-        return tuple((float(weights[rung]), self.simulated[rung]) for rung in np.flatnonzero(weights))
+        return tuple(
+            (float(weights[rung]), self.simulated[rung]) for rung in np.flatnonzero(weights).tolist()
+        )
 
     def _positions(self, values: Floats) -> Floats:
         logs = np.log(np.append(self.rungs[[0, -1]], values) + self.models[0].free[self.name].offset)

@@ -25,7 +25,7 @@ def turned(directions: Floats) -> Floats:
     return directions[:, ::-1] * (1, -1)
 
 
-def fallen_to(profiles: Floats, levels: Floats | float) -> Floats:
+def fallen_to(profiles: Floats | Image, levels: Floats | float) -> Floats:
     """How far along each ray (k, n) it first falls below its level; NaN if it starts below, or never does."""
     excess = profiles - np.reshape(levels, (-1, 1))
     first, rows = (excess < 0).argmax(axis=1), np.arange(len(profiles))
