@@ -34,6 +34,8 @@ RAYS = np.column_stack([np.cos(_ANGLES_RAD), np.sin(_ANGLES_RAD)])
 
 _TALLEST_STRAND_NM, _WIDEST_STRAND_NM = 2.5, 15.0
 """A ridge that is taller than DNA can be, and wider than it mostly is, may be a condensate's."""
+_TALLEST_STRAND_SDS = 20
+"""In a picture, only its ground's noise tells a toroid's height from that of a small plasmid."""
 _MOSTLY = 0.6
 _BODY_SHARE, _FOOT_SDS = 0.4, 3
 """A body rises above this share of that ridge, and its foot above so many times the noise."""
@@ -147,7 +149,8 @@ def with_true_strand(levelled: Levelled, settings: TraceSettings) -> Levelled:
     """
     scan, ridge = levelled.scan, levelled.strand
     in_nm = scan.height_unit == "nm"
-    if not ridge or ridge.width_nm < _WIDEST_STRAND_NM or (in_nm and ridge.height < _TALLEST_STRAND_NM):
+    tallest = _TALLEST_STRAND_NM if in_nm else _TALLEST_STRAND_SDS * levelled.noise
+    if not ridge or ridge.width_nm < _WIDEST_STRAND_NM or ridge.height < tallest:
         return levelled
     patches = Patches.of(scan, ridge.width_nm / 2, ridge.height, shows_strand=False)
     bodies = bodies_in(patches.smooth, _BODY_SHARE, patches.width / 2, patches.optics.pixel_nm)

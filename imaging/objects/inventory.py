@@ -19,7 +19,7 @@ from imaging.footprints.of_scan import Patches, Pixels
 from imaging.footprints.strand_shape import TALL
 from imaging.levelling.flatten import Levelled
 from imaging.objects.condensates import RAYS, Body, bodies_in
-from imaging.objects.forms import CONDENSATES, Form, ScanObject
+from imaging.objects.forms import Form, ScanObject
 
 ONE = (0.55, 1.5)
 """In molecules' worth: one stays within this however it is folded, and two exceed it."""
@@ -214,7 +214,7 @@ class Inventory:
         heights, xy_nm = patches.smooth[tuple(pixels.T)], patches.to_nm(pixels)
 
         volume = self._volume(pixels)
-        worth = volume / self._one_volume if form in CONDENSATES else self.worth(pixels)
+        worth = self.worth(pixels) if form is Form.MOLECULE else volume / self._one_volume
         x_nm, y_nm = xy_nm.mean(axis=0).tolist()
         return ScanObject(
             form=form,

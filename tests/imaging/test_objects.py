@@ -1,5 +1,6 @@
 """What each thing on a scan is called, on scenes whose answer is known by construction and on real ones."""
 
+import itertools
 import json
 from collections import Counter
 
@@ -19,6 +20,7 @@ from simulation import Parameters
 from tests.imaging.test_footprints import FLAT, coil, rod
 from tests.support.object_scenes import as_picture, chain, folded, scene
 from tests.support.other_microscopes import picture
+from tests.support.trace_annotations import boxed_scans
 
 
 def nearest(tracing, xy_nm):
@@ -127,7 +129,7 @@ def test_a_pair_that_crosses_is_split():
 
 
 def test_coils_that_touch_are_an_aggregate_whose_traces_do_not_count():
-    heap = [coil(500, 350, 20, 1.6), coil(545, 360, 20, 1.6)]
+    heap = [coil(500, 350, 25, 1.27), coil(550, 360, 25, 1.27)]
     tracing = trace_scan(drawn([*(rod(40 + 110 * place, 30) for place in range(6)), *heap]))
     aggregate = nearest(tracing, (522, 355))
     assert (aggregate.form, aggregate.molecules) == ("aggregate", pytest.approx(2, abs=0.4))
@@ -169,6 +171,11 @@ def test_the_shared_spots_and_condensates(shared):
             named[truth["object"]] += found.form == truth["object"] and is_sized
     assert named.pop("dirt") >= 0.95 * 45
     assert named == {"molecule": 110, "toroid": 10, "rod": 6, "globule": 4}
+
+
+def test_round_plasmids_in_a_picture_are_no_toroids(shared):
+    _, scan, boxes = next(itertools.islice(boxed_scans(shared / "scans"), 3, None))
+    assert sum(trace.contour.closed for trace in trace_scan(scan).molecules) == len(boxes) == 3
 
 
 def test_no_real_pair_is_one_unresolved_molecule(shared):
