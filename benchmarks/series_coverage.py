@@ -1,5 +1,4 @@
-"""Whether a joint fit finds the values that a synthetic series was made with, and whether two conditions of
-one kind are called different when their scans differ.
+"""Whether a joint fit finds the values that a synthetic series was made with.
 
 Usage: python -m benchmarks.series_coverage [SERIES]
 """
@@ -13,11 +12,6 @@ import numpy as np
 from comparison import CompareSettings, Sample
 from comparison.analyses.series.analyse import measured_conditions
 from comparison.analyses.series.joint_fit import HALF_SATURATION, NAMES, SATURATION, fit_jointly, langmuir
-from comparison.imitation.imitate import match
-from comparison.observables import OBSERVABLES
-from comparison.stats.analyse import Pair, kind_counts
-from comparison.stats.by_scans import effects_of, tested
-from comparison.stats.permutation_tests import shares_test
 from comparison.work import Work
 from contours.measures import MeasureTable
 from simulation import Parameters, simulate
@@ -30,7 +24,6 @@ RANGES = {
 }
 FIRST_SEED = 100
 """The method was developed on lower seeds."""
-CONTRASTS, MOLECULES_A_SCAN, PERMUTATIONS = 400, 25, 199
 
 
 def synthetic_series(
@@ -94,35 +87,5 @@ def coverage(trials: int) -> None:
         )
 
 
-def false_alarms() -> None:
-    """Each scan has 8 to 12 agents, at random, in both conditions. For power, one has 5 more."""
-    pool = {
-        agents: simulate(Parameters(agents=agents), molecules=8000, seed=agents, jobs=1).measures
-        for agents in range(8, 18)
-    }
-    random, settings = np.random.default_rng(0), CompareSettings(permutations=PERMUTATIONS)
-
-    def condition(scans: int, more: int) -> Sample:
-        loads = random.integers(8, 13, scans) + more
-        tables = [pool[agents].rows(random.integers(8000, size=MOLECULES_A_SCAN)) for agents in loads]
-        names = tuple(str(scan) for scan in range(scans) for _ in range(MOLECULES_A_SCAN))
-        return Sample(
-            name="synthetic", measures=MeasureTable.joined(tables), scans=names, nominal_length_nm=217
-        )
-
-    print(f"Of {CONTRASTS}, p < 0.05 in kinds, end-to-end, kinds by molecules; and intervals that hold 0")
-    for scans, more in ((3, 0), (5, 0), (10, 0), (3, 5), (5, 5), (10, 5)):
-        rows = []
-        for _ in range(CONTRASTS):
-            pair = Pair(match(condition(scans, 0), Parameters()), condition(scans, more), settings)
-            effects = {key: effects_of(OBSERVABLES[key], pair) for key in ("kind", "end_to_end_nm")}
-            p = [tested(OBSERVABLES[key], pair, own, None, random, None)[0] for key, own in effects.items()]
-            p.append(shares_test(*map(kind_counts, pair.samples), permutations=PERMUTATIONS, random=random).p)
-            looped = effects["kind"][0].difference
-            rows.append([*(np.array(p) < 0.05), looped.low <= 0 <= looped.high])
-        print(f"  {scans:2} scans a side, {more} agents apart", np.round(np.mean(rows, axis=0), 3))
-
-
 if __name__ == "__main__":
-    false_alarms()
     coverage(int(sys.argv[1]) if sys.argv[1:] else 60)
