@@ -93,7 +93,11 @@ def by_hand(comparison: Comparison) -> str:
 
 
 def _blinding(comparison: Comparison) -> str:
-    blind, reviewed = comparison.measured.reviewed_blind, comparison.measured.reviewed
+    return blinding([comparison.measured])
+
+
+def blinding(samples: Sequence[Sample]) -> str:
+    blind, reviewed = sum(own.reviewed_blind for own in samples), sum(own.reviewed for own in samples)
     if not blind:
         return ""
     how = "blind, with the names of conditions and files hidden and the molecules in a shuffled order"
@@ -258,7 +262,7 @@ def _scan_settings(sample: Sample) -> list[str]:
 
 def shared_methods(comparison: Comparison) -> str:
     """What a study did to every condition, in the numbers of this one."""
-    parts = (_simulated, _microscope, _loops, _tests, _blinding, _changed_settings)
+    parts = (_simulated, _microscope, _loops, _tests, _changed_settings)
     return " ".join(
         [
             f"Each condition was tested as follows, in the numbers of “{comparison.name}”.",

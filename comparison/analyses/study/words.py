@@ -10,7 +10,7 @@ from comparison.fitting.mechanism import UNDECIDED, UNEXPLAINED
 from comparison.fitting.rivals import BEND, NONE
 from comparison.imitation.subset import subset_text
 from comparison.observables.quantities import LOOPED
-from comparison.report.methods_text import shared_methods
+from comparison.report.methods_text import blinding, shared_methods
 from comparison.report.numbers import estimate_text, names_text, number_text
 from comparison.report.write_up import Table
 from comparison.stats.estimates import Estimate
@@ -140,6 +140,7 @@ def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
         f"{counted(len(samples), 'condition')}, and {left_out.total():,} were left out.",
         subset and f"Only {subset} were counted.",
         "" if edits is None else _by_hand(edits),
+        blinding(samples),
         "Lengths are medians over the molecules whose route was resolved.",
     ]
     if any(sample.contours for sample in samples):
