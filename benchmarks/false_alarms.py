@@ -13,8 +13,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from comparison import CompareSettings, Sample, contrast
-from comparison.stats.estimates import Mean, intervals
+from comparison import CompareSettings, Sample
+from comparison.imitation.imitate import Match
+from comparison.observables import OBSERVABLES
+from comparison.stats.analyse import Pair, analyse
+from comparison.stats.by_scans import effects_of, tested
+from comparison.stats.estimates import Mean, intervals, shows_scatter
+from comparison.stats.permutation_tests import holm
 from contours.measures import MeasureTable
 from simulation import Parameters, simulate
 
@@ -31,6 +36,8 @@ DESIGNS = {
     "8 scattered scans of 5 against 8 steady of 40": ([5] * 8, [40] * 8, False, 0.25),
 }
 """Molecules by scan, twice; whether scans differ in agents; and the first's relative scatter of sizes."""
+WITH_CONTOURS = 4
+"""One trial in so many tests what needs contours, which takes most of the time."""
 SETTINGS = CompareSettings(permutations=199)
 
 
@@ -47,16 +54,28 @@ def condition(pools, sizes, differ, scatter, random, name) -> Sample:
     return Sample(name=name, measures=measures, contours=tuple(contours), scans=scans, rule=run.rule)
 
 
+def p_values(sides: list[Sample], random) -> dict[str, float]:
+    """Those of `contrast`, without the cost of its plots and report."""
+    pair, found = Pair(Match.as_given(sides[0], Parameters()), sides[1], SETTINGS), {}
+    for key, observable in OBSERVABLES.items():
+        if observable.variant_of or (observable.needs_contours and not sides[0].contours):
+            continue
+        if effects := effects_of(observable, pair):
+            by_molecules = None if shows_scatter(*effects[0].means) else analyse(observable, pair, random).p
+            found[key] = tested(effects, by_molecules)[0]
+    return {key: p for key, p in found.items() if p is not None}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--trials", type=int, default=100)
+    parser.add_argument("--trials", type=int, default=200)
     trials = parser.parse_args().trials
     pools = {
         agents: simulate(Parameters(agents=agents), molecules=POOL, seed=agents, keep_contours=POOL, jobs=1)
         for agents in AGENTS
     }
     looped = {agents: 1 - run.measures.is_kind("unlooped").mean() for agents, run in pools.items()}
-    by_test, tested = Counter(), Counter()
+    by_test, made = Counter(), Counter()
     for name, (first, second, differ, scatter) in DESIGNS.items():
         random, alarms, tests, summaries, missed = np.random.default_rng(0), 0, 0, 0, 0
         for trial in range(trials):
@@ -64,12 +83,14 @@ def main() -> None:
                 condition(pools, first, differ, scatter, random, "a"),
                 condition(pools, second, differ, 0, random, "b"),
             ]
-            results = contrast(*sides, settings=SETTINGS, seed=trial).results
-            found = {key: own.p < 0.05 for key, own in results.items() if own.p is not None}
+            if trial % WITH_CONTOURS:
+                sides = [replace(side, contours=()) for side in sides]
+            each_p = p_values(sides, random)
+            found = {key: p < 0.05 for key, p in each_p.items()}
             by_test.update(key for key, alarm in found.items() if alarm)
-            tested.update(found.keys())
+            made.update(found.keys())
             alarms, tests = alarms + sum(found.values()), tests + len(found)
-            summaries += any((own.holm_p or 1) < 0.05 for own in results.values())
+            summaries += min(holm(list(each_p.values()))) < 0.05
             share = intervals([Mean.of_quantity("looped_share", side) for side in sides])[0]
             missed += (
                 not share.low <= (np.mean(list(looped.values())) if differ else looped[10]) <= share.high
@@ -79,7 +100,7 @@ def main() -> None:
             f"the looped share's interval misses in {missed / trials:.0%}",
             flush=True,
         )
-    for key, count in tested.items():
+    for key, count in made.items():
         print(f"{key}: {by_test[key] / count:.1%} of {count}")
 
 

@@ -67,7 +67,8 @@ class CompareSettings(Settings):
         low=4,
         high=100_000,
         advanced=True,
-        help="Simulated molecules to render and trace: twice as many as were measured, and 300 at most.",
+        help="Render and trace so many simulated molecules, in place of the quick stand-in for the tracer. "
+        "It is slow, and a comparison ignores it once you have resolved molecules by hand.",
     )
     circumference: str = setting(
         "sample",

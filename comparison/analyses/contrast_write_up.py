@@ -118,8 +118,8 @@ def methods(found: Findings, pair: Pair) -> str:
         [
             f"The two conditions were compared with bindbend {__version__}, by one loop rule.",
             f"P-values come from {listed(used)}, and are also given with Holm's adjustment." * bool(used),
-            "Effects are differences of means over molecules. Each 95% interval is the wider of Welch's for "
-            "independent molecules, and the one from leaving out each scan in turn.",
+            "Effects are differences of means over molecules. Each 95% interval is the widest of Welch's and "
+            "Student's for independent molecules, and the one from leaving out each scan in turn.",
             *(
                 f"For {own.name}, its replicates took the place of scans."
                 for own in pair.samples

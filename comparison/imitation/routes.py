@@ -35,8 +35,8 @@ _REMEMBERED = 3
 _ROUTES_KEPT, _LINES_KEPT, _VERTICES_KEPT = 400, 3000, 300_000
 _MISTAKEN = 0.02
 """The share of the most hopeless coils that the tracer passes as resolved all the same."""
-_OTHER_TIP_LOG_ODDS = 1.5
-"""Other renderers moved the odds of being unresolved by up to this much from the stand-in's."""
+_OTHER_TIP_LOG_ODDS = 2.0
+"""Other renderers, and DNA of 8 kbp, moved the log odds of being unresolved by nearly this much."""
 _OF_LOOPS = [observable for observable in DISTRIBUTIONS.values() if observable.of_loops]
 
 

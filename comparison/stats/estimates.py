@@ -92,6 +92,11 @@ class Mean:
         return float((len(self.scans) - 1) * np.mean((without_each - self.value) ** 2))
 
     @property
+    def scan_mates(self) -> float:
+        """How many others share a molecule's scan, on average."""
+        return float((self.scan_sizes**2).sum() / len(self) - 1) if self.scans else 0.0
+
+    @property
     def scan_freedom(self) -> float:
         """Scans of unequal size count for less than their number."""
         if len(self.scans) < 2:
@@ -113,9 +118,11 @@ def _interval(mean: Mean, like: Sequence[Mean]) -> Estimate:
         return Estimate(mean.value)
     # By how much the square of the interval grows, over that of a normal one for independent molecules.
     widening = 1.0 if mean.is_share else _t_squared(len(mean) - 1)
-    if like := [other for other in like if other.variance > 0]:
+    if like := [other for other in like if other.variance > 0 and other.scan_mates > 0]:
         freedoms = [other.scan_freedom for other in like]
-        ratio = np.average([other.scan_variance / other.variance for other in like], weights=freedoms)
+        # How alike two molecules of one scan are. It costs a condition of large scans the most.
+        alike = [(other.scan_variance / other.variance - 1) / other.scan_mates for other in like]
+        ratio = 1 + np.average(alike, weights=freedoms) * mean.scan_mates
         widening = max(widening, float(ratio) * _t_squared(sum(freedoms)))
     if mean.is_share:
         low, high = share_intervals(np.array([mean.value, 1 - mean.value]) * len(mean) / widening)
@@ -137,12 +144,16 @@ def shows_scatter(first: Mean, second: Mean) -> bool:
 
 
 def difference(first: Mean, second: Mean) -> tuple[Estimate, float | None]:
-    """The second less the first, and the p of Welch's test that the interval belongs to."""
+    """The second less the first, with the widest interval and largest p of the t tests that apply."""
     gap = second.value - first.value
     if min(len(first), len(second)) < 2:
         return Estimate(gap), None
     means = first, second
     ways = [_welch([own.variance_in_difference for own in means], [len(own) - 1 for own in means])]
+    # A few skewed values that happen to lie close would make Welch's test too sure, but not Student's.
+    freedom = len(first) + len(second) - 2
+    pooled = sum(float(own.values.var()) * len(own) for own in means) / freedom
+    ways.append(((pooled / len(first) + pooled / len(second)) ** 0.5, freedom))
     if first.scan_freedom and second.scan_freedom:
         ways.append(_welch([own.scan_variance for own in means], [own.scan_freedom for own in means]))
     elif shows_scatter(first, second):

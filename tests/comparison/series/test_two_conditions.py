@@ -120,3 +120,19 @@ def test_a_rare_share_has_wilsons_interval_widened_by_its_own_scans():
     assert on_scans.high == pytest.approx(
         stats.binomtest(1, 200).proportion_ci(method="wilson").high, rel=0.08
     )
+
+
+def on_scans_of(size, scans, random):
+    values = random.normal(0, 0.5, scans).repeat(size) + random.normal(0, 1, size * scans)
+    return Mean.of(Values.of(values, np.arange(len(values))), np.arange(len(values)) // size)
+
+
+def test_one_large_scan_borrows_how_alike_molecules_are_from_small_scans():
+    random = np.random.default_rng(0)
+    found = [intervals([on_scans_of(200, 1, random), on_scans_of(10, 30, random)])[0] for _ in range(100)]
+    assert sum(own.low < 0 < own.high for own in found) >= 88
+
+
+def test_a_few_skewed_values_that_lie_close_are_no_difference():
+    many = Mean.of(Values.of(np.random.default_rng(0).exponential(1, 200)), ())
+    assert difference(Mean.of(Values.of([0.1, 0.2, 0.3]), ()), many)[1] > 0.05
