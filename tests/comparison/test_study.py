@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 from bindbend import CompareSettings, ExportSettings, InputError, Parameters, Project, load_samples, study
-from comparison.analyses.study.answers import answered, measured
+from common.write import json_text
+from comparison.analyses.study.answers import answered, lightened, measured
+from comparison.analyses.study.figure import USUAL_PANELS
 from comparison.analyses.study.write_up import summed_up
 from comparison.fitting.stocked import ladder_size
 from comparison.imitation.imitate import match
@@ -140,3 +142,13 @@ def test_a_great_many_molecules_for_a_comparison_do_not_swell_every_rung_of_a_fi
         -1
     ]
     assert ladder_size(Stock(match(sample, free=["agents"]), molecules=60_000, seed=0)) == 4000
+
+
+def test_an_answer_without_its_simulated_molecules_is_written_up_the_same():
+    whole = answered(simulated_sample(Parameters(agents=12), 60, saved=QUICK), Work(jobs=1))
+    first, second = (summed_up([own], {}, None) for own in (whole, lightened(whole, USUAL_PANELS)))
+    assert (first.methods, json_text(first.record)) == (second.methods, json_text(second.record))
+    assert [part.shown for part in first.sections] == [part.shown for part in second.sections]
+    assert [len(list(plot.rows())) for plot in first.plots] == [
+        len(list(plot.rows())) for plot in second.plots
+    ]

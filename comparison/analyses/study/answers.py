@@ -1,6 +1,6 @@
 """One condition's answer: its measures, the mechanism that explains it, and whether the model agrees."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -20,10 +20,12 @@ from comparison.imitation.length_checks import with_credible_length
 from comparison.imitation.resolve import chosen
 from comparison.imitation.select_molecules import selected
 from comparison.observables.quantities import LOOPED
+from comparison.report.methods_text import shared_methods
+from comparison.report.records import condition_record
 from comparison.sample import Sample
 from comparison.stats.chain_curves import stiffness_of
 from comparison.stats.estimates import Estimate, Mean, intervals
-from comparison.stats.results import TOO_FEW, Comparison
+from comparison.stats.results import TOO_FEW, Comparison, Side
 from comparison.work import Work
 from contours.contour import NM_PER_BP
 from contours.measures import Kind
@@ -54,6 +56,9 @@ class Answer:
     """Bind-and-bend at its best fit, or without agents for a control."""
     comparison: Comparison | None = None
     nearest_agents: Estimate = field(default_factory=Estimate)
+    test_record: Mapping[str, Any] = field(default_factory=dict)
+    test_methods: str = ""
+    """These two are of the comparison, and outlast its simulated molecules."""
     why_not: str = ""
     """Why nothing is fitted."""
 
@@ -237,9 +242,36 @@ def retested(answer: Answer, sample: Sample, work: Work) -> Answer:
 
 def _tested(answer: Answer, work: Work) -> Answer:
     saved = answer.sample.saved
+    found = compared(match(answer.sample, answer.choice), saved.settings, saved.seed, work)
     return replace(
-        answer, comparison=compared(match(answer.sample, answer.choice), saved.settings, saved.seed, work)
+        answer, comparison=found, test_record=condition_record(found), test_methods=shared_methods(found)
     )
+
+
+def lightened(answer: Answer, drawn: Collection[str]) -> Answer:
+    """Without its simulated molecules, and the curves that are not `drawn`. They are most of its memory."""
+    if (found := answer.comparison) is None:
+        return answer
+
+    def light(side: Side, key: str) -> Side:
+        is_bulk = side.values is not None and side.values.per_point
+        return (
+            side
+            if key in drawn
+            else replace(side, curves={}, paths=side.paths[:1], values=None if is_bulk else side.values)
+        )
+
+    results = {
+        key: replace(
+            own,
+            measured=light(own.measured, key),
+            simulated=own.simulated if key in drawn else Side(n=own.simulated.n),
+            ideal=own.ideal if key in drawn else Side(),
+        )
+        for key, own in found.results.items()
+    }
+    simulated = Sample(name=found.simulated.name, warnings=found.simulated.warnings)
+    return replace(answer, comparison=replace(found, results=results, simulated=simulated))
 
 
 def _agents_of_replicates(answer: Answer, choice: Choice, work: Work) -> list[float]:

@@ -42,6 +42,7 @@ _FURTHER_PANELS = (
     "end_to_end_nm",
     "aligned_contours",
 )
+USUAL_PANELS = (*_PAPERS_PANELS, *_FURTHER_PANELS)
 _FEWEST_FOR_SERIES = 3
 _DNA_COLOURS = ("#000000", "#999999", "#8c510a", "#762a83")
 
@@ -92,7 +93,7 @@ def _alone(sample: Sample) -> Comparison:
     """Its curves, with nothing to meet them. The model only scales their kernels and axes."""
     scale = default_choice(is_bare=True, length_nm=sample.known_length_nm).model
     pair = Pair(Match.as_given(sample, scale, sample.rule), Sample(name=""), sample.saved.settings)
-    keys = dict.fromkeys(sample.saved.plots.panels or (*_PAPERS_PANELS, *_FURTHER_PANELS))
+    keys = dict.fromkeys(sample.saved.plots.panels or USUAL_PANELS)
     results = {key: analyse(OBSERVABLES[key], pair, np.random.default_rng(sample.saved.seed)) for key in keys}
     return Comparison(match=pair.match, simulated=pair.simulated, results=results, settings=pair.settings)
 

@@ -121,7 +121,8 @@ def study_in_steps(
     if report:
         yield report
     # These take a second to import, which a mistyped path should not wait for.
-    from comparison.analyses.study.answers import answered, measured
+    from comparison.analyses.study.answers import answered, lightened, measured
+    from comparison.analyses.study.figure import MOST_CONDITIONS, USUAL_PANELS
     from comparison.analyses.study.write_up import summed_up
     from comparison.inputs.conditions import each_condition, with_length
     from comparison.inputs.load import load_samples
@@ -141,10 +142,12 @@ def study_in_steps(
     if fits:
         with stage("Fitting", "steps") as progress:
             work = replace(work, progress=progress)
-            answers = [
-                answered(own.sample, work.part(place, len(answers)), scheduler)
-                for place, own in enumerate(answers)
-            ]
+            for place, own in enumerate(answers):
+                answers[place] = answered(own.sample, work.part(place, len(answers)), scheduler)
+                if len(answers) > MOST_CONDITIONS:
+                    answers[place] = lightened(
+                        answers[place], (*USUAL_PANELS, *own.sample.saved.plots.panels)
+                    )
     slot = samples[0].fit_slot
     found = summed_up(answers, skipped, slot.project_path if slot else None, view=export_settings.view)
     if report:

@@ -10,7 +10,7 @@ from comparison.fitting.mechanism import UNDECIDED, UNEXPLAINED
 from comparison.fitting.rivals import BEND, NONE
 from comparison.imitation.subset import subset_text
 from comparison.observables.quantities import LOOPED
-from comparison.report.methods_text import blinding, shared_methods
+from comparison.report.methods_text import blinding
 from comparison.report.numbers import estimate_text, names_text, number_text
 from comparison.report.write_up import Table
 from comparison.stats.estimates import Estimate
@@ -154,7 +154,7 @@ def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
             "replicates gives, if that was wider. The tests and the ranking pool the replicates."
         )
     tested = sorted((answer for answer in answers if answer.comparison), key=lambda answer: answer.is_control)
-    if tested and (comparison := tested[0].comparison):
+    if tested:
         parts += dict.fromkeys(
             own.comparison.measured.control.text
             for own in tested
@@ -162,7 +162,7 @@ def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
         )
         parts += [
             "\n" + tested[0].ranking.methods if tested[0].ranking else "",
-            "\n" + shared_methods(comparison),
+            "\n" + tested[0].test_methods,
         ]
     return " ".join(filter(None, parts))
 

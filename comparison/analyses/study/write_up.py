@@ -16,7 +16,6 @@ from comparison.analyses.study import figure, words
 from comparison.analyses.study.answers import Answer
 from comparison.report.numbers import gathered
 from comparison.report.overlays import plot
-from comparison.report.records import condition_record
 from comparison.report.write_up import DEFAULT_EXPORT, Table, WriteUp, table_of, write
 from comparison.settings import ExportSettings
 from comparison.work import Work
@@ -171,5 +170,8 @@ def _ranking_table(rows: Sequence[Row]) -> Table:
 
 
 def _record(answer: Answer) -> dict[str, Any]:
-    tested = condition_record(answer.comparison) if answer.comparison else {"condition": answer.name}
-    return tested | {"ranking": answer.ranking and answer.ranking.record}
+    return {
+        "condition": answer.name,
+        **answer.test_record,
+        "ranking": answer.ranking and answer.ranking.record,
+    }
