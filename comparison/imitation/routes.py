@@ -107,7 +107,7 @@ def _simulated(model: Model, imitation: Imitation, molecules: range, seed: int, 
 
     def chunk(first: int, stop: StopFlag) -> list[Routes]:
         indices = np.arange(first, min(first + _AT_ONCE, molecules.stop), dtype=np.int64)
-        random, parts = np.random.default_rng([seed, first, 1]), []
+        random, parts = np.random.default_rng([seed, first, 1]), list[Routes]()
         for _, xy_nm in ensemble.shapes(indices, stop):
             clear = clear_of_edge(np.ptp(xy_nm, axis=1), imitation.cutting_side_nm)
             clear[0] += first == 0 and not parts  # So that there is one, even if no line fits on a scan.

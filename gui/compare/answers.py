@@ -50,7 +50,7 @@ class Standing:
             replace(own, sample=replace(own.sample, saved=replace(own.sample.saved, plots=self.plots)))
             for own in self.answers
         ]
-        return summed_up(answers, self.skipped, self.project and self.project.path)
+        return summed_up(answers, self.skipped, self.project.path if self.project else None)
 
 
 def _basis(request: Request) -> tuple[Request, object]:
@@ -63,7 +63,8 @@ def _basis(request: Request) -> tuple[Request, object]:
 
 def _apart_from(request: Request, *parts: str) -> object:
     """Its basis, without these parts of its condition."""
-    source, emptied = request.source, dict[str, Any].fromkeys(parts, ())
+    emptied: dict[str, Any] = dict.fromkeys(parts, ())
+    source = request.source
     return _basis(
         replace(request, source=replace(source, **emptied))
         if isinstance(source, ConditionSource)

@@ -131,9 +131,9 @@ class ScanView(pg.GraphicsLayoutWidget):
             self.colour_bar.setLevels((low, high))
             self.colour_bar.getAxis("left").setLabel(f"Height ({scan.height_unit or 'grey level'})")
 
-    def zoom_to(self, xy_nm: NDArray[np.float64], *, margin_nm: float = 0) -> None:
+    def zoom_to(self, xy_nm: NDArray[np.float64]) -> None:
         """Shows all of these points (k, 2)."""
-        low, high = xy_nm.min(axis=0) - margin_nm, xy_nm.max(axis=0) + margin_nm
+        low, high = xy_nm.min(axis=0), xy_nm.max(axis=0)
         self.view.setRange(QRectF(QPointF(*low), QPointF(*high)), padding=0.01)
 
     def _recolour(self) -> None:
