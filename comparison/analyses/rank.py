@@ -223,7 +223,8 @@ def rank_series(rankings: Sequence[Ranking]) -> tuple[str, tuple[Row, ...], str]
         nearest = f"The nearest, {best.mechanism}, does not fit {'; '.join(misfits)}."
         text = f"No one mechanism explains the whole series. {nearest}"
         return UNEXPLAINED, tuple(ordered), text
-    if second.behind < CLEAR_LEAD or best.mechanism == NONE:
+    is_open = any(own.more_molecules is None for own in treated)
+    if second.behind < CLEAR_LEAD or best.mechanism == NONE or is_open:
         return (
             UNDECIDED,
             tuple(ordered),

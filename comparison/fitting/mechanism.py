@@ -74,15 +74,33 @@ class Contest:
     bare_traits: Traits | None
     """The control's, if it is the same DNA."""
     control_forms: Sequence[Standing] = ()
+    at_bare_width: "Contest | None" = None
+    """The same, were the strands as wide as the control's."""
 
     @classmethod
     def of(cls, stock: Stock, work: Work) -> "Contest":
+        """Mere outlines do not show how wide the strands of a loop are, so they are ranked at two widths."""
+        sample, control = stock.matched.sample, stock.matched.sample.control
+        bare = control.sample.footprints if control and control.sample else None
+        if sample.microscope or not (bare and sample.footprints) or stock.is_as_control:
+            return cls._at_own_width(stock, work)
+        widened = FootprintTable(sample.footprints.values.copy())
+        widened["strand_width_nm"][:] = np.nanmedian(bare["strand_width_nm"])
+        imitation = replace(stock.matched.imitation, optics=widened.optics)
+        other = replace(stock.matched, sample=replace(sample, footprints=widened), imitation=imitation)
+        own = cls._at_own_width(stock, work.part(0, 2))
+        return replace(own, at_bare_width=cls._at_own_width(replace(stock, matched=other), work.part(1, 2)))
+
+    @classmethod
+    def _at_own_width(cls, stock: Stock, work: Work) -> "Contest":
         sample, control, rivals = stock.matched.sample, stock.matched.sample.control, Rivals.of(stock, work)
         traits, bare = traits_of_sample(sample, stock.points), _control_traits(stock)
         blob_share = min(rivals.blob_share(bare), _MOST_BLOBS) if bare else 0.0
         cut, forms = rivals.standings(traits, blob_share)
         is_own = control is not None and control.name == sample.name
-        control_forms = forms if is_own else rivals.standings(bare, blob_share)[1] if bare else ()
+        control_forms = (
+            forms if is_own else rivals.standings(bare, blob_share)[1] if bare and stock.is_as_control else ()
+        )
         return cls(traits, cut, forms, control, traits if is_own else bare, control_forms)
 
     @property
@@ -104,7 +122,15 @@ class Contest:
         return self.standings[1].score - self.standings[0].score
 
     @property
+    def rests_on_width(self) -> bool:
+        return self.at_bare_width is not None and self.at_bare_width.mechanism != self._named
+
+    @property
     def mechanism(self) -> str | None:
+        return UNDECIDED if self.rests_on_width else self._named
+
+    @property
+    def _named(self) -> str | None:
         """None where only a control could tell: bare DNA too may be soft, or looped as it lands."""
         best = self.standings[0]
         if not self.control:
@@ -135,6 +161,8 @@ class Contest:
         best, second = self.standings[:2]
         if self.mechanism != UNDECIDED:
             return 0
+        if self.rests_on_width:
+            return None
         if best.mechanism == NONE:
             return int(float(f"{best.molecules:.1g}"))
         each = float(2 * best.shares @ _log_odds(best, second))

@@ -38,7 +38,7 @@ _STIFFNESS_FACTORS = np.exp(np.r_[-2.7:-0.8:0.3, -0.7:0.75:0.175])
 _KINKS_PER_SITE = np.array([0, 0.04, 0.1, 0.18, 0.28, 0.42, 0.6])
 _NEIGHBOURS = 3
 """Rungs inform each other, so about this many times a rung's molecules stand behind a share."""
-_SHARES = np.linspace(0, 1, 41)
+_SHARES = np.linspace(0.025, 1, 40)
 _BARE_SHARES = np.linspace(0.05, 0.85, 17)
 _MORE_BLOBS = np.linspace(-0.04, 0.04, 9)
 """Dirt and scraps that pass for tight coils may be this much commoner or rarer than in the control."""
@@ -97,7 +97,8 @@ class _Ladder:
 
     @property
     def whole_values(self) -> Floats:
-        return np.arange(self.rungs[0], self.rungs[-1] + 1)
+        """From 1, since with none it would be bare DNA."""
+        return np.arange(1, self.rungs[-1] + 1)
 
     def shares(self, cut: Cut, size_factors: Floats, values: Floats) -> Floats:
         """(size factors, values, cells)"""

@@ -104,6 +104,15 @@ class Stock:
     molecules: int | None = None
     """For each value of a model, if the user has said."""
 
+    @property
+    def is_as_control(self) -> bool:
+        """Whether the control's own molecules could be set against these too."""
+        control = self.matched.sample.control
+        if not (control and control.sample and (bare := control.sample.footprints)):
+            return False
+        ratio = np.median(self.matched.imitation.optics[:, 1]) / np.nanmedian(bare["strand_width_nm"])
+        return bool(abs(math.log(ratio)) < math.log(_OPTICS_STEPS[1]) / 2)
+
     @cached_property
     def optics(self) -> Optics:
         """The control's, or whole steps from them. With no control, the condition's own, rounded."""

@@ -63,6 +63,13 @@ def finding(contest: Contest) -> str:
         return "The molecules look like the bare control's, so they show no folding."
     if mechanism == UNEXPLAINED:
         return f"None of the mechanisms explains these shapes. The nearest is {nearest}, and it does not fit."
+    if contest.rests_on_width and contest.at_bare_width:
+        other = contest.at_bare_width.standings[0]
+        return (
+            "The answer depends on how wide the looped strands are, which outlines do not show. The "
+            f"nearest is {nearest} if they are as wide as the open ones, and "
+            f"{_SUBJECTS[other.mechanism]} ({values_text(other)}) if as wide as the control's."
+        )
     if mechanism == UNDECIDED:
         more = contest.more_molecules
         advice = (
@@ -90,6 +97,7 @@ def rival_warning(contest: Contest) -> list[str]:
         best.mechanism in (SOFTENING, CAPTURE)
         and bend.score - best.score >= CLEAR_LEAD
         and contest.mechanism != NONE
+        and not contest.rests_on_width
     ):
         return [
             f"A rival mechanism, {best.mechanism} ({values_text(best)}), explains these molecules clearly "

@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 import pytest
 
-from comparison import CompareSettings, Sample, compare, fit, rank
+from comparison import CompareSettings, Sample, compare, fit, load_samples, rank
 from comparison.analyses.rank import rank_series
 from comparison.imitation import stock
 from comparison.imitation.bare_control import with_control
@@ -246,3 +246,9 @@ def test_a_control_with_blobs_of_dirt_does_not_differ_from_itself():
     settings = replace(QUICK, permutations=999)
     tested = compare(with_control(dirty, [dirty]), Parameters(agents=0), settings=settings, jobs=1)
     assert tested.results["footprint_gyration_radius_nm"].tests["combined"].p > 0.2
+
+
+def test_the_authors_outlines_name_no_mechanism_that_another_strand_width_would_overturn(shared):
+    ranking = rank(load_samples(shared / "measured" / "experimentalData_105.mat")[-1], settings=QUICK)
+    assert (ranking.name, ranking.mechanism, ranking.more_molecules) == ("217 nm, 2 µM", "undecided", None)
+    assert "how wide the looped strands are" in ranking.text
