@@ -123,14 +123,14 @@ class Contest:
 
     @property
     def rests_on_width(self) -> bool:
-        return self.at_bare_width is not None and self.at_bare_width.mechanism != self._named
+        return self.at_bare_width is not None and self.at_bare_width.mechanism != self.as_seen
 
     @property
     def mechanism(self) -> str | None:
-        return UNDECIDED if self.rests_on_width else self._named
+        return UNDECIDED if self.rests_on_width else self.as_seen
 
     @property
-    def _named(self) -> str | None:
+    def as_seen(self) -> str | None:
         """None where only a control could tell: bare DNA too may be soft, or looped as it lands."""
         best = self.standings[0]
         if not self.control:

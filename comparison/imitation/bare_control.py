@@ -112,7 +112,7 @@ def control_from(sample: Sample) -> tuple[Control | None, str]:
     if not np.isfinite(stiffness.high_nm) or stiffness.warnings:
         return None, "does not look bare: it does not bend as a worm-like chain does"
     median_nm = float(np.median(clean.lengths_nm))
-    length_nm = median_nm + _beyond_traces_nm(clean)
+    length_nm = median_nm + beyond_traces_nm(clean)
     ratio = length_nm / sample.nominal_length_nm if sample.nominal_length_nm else None
     scatter = np.median(np.abs(clean.lengths_nm / median_nm - 1))
     is_likely = ratio is not None and _LENGTH_RATIOS[0] < ratio < _LENGTH_RATIOS[1]
@@ -169,7 +169,7 @@ def _between_scans(sample: Sample, sampling_error: float) -> float:
     return math.sqrt(max(0, logs.var(ddof=1) - variances.mean())) if is_real else 0.0
 
 
-def _beyond_traces_nm(sample: Sample) -> float:
+def beyond_traces_nm(sample: Sample) -> float:
     """How much longer than its trace a molecule must be for the renderer to give it its footprint.
 
     Where ends fade, the tracer stops short of them, and the renderer would then shorten them again.

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from comparison.imitation.bare_control import control_from
-from comparison.sample import Sample
+from comparison.imitation.bare_control import beyond_traces_nm, control_from
+from comparison.sample import Control, Sample
 from contours.contour import Contour, Floats
 from contours.measures import MeasureTable
 from imaging.footprints.measures import FootprintTable
@@ -24,6 +24,7 @@ _SMALLEST_HOLE_PX = 0.07
 """Of the area that a mask lacks, for each pixel of its boundary. Unlooped molecules vary by less."""
 _USUAL_NOISE = 0.06
 _FEWEST_MIDLINES = 10
+_CLEARLY_LONGER = 1.03
 
 
 def footprints_of(
@@ -79,7 +80,23 @@ def with_controls(samples: Sequence[Sample], midlines: Sequence[Sequence[Floats]
             )
             error = math.hypot(control.length_error, scatter)
             controls[sample.nominal_length_nm] = replace(control, length_error=error, sample=sample)
-    return [replace(sample, control=controls.get(sample.nominal_length_nm)) for sample in samples]
+    return [
+        _with_control(sample, own, controls.get(sample.nominal_length_nm))
+        for sample, own in zip(samples, traced, strict=True)
+    ]
+
+
+def _with_control(sample: Sample, traced: Sample | None, control: Control | None) -> Sample:
+    """No fold lengthens DNA, so a condition whose open molecules outmeasure the control's keeps its own."""
+    if traced and control and control.length_nm and control.length_ratio:
+        length_nm = float(np.median(traced.lengths_nm)) + beyond_traces_nm(traced)
+        if (longer := length_nm / control.length_nm) > _CLEARLY_LONGER:
+            control = replace(control, length_nm=length_nm, length_ratio=longer * control.length_ratio)
+            sample = sample.warned(
+                f"Its unlooped molecules are {longer - 1:.0%} longer than the control's, so their own length "
+                "was simulated."
+            )
+    return replace(sample, control=control)
 
 
 def _traced(sample: Sample, midlines: Sequence[Floats]) -> Sample | None:

@@ -64,11 +64,10 @@ def finding(contest: Contest) -> str:
     if mechanism == UNEXPLAINED:
         return f"None of the mechanisms explains these shapes. The nearest is {nearest}, and it does not fit."
     if contest.rests_on_width and contest.at_bare_width:
-        other = contest.at_bare_width.standings[0]
         return (
-            "The answer depends on how wide the looped strands are, which outlines do not show. The "
-            f"nearest is {nearest} if they are as wide as the open ones, and "
-            f"{_SUBJECTS[other.mechanism]} ({values_text(other)}) if as wide as the control's."
+            "The answer depends on how wide the looped strands are, which outlines do not show. It is "
+            f"“{contest.as_seen}” if they are as wide as the open ones, and "
+            f"“{contest.at_bare_width.as_seen}” if as wide as the control's."
         )
     if mechanism == UNDECIDED:
         more = contest.more_molecules
