@@ -220,7 +220,8 @@ def test_a_control_that_cannot_be_used_says_why(name, molecules, why):
 @pytest.mark.parametrize("typed_nm, expected_nm", [(None, LENGTH_NM), (217.26, LENGTH_NM), (400.0, 400)])
 def test_a_control_of_no_stated_length_still_gives_its_own_to_the_same_dna(typed_nm, expected_nm):
     control = seen("bare", lines_of("bare"), nominal_length_nm=None)
-    sample = with_control(seen("bent", lines_of("bent"), nominal_length_nm=typed_nm), [control])
+    lines = [line * expected_nm / LENGTH_NM for line in lines_of("bent")]
+    sample = with_control(seen("bent", lines, nominal_length_nm=typed_nm), [control])
     dna = match(sample).imitation.dna
     assert (dna.length_nm, dna.length_from == "control") == (
         pytest.approx(expected_nm, rel=0.01),
