@@ -77,7 +77,7 @@ class Answer:
 
     @property
     def mechanism(self) -> str | None:
-        return self.ranking and (self.ranking.mechanism or UNDECIDED)
+        return (self.ranking.mechanism or UNDECIDED) if self.ranking else None
 
     @property
     def _lacks_stiffness(self) -> bool:
