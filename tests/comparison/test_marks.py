@@ -10,6 +10,7 @@ from bindbend import CompareSettings, Parameters, Project, compare, contrast, lo
 from comparison.imitation import routes
 from comparison.report.methods_text import methods
 from comparison.report.overlays import plot
+from contours.measures import KINDS
 from tests.comparison.factories import seen_sample
 from tests.support.reviewers import review, traced_experiment
 
@@ -131,3 +132,18 @@ def test_the_curve_of_lengths_is_no_wider_than_the_lengths():
 
 def test_a_handful_of_molecules_neither_agrees_nor_differs():
     assert compare(seen_sample(BARE, 4), TRUTH, settings=QUICK, jobs=1).agrees is None
+
+
+@pytest.mark.parametrize(("measured", "simulated"), [(0.2, 0.2), (0.45, 0.45), (1.0, 0.52)])
+def test_the_share_unresolved_follows_the_samples_as_far_as_another_tip_could(measured, simulated):
+    model = replace(BARE, agents=10)
+    sample = seen_sample(model, 100, contours=False, unresolved=np.arange(100) < 100 * measured)
+    kinds = compare(sample, model, settings=QUICK, jobs=1).results["kind"]
+    assert share(kinds.simulated, "unresolved") == pytest.approx(simulated, abs=0.05)
+
+
+@pytest.mark.parametrize(("wrong", "differs"), [(0.04, False), (0.2, True)])
+def test_a_few_wrong_traces_decide_nothing_however_many_molecules_there_are(wrong, differs):
+    sample = seen_sample(BARE, 1500, contours=False)
+    sample.measures.kind[: int(wrong * 1500)] = KINDS.index("flower")
+    assert (compare(sample, BARE, settings=QUICK, jobs=1).results["kind"].holm_p < 0.05) == differs
