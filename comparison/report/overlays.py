@@ -345,6 +345,9 @@ def _statistics(result: Result) -> str:
         return "Marks too selective to test"
     if not result.decides and result.p is not None and result.p < LEVEL:
         return f"{p_text(result.p, result.permutations)}, but it depends on the tip"
+    if result.allows_for_tip and result.p is not None and not result.too_few:
+        gap = result.test_text.partition(",")[0]
+        return f"{gap}, {p_text(result.p, result.permutations)} allowing for tracing"
     return result.test_text + (" (N too small)" if result.tests and result.too_few else "")
 
 

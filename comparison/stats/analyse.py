@@ -138,6 +138,12 @@ def _distribution(observable: Distribution, pair: Pair, random: Random) -> Resul
     if not (len(measured) or len(simulated)):
         return Result(observable=observable, measured=Side(), simulated=Side(), unmeasured=unmeasured)
     notes = [f"Without a value: {counted(measured.blanks, observable.noun)}."] if measured.blanks else []
+    if (
+        observable.of_loops
+        and pair.is_seen
+        and (guessed := pair.samples[0].is_guess[measured.own_rows].sum())
+    ):
+        notes.append(f"On a guessed route, which may misplace a loop until it is redrawn: {guessed:,}.")
     if observable.per_point and measured.rows is None:
         random = None
         notes.append("The table does not say which values share a molecule, so N counts values.")

@@ -54,6 +54,11 @@ def test_a_line_that_was_only_marked_gives_its_loops_but_not_its_bends(reviewed)
     for key in ("end_to_end_nm", "tangent_correlation"):
         assert none.results[key].measured.n == marked.results[key].measured.n < routed.results[key].measured.n
     assert marked.results["end_to_end_nm"].simulated.n == none.results["end_to_end_nm"].simulated.n
+    assert (
+        "guessed route" in marked.results[LOOPS[0]].verdict
+        and "guessed" not in routed.results[LOOPS[0]].verdict
+    )
+    assert plot(routed, LOOPS[0]).statistics.endswith("allowing for tracing")
     hard = none.measured.unresolved.sum()
     assert "No molecule was marked" in methods(none) and f"marked on {hard} molecules" in methods(marked)
     assert f"corrected on {hard} molecules" in methods(routed)
