@@ -1,6 +1,6 @@
 """Keeps every condition's answer up to date, whichever step is shown."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -38,11 +38,27 @@ class Held:
 class Standing:
     """The latest of every condition, for a worker."""
 
-    answers: tuple[Answer, ...]
-    skipped: Mapping[str, str]
-    """By name, why a condition has none."""
+    known: tuple[Held, ...]
     project: Project | None
     plots: PlotChoices
+
+    @property
+    def answers(self) -> list[Answer]:
+        return [held.answer for held in self.known if held.answer]
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """By name, why a condition has no answer."""
+        return {held.request.name: held.problem for held in self.known if held.answer is None}
+
+    def outdated(self, requests: Sequence[Request]) -> set[str]:
+        """The names of the conditions of which any number comes from before an edit."""
+        now = [*map(_basis, requests)]
+        return {
+            held.request.name
+            for held in self.known
+            if _basis(held.request) not in now or (held.answer and held.answer.ranking and not held.is_final)
+        }
 
     def summed_up(self) -> Study:
         """With the choices of plots as they are now: no answer is made again for those."""
@@ -140,10 +156,6 @@ class Answers(OwnedObject):
         held = self._held.get(request.key)
         return held if held and _basis(held.request) == _basis(request) else None
 
-    def last(self, key: str) -> Held | None:
-        """Perhaps out of date."""
-        return self._held.get(key)
-
     @property
     def unfinished(self) -> list[Request]:
         return [own for own in self.requests if not ((held := self.of(own)) and held.is_final)]
@@ -164,13 +176,8 @@ class Answers(OwnedObject):
         return "Fitting…" if is_next else "Waiting to be fitted"
 
     def standing(self) -> Standing:
-        known = [held for request in self.requests if (held := self.last(request.key))]
-        return Standing(
-            tuple(held.answer for held in known if held.answer),
-            {held.request.name: held.problem for held in known if held.answer is None},
-            self._study.session.project,
-            self._study.saved.plots,
-        )
+        known = tuple(held for request in self.requests if (held := self._held.get(request.key)))
+        return Standing(known, self._study.session.project, self._study.saved.plots)
 
     def _follow_soon(self) -> None:
         if self._has_begun and not self._gathering.isActive():
@@ -203,7 +210,9 @@ class Answers(OwnedObject):
         waiting = sorted(self.unfinished, key=lambda request: request.key != current)
         unseen = [request for request in waiting if self.of(request) is None]
         if unseen and self.looking not in self._doing:
-            self._start(self.looking, unseen[0], partial(_first_look, unseen[0], self.last(unseen[0].key)))
+            self._start(
+                self.looking, unseen[0], partial(_first_look, unseen[0], self._held.get(unseen[0].key))
+            )
         if waiting and not (unseen or self.is_stopped or self.being_fitted or self._quiet.isActive()):
             if self._study.session.is_tracing:  # More molecules are on their way.
                 self._quiet.start(_QUIET_MS)

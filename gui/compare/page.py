@@ -70,6 +70,7 @@ class ComparePage(LivePage):
 
     def _connect(self) -> None:
         self.answers.changed.connect(self._show)
+        self.session.molecules_changed.connect(self._sum_up_again)
         self._summing.finished.connect(self._take_study)
         self._summing.failed.connect(self.session.refused)
         self._trying.finished.connect(self._take_tried)
@@ -126,6 +127,7 @@ class ComparePage(LivePage):
     def forget(self) -> None:
         self.summed: Study | None = None
         self._summed_from: Standing | None = None
+        self._summing_up: Standing | None = None
         self._tried: tuple[Request, Comparison | str | None] | None = None
         self._fitting: object = None
         for job in (self._summing, self._trying):
@@ -148,9 +150,8 @@ class ComparePage(LivePage):
         is_current = self._summed_from == standing and not self._summing.busy
         notes = {request.name: self.answers.note_on(request) for request in requests}
         shown = self.summed.shown if self.summed else ((), [])
-        self.table.show_table(
-            shown, notes, {own.name for own in unfinished if self._is_stale(own)}, chosen.name
-        )
+        outdated = self._summed_from.outdated(requests) if self._summed_from else ()
+        self.table.show_table(shown, notes, outdated, chosen.name)
         self.table.setToolTip(tooltip(self.summed.key_to_table if self.summed else ""))
         for button in (self.edit_button, self.remove_button):
             button.setVisible(chosen.table_id is not None)
@@ -160,19 +161,18 @@ class ComparePage(LivePage):
             chosen, notes.get(chosen.name, ""), is_current and (not unfinished or self.answers.is_stopped)
         )
 
-    def _is_stale(self, request: Request) -> bool:
-        """Whether any of its numbers come from before an edit."""
-        held = self.answers.of(request)
-        return held is None or bool(held.answer and held.answer.ranking)
-
     def _sum_up(self, standing: Standing) -> None:
         """One at a time: superseding each with the next would show none while many conditions come in."""
-        if standing != self._summed_from and not self._summing.busy:
-            self._summed_from = standing
-            self._summing.start(lambda _task: standing.summed_up() if standing.answers else None)
+        if standing != self._summing_up and not self._summing.busy:
+            self._summing_up = standing
+            self._summing.start(lambda _task: (standing, standing.summed_up() if standing.answers else None))
 
-    def _take_study(self, study: Study | None) -> None:
-        self.summed = study
+    def _sum_up_again(self) -> None:
+        """The study also counts objects that are no molecules, which no answer depends on."""
+        self._summing_up = None
+
+    def _take_study(self, done: tuple[Standing, Study | None]) -> None:
+        self._summed_from, self.summed = done
         self._show()
 
     def _show_status(self, unfinished: int) -> None:

@@ -1,4 +1,4 @@
-"""What Simulate and Compare share: controls, and a page that starts no work while it is hidden."""
+"""What Simulate and Compare share: controls, and a page that catches up when it is shown."""
 
 from collections.abc import Mapping, Sequence
 

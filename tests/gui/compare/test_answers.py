@@ -103,6 +103,8 @@ def test_an_edit_is_shown_at_the_last_fit_first_and_refits_only_its_own_conditio
 
     qtbot.mouseClick(page.status.cancel, LEFT)
     assert row_of(settle(qtbot, page), "protamine")[""] == "The fit is out of date."
+    is_faded = [page.table.item(row, 2).data(Qt.ItemDataRole.ForegroundRole) is not None for row in (0, 1)]
+    assert is_faded == [False, True] and not row_of(page, "protamine")["Verdict"]
     fits.may_run.set()
     qtbot.mouseClick(page.status.again, LEFT)
     assert row_of(settle(qtbot, page), "protamine")[""] == "" and fits == ["protamine"]

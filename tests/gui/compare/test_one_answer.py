@@ -69,6 +69,8 @@ def path(request, monkeypatch):
     monkeypatch.setattr("comparison.report.write_up._save", lambda *_: None)
     monkeypatch.setattr("comparison.report.write_up._write_page", lambda *_: None)
     monkeypatch.setattr("comparison.analyses.study.write_up.Study.figure_png", lambda *_: b"")
+    # The synthetic molecules have no real scans behind them, and tracing those would drop them.
+    monkeypatch.setattr("comparison.analyses.study.run.trace_known", lambda *_, **__: None)
     path = request.getfixturevalue(request.param)
     with Project.open(path) as project:
         PlotChoices(panels=("circumference_nm",)).keep_in(project)
