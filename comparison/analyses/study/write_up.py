@@ -65,11 +65,12 @@ class Study(WriteUp):
 def summed_up(
     answers: Sequence[Answer], skipped: Mapping[str, str], project_path: Path | None, *, view: str = "density"
 ) -> Study:
-    """By stated length. Of each DNA, controls come first, and a series in order of concentration."""
+    """By length, if all state one. Of each DNA, controls come first, and a series in order of concentration."""
+    are_stated = all(own.sample.nominal_length_nm for own in answers)
     answers = sorted(
         answers,
         key=lambda own: (
-            own.sample.nominal_length_nm or 0,
+            own.sample.nominal_length_nm if are_stated else 0,
             not own.is_control,
             own.sample.concentration_um or float("inf"),
         ),
