@@ -58,8 +58,15 @@ def _only(sample: Sample, wanted: NDArray[np.bool_], reason: str) -> Sample:
 
 def _within_range(sample: Sample, settings: CompareSettings) -> Sample:
     """A range that picks out other DNA makes its own median the length to simulate."""
-    lengths_nm = _lengths_nm(sample)
-    within = (lengths_nm >= (settings.shortest_nm or 0)) & (lengths_nm <= (settings.longest_nm or np.inf))
+    assert sample.measures is not None
+    lengths_nm, traced_nm = _lengths_nm(sample), sample.measures.length_nm
+    # Both are rough for a coil, so where they roughly agree it is enough that either is within the range.
+    either_nm = [
+        lengths_nm,
+        np.where(np.abs(traced_nm / lengths_nm - 1) < _TRACING_SCATTER, traced_nm, np.nan),
+    ]
+    low_nm, high_nm = settings.shortest_nm or 0, settings.longest_nm or np.inf
+    within = np.any([(low_nm <= own_nm) & (own_nm <= high_nm) for own_nm in either_nm], axis=0)
     own = _only(sample, within, f"not of {_range_text(settings)}")
     if not own.size:
         return own

@@ -44,6 +44,9 @@ def test_an_unresolved_molecule_is_judged_by_its_amount_of_dna_and_not_by_its_tr
         SHORT, SHORT, LONG, each=10, footprints=FootprintTable(values), unresolved=np.arange(30) < 10
     )
     assert match(sample, LONG, replace(QUICK, shortest_nm=200)).sample.ids == (*range(10), *range(20, 30))
+    assert match(sample, SHORT, replace(QUICK, longest_nm=200)).sample.ids == tuple(range(10, 20))
+    values[:10, FIELDS.index("amount_nm")] = 90  # A little less than they hold, as when strands hide.
+    assert match(sample, SHORT, replace(QUICK, shortest_nm=112, longest_nm=200)).sample.size == 20
 
 
 def test_a_range_that_favours_the_unlooped_is_said_to_bias_the_fit():

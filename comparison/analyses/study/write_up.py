@@ -65,7 +65,7 @@ class Study(WriteUp):
 def summed_up(
     answers: Sequence[Answer], skipped: Mapping[str, str], project_path: Path | None, *, view: str = "density"
 ) -> Study:
-    """By length, if all state one. Of each DNA, controls come first, and a series in order of concentration."""
+    """By length, if all state one. Of each DNA, controls come first, and then by concentration."""
     are_stated = all(own.sample.nominal_length_nm for own in answers)
     answers = sorted(
         answers,
