@@ -16,6 +16,7 @@ from gui.jobs import LatestJob, Task, deferred
 from gui.qt import OwnedObject, pyqtSignal
 from gui.state.analysis import AnalysisState, ConditionSource, Request
 from project.project import Project
+from simulation.choice import Choice
 from simulation.parameters import Parameters
 
 _GATHER_MS = 30
@@ -69,12 +70,26 @@ class Standing:
         return summed_up(answers, self.skipped, self.project.path if self.project else None)
 
 
+def _stated(request: Request) -> dict[str, Any]:
+    """What step 3 says that an answer follows: not the agents, nor another model that is being tried."""
+    choice = (request.chosen or Choice(Parameters())).of_kind(Parameters)
+    return {name: getattr(choice.model, name) for name in sorted(choice.stated) if name != Parameters.load}
+
+
 def _basis(request: Request) -> tuple[Request, object]:
-    """What an answer depends on: not the last fit, nor the agents or the model that step 3 is trying."""
-    stated = {}
-    if request.chosen and (choice := request.chosen.of_kind(Parameters)):
-        stated = {name: getattr(choice.model, name) for name in choice.stated - {Parameters.load}}
-    return replace(request, chosen=None, fitted=(), file_name=""), stated
+    """What an answer depends on. The last fit is no part of it."""
+    return replace(request, chosen=None, fitted=(), file_name=""), _stated(request)
+
+
+def _stated_text(request: Request) -> str:
+    """A slider that was only tried must not change the answer unseen."""
+    settings = {Parameters.setting_named(name): value for name, value in _stated(request).items()}
+    told = [
+        f"{own.label} {own.text(value)}"
+        for own, value in settings.items()
+        if value != own.default or own.name in ("length_nm", "model_lp_nm")
+    ]
+    return f"As stated in step 3: {', '.join(told)}" if told else ""
 
 
 def _apart_from(request: Request, *parts: str) -> object:
@@ -169,7 +184,7 @@ class Answers(OwnedObject):
         if (held := self.of(request)) is None:
             return "Measuring…"
         if held.is_final:
-            return held.problem or (held.answer.why_not if held.answer else "")
+            return held.problem or (held.answer and held.answer.why_not) or _stated_text(request)
         if self.is_stopped:
             return "The fit is out of date." if held.answer and held.answer.ranking else "Not fitted."
         is_next = self.being_fitted is not None and self.being_fitted.key == request.key

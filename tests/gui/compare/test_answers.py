@@ -116,6 +116,7 @@ def test_an_edit_is_shown_at_the_last_fit_first_and_refits_only_its_own_conditio
     assert fits == ["protamine", "bare"]
     page.study.set_choice(page.study.measured()[1], Choice(PROTAMINE).stating(bend_rad=0.6))
     assert settle(qtbot, page).overlays.comparisons[0].parameters.bend_rad == 0.6
+    assert row_of(page, "protamine")[""] == "As stated in step 3: Bend angle 0.6 rad"
 
 
 def test_a_condition_with_nothing_to_count_says_why(qtbot, opened, session):
