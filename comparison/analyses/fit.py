@@ -9,7 +9,7 @@ import numpy as np
 from common.errors import InputError, Progress
 from comparison.fitting.binning import Binning
 from comparison.fitting.fit_warnings import fit_warnings
-from comparison.fitting.intervals import CHI_SQUARED_95, profiles
+from comparison.fitting.intervals import profiles
 from comparison.fitting.landscape import Landscape
 from comparison.fitting.mechanism import Contest, for_ranking
 from comparison.fitting.ranges import axes_for, by_name
@@ -160,8 +160,8 @@ def fitted(
         variant.margin_per_shift * (refit.centre - deviance_map.centre) for variant, refit in refits.items()
     ]
     margins = np.linalg.norm([rendering_margins(matched, [axis.name for axis in axes]), *shifts], axis=0)
-    # One agent or two hardly change a footprint, so chance would often put them on bare DNA.
-    needs_none = is_stocked and axes[0].low == 0 and deviance_map.distances[0] < CHI_SQUARED_95
+    along = profiles(deviance_map, binning.dependence, margins, np.random.default_rng(seed), work.cancel)
+    needs_none = is_stocked and along[axes[0].name].allows_none
     best = matched.at(**by_name(axes, deviance_map.values[0 if needs_none else deviance_map.best]))
     found = Fit(
         match=replace(
@@ -169,9 +169,7 @@ def fitted(
             parameters=best,
             imitation=replace(matched.imitation, rule=matched.imitation.rule_of(best)),
         ),
-        profiles=profiles(
-            deviance_map, binning.dependence, margins, np.random.default_rng(seed), work.cancel
-        ),
+        profiles=along,
         distances=deviance_map.distances,
         tried=np.array(landscape.tried),
         deviance=float(deviance_map.deviances[deviance_map.best]),

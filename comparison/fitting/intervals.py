@@ -55,6 +55,15 @@ class Profile:
         return replace(self, threshold=max(self.threshold, raised), margin=float(margin))
 
     @property
+    def allows_none(self) -> bool:
+        """Whether 0 is as good as the best load. Chance would often put an agent or two on bare DNA, and an
+        error in its stiffness one."""
+        is_one = self.values[self.distances.argmin()] <= 1
+        return bool(
+            self.values[0] == 0 and self.distances[0] < (self.threshold if is_one else CHI_SQUARED_95)
+        )
+
+    @property
     def has_ridge(self) -> bool:
         """Whether the interval spans values that fit clearly worse than both its ends."""
         inside = np.flatnonzero(self.distances <= self.threshold)

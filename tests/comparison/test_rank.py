@@ -253,3 +253,15 @@ def test_the_authors_outlines_name_no_mechanism_that_another_strand_width_would_
     ranking = rank(load_samples(shared / "measured" / "experimentalData_105.mat")[-1], settings=QUICK)
     assert (ranking.name, ranking.mechanism, ranking.more_molecules) == ("217 nm, 2 µM", "undecided", None)
     assert "how wide the looped strands are" in ranking.text
+
+
+@pytest.mark.parametrize(
+    "distances, is_none",
+    [([3, 1, 0, 9], True), ([8, 0, 9, 30], True), ([8, 4, 0, 9], False), ([20, 0, 9, 30], False)],
+)
+def test_agents_that_chance_or_the_controls_error_could_give_are_none(distances, is_none):
+    profile = ranked("bare").fit.profiles["agents"]
+    assert (
+        replace(profile, values=np.arange(4.0), distances=np.array(distances), threshold=12).allows_none
+        == is_none
+    )
