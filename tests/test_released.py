@@ -39,10 +39,26 @@ def series_columns():
         return list(everything.analyse_series(everything.load_samples(table), fits=False).rows[0])
 
 
+def study_outputs():
+    with TemporaryDirectory() as folder:
+        table, out = Path(folder, "lengths.csv"), Path(folder, "out")
+        table.write_text("\n".join(["length (nm)", *map(str, range(200, 220))]), encoding="utf-8")
+        settings = everything.ExportSettings(pdf=False, png=False, xlsx=False)
+        found = everything.study(table, out, fits=False, export_settings=settings)
+        return {
+            "results.csv": list(found.rows[0]),
+            "study.json": list(json.loads((out / "study.json").read_text(encoding="utf-8"))),
+            "files of study": [path.name for path in sorted(out.iterdir())],
+            "attributes of study()": [
+                name for name in ("rows", "summary", "warnings") if hasattr(found, name)
+            ],
+        }
+
+
 def interface():
     """Each public name with its arguments, command with its flags, and table with its columns."""
     found = {"scans.csv": SCAN_HEADER, "molecules.csv": MOLECULE_HEADER, "contours.csv": CONTOUR_HEADER}
-    found |= {"objects.csv": OBJECT_HEADER}
+    found |= {"objects.csv": OBJECT_HEADER} | study_outputs()
     found |= {"particles.csv": PARTICLE_HEADER, "skipped.csv": SKIPPED_HEADER, "series.csv": series_columns()}
     for package in map(importlib.import_module, PACKAGES):
         found |= {f"{package.__name__}.{name}": arguments(getattr(package, name)) for name in package.__all__}
