@@ -3,6 +3,7 @@
 Axes are plain lines and text, since Matplotlib's own lay themselves out anew for every format.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -42,7 +43,9 @@ def draw_frame(axes: Axes, plot: Plot) -> None:
 
     gap_pt, size_pt = rcParams["xtick.major.size"] + rcParams["xtick.major.pad"], rcParams["xtick.labelsize"]
     x_look = {"size": SMALL_PT if plot.categories else size_pt, "va": "top"}
-    is_slanted = bool(plot.categories) and _collide(axes, x_ticks)
+    across_mm = axes.get_position().width * axes.figure.bbox_inches.width * MM_PER_INCH  # type: ignore[union-attr]
+    drop_mm = slant_mm(plot, across_mm)
+    is_slanted = drop_mm > 0
     x_look |= {"rotation": _SLANT_DEGREES, "rotation_mode": "anchor", "ha": "right"} if is_slanted else {}
     for x, label in x_ticks:
         _text(axes, label, (x, 0), (size_pt / 2 * is_slanted, -gap_pt), **x_look)
@@ -50,17 +53,18 @@ def draw_frame(axes: Axes, plot: Plot) -> None:
         _text(axes, label, (0, y), (-gap_pt, 0), size=size_pt, ha="right", va="center_baseline")
     gap_pt += rcParams["axes.labelpad"]
     widest_pt = max((width_mm(label, size_pt) for _, label in y_ticks), default=0) / MM_PER_POINT
-    _text(axes, plot.x_label, (0.5, 0), (0, -gap_pt - size_pt * (1 + is_slanted)), va="top")
+    _text(axes, plot.x_label, (0.5, 0), (0, -gap_pt - size_pt - drop_mm / MM_PER_POINT), va="top")
     upright = {"rotation": 90, "rotation_mode": "anchor", "va": "bottom"}
     _text(axes, plot.y_label, (0, 0.5), (-gap_pt - widest_pt, 0), **upright)
 
 
-def _collide(axes: Axes, ticks: Ticks) -> bool:
-    across_mm = axes.get_position().width * axes.figure.bbox_inches.width * MM_PER_INCH  # type: ignore[union-attr]
-    return any(
-        (width_mm(label) + width_mm(next_label)) / 2 + _LABEL_GAP_MM > (next_x - x) * across_mm
-        for (x, label), (next_x, next_label) in pairwise(ticks)
-    )
+def slant_mm(plot: Plot, across_mm: float) -> float:
+    """How much further down the names of categories reach if they must be slanted to fit, or else 0."""
+    widths_mm = [width_mm(printable(name)) for name in plot.categories]
+    low, high = plot.x_range or (0, len(widths_mm))
+    if all(sum(pair) / 2 + _LABEL_GAP_MM <= across_mm / (high - low) for pair in pairwise(widths_mm)):
+        return 0.0
+    return max(widths_mm) * math.sin(math.radians(_SLANT_DEGREES))
 
 
 def _x_ticks(axes: Axes, plot: Plot) -> Ticks:

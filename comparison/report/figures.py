@@ -19,7 +19,7 @@ from matplotlib.lines import Line2D
 from common.version import __version__
 from common.write import whole_file, write_csv
 from comparison.plots.plot_types import Bars, Layer, Line, Paths, Plot, Points, Rug
-from comparison.report.axes_and_legends import ROW_MM, add_legend, draw_frame, rows_below
+from comparison.report.axes_and_legends import ROW_MM, add_legend, draw_frame, rows_below, slant_mm
 from comparison.report.page import Page, flowed, rows_in
 from comparison.report.shared_legend import SharedLegend, Words
 from comparison.report.style import (
@@ -148,7 +148,7 @@ class _Panels:
         self, page: Page, plot: Plot, words: Words, corner_mm: tuple[float, float], above_mm: float
     ) -> None:
         axes = page.axes((corner_mm[0] + _LEFT_MM, corner_mm[1] + above_mm), self.size_mm)
-        add_legend(axes, plot, draw(axes, plot), self.size_mm, _BELOW_MM)
+        add_legend(axes, plot, draw(axes, plot), self.size_mm, _axis_mm(plot, self.size_mm))
         draw_frame(axes, plot)
         left_mm, top_mm = corner_mm[0] + self.indent_mm, corner_mm[1] + _TITLE_MM
         # A long title is set smaller, since it would run into the next panel.
@@ -188,7 +188,7 @@ def figure_of(
         above_mm = panels.above_mm(words for _, words in row)
         for column, (plot, words) in enumerate(row):
             placed.append((plot, words, (column * width_mm / columns, top_mm), above_mm))
-        top_mm += above_mm + size_mm[1] + _BELOW_MM + _legend_mm([plot for plot, _ in row], size_mm)
+        top_mm += above_mm + size_mm[1] + max(_below_mm(plot, size_mm) for plot, _ in row)
     sentences = [*(plot.caption for plot in plots), *(note for plot in plots for note in plot.notes)]
     footer = wrapped(" ".join(dict.fromkeys(filter(None, sentences))), width_mm - 4)
     page = Page.sized(width_mm, top_mm + ROW_MM * len(footer) + 1.5)
@@ -206,9 +206,14 @@ def figure_of(
     return page.figure
 
 
-def _legend_mm(row: Sequence[Plot], size_mm: tuple[float, float]) -> float:
-    rows = max(rows_below(plot, size_mm) for plot in row)
-    return rows * ROW_MM + 2 if rows else 0.0
+def _axis_mm(plot: Plot, size_mm: tuple[float, float]) -> float:
+    """What the x axis takes under a panel. Slanted names may use the line of a label that is not there."""
+    return _BELOW_MM + max(0.0, slant_mm(plot, size_mm[0]) - (0 if plot.x_label else _TITLE_MM))
+
+
+def _below_mm(plot: Plot, size_mm: tuple[float, float]) -> float:
+    rows = rows_below(plot, size_mm)
+    return _axis_mm(plot, size_mm) + (rows * ROW_MM + 2 if rows else 0.0)
 
 
 def rendered(figure: Figure, formats: Iterable[str], dpi: float) -> dict[str, bytes]:

@@ -96,6 +96,7 @@ class PlotView(QFrame):
             axis = self.canvas.getAxis(side)
             if axis.labelText != escape(text):
                 axis.setLabel(escape(text))
+                axis.resizeEvent()  # Only this centres a label anew, and a longer one would be cut off.
         bottom, font = self.canvas.getAxis("bottom"), self.font()
         bottom.setTicks([list(enumerate(plot.categories))] if plot.categories else None)
         if plot.categories:
