@@ -228,7 +228,11 @@ def side_by_side(
         if scan := next((scan for scan in fullest if not (scan.missing or _has_changed(scan))), None):
             chosen = evenly_sampled([[its for its in own if its.scan_id == scan.id]], scans, settings)
             like = [(molecule, scan) for molecule in chosen]
-            made = simulated_like(simulated, like, by_kind=False, cancel=None) if simulated else None
+            made = (
+                simulated_like(simulated, like, by_kind=False, cancel=None, row=len(rows))
+                if simulated
+                else None
+            )
             rows.append(_Row(counted.name, chosen, made))
     if not any(row.measured for row in rows):
         return None

@@ -63,13 +63,15 @@ def simulated_like(
     *,
     by_kind: bool,
     cancel: Event | None,
+    row: int = 0,
 ) -> Simulated:
     """A counterpart for each measured molecule, from the model of the sample's comparison.
 
-    They are of the same kinds with `by_kind`, and otherwise in the model's own shares.
+    They are of the same kinds with `by_kind`, and otherwise in the model's own shares. Each `row` of a
+    picture has its own, since two conditions with one model would otherwise show the same images twice.
     """
     microscopes = [(_microscope(molecule, scan), scan.height_unit) for molecule, scan in like]
-    matched, seed = match(sample), simulation_seed(sample.saved.seed)
+    matched, seed = match(sample), simulation_seed(sample.saved.seed) ^ row
     # Warnings about the sample belong to a comparison.
     stream, found, warnings = _molecules(matched, seed, cancel), [], unstated_warnings(sample, chosen(sample))
     unused = list(islice(stream, _ENOUGH_FOR_SHARES))
