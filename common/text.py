@@ -21,8 +21,8 @@ def listed(items: Sequence[str]) -> str:
 
 
 def unit_text(key: str) -> str:
-    """What follows a value of the column `key`: " nm", " nm²" or nothing."""
-    return {"nm": " nm", "nm2": " nm²"}.get(key.rpartition("_")[2], "")
+    """What follows a value of the column `key`: its unit, such as " nm", or nothing."""
+    return {"nm": " nm", "nm2": " nm²", "nm3": " nm³", "deg": "°"}.get(key.rpartition("_")[2], "")
 
 
 def value_text(value: float, key: str) -> str:

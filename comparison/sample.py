@@ -80,7 +80,7 @@ class Control:
             p_text = f"P = {lp_nm / 2:.0f} ± {lp_nm / 2 * self.lp_error:.0f} nm"
             taken.append(f"its stiffness ({p_text}, so L_P = {lp_nm:.0f} nm)")
         source = f"the {self.molecules:,} molecules of the bare control “{self.name}”"
-        return f"The DNA takes {listed(taken)} from {source}."
+        return f"The simulated DNA takes {listed(taken)} from {source}."
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -88,8 +88,7 @@ def length_warnings(sample: Sample, nominal: float | None, wanted: str) -> tuple
         some = "some " if len(odd) > _ODD_LENGTHS_NAMED else ""
         found.append(
             f"Compared, though of odd length: {counted(len(odd), 'molecule')}, {some}at {shares} of the "
-            "usual. These may be fragments or pairs. Sort the molecules by length, and reject or correct "
-            "them."
+            "usual. Sort the molecules by length, and reject or correct any fragment or pair."
         )
     return tuple(found)
 

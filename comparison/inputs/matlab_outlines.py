@@ -93,7 +93,7 @@ def _with_control(sample: Sample, traced: Sample | None, control: Control | None
         if (longer := length_nm / control.length_nm) > _CLEARLY_LONGER:
             control = replace(control, length_nm=length_nm, length_ratio=longer * control.length_ratio)
             sample = sample.warned(
-                f"Its unlooped molecules are {longer - 1:.0%} longer than the control's, so their own length "
+                f"The unlooped molecules are {longer - 1:.0%} longer than the control's, so their own length "
                 "was simulated."
             )
     return replace(sample, control=control)

@@ -123,7 +123,8 @@ class Result:
             f"{float(f'{self.measured.numbers[name]:.3g}'):g}"
             for name in ("median", "lower_quartile", "upper_quartile")
         )
-        return f"Median {median}, quartiles {lower} to {upper}"
+        unit = unit_text(self.observable.key)
+        return f"Median {median}{unit}, quartiles {lower} to {upper}{unit}"
 
     @property
     def verdict(self) -> str:

@@ -25,6 +25,7 @@ from comparison.inputs.matlab_series import is_matlab_table
 from comparison.inputs.stored_tables import Imported
 from comparison.inputs.tables import ColumnMapping, Table, guess_mapping, read_table
 from comparison.observables import DISTRIBUTIONS
+from comparison.report.numbers import gathered
 from comparison.sample import Sample
 from gui.compare.column_editor import ColumnEditor
 from gui.compare.findings import Findings, warnings_html
@@ -186,7 +187,7 @@ def _read(path: Path, sheet: str | None, header_row: int | None, _task: Task) ->
 
 def _samples(table: Table, mapping: ColumnMapping, _task: Task) -> tuple[Imported, str]:
     imported = Imported.of(table, mapping)
-    warnings = dict.fromkeys(text for sample in imported.samples for text in sample.warnings)
+    warnings = gathered({sample.name: sample.warnings for sample in imported.samples})
     lines = [f"<b>{escape(sample.name)}</b>: {escape(_contents(sample))}" for sample in imported.samples]
     return imported, "<br>".join(lines) + warnings_html(warnings)
 

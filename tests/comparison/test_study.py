@@ -152,3 +152,14 @@ def test_an_answer_without_its_simulated_molecules_is_written_up_the_same():
     assert [len(list(plot.rows())) for plot in first.plots] == [
         len(list(plot.rows())) for plot in second.plots
     ]
+
+
+def test_agreeing_with_bare_dna_is_not_credited_to_bind_and_bend():
+    bare, bent = (
+        answered(simulated_sample(Parameters(agents=agents), 60, name=name, saved=QUICK), Work(jobs=1))
+        for name, agents in (("control", 0), ("treated", 12))
+    )
+    assert summed_up([bare, bent], {}, None).findings[-1] == (
+        "Molecules simulated with bind-and-bend at its best fit agree with “treated”. "
+        "Molecules simulated without agents agree with “control”."
+    )

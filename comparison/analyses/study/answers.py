@@ -14,7 +14,7 @@ from comparison.analyses.compare import compared, overlay
 from comparison.analyses.rank import Ranking, rank
 from comparison.analyses.series.conditions import described
 from comparison.fitting.mechanism import UNDECIDED, UNEXPLAINED
-from comparison.fitting.rivals import BEND, NONE
+from comparison.fitting.rivals import BEND, NONE, SOFTENING
 from comparison.imitation.imitate import match, rule_for
 from comparison.imitation.length_checks import with_credible_length
 from comparison.imitation.resolve import chosen
@@ -143,6 +143,9 @@ class Answer:
             yield "No nm per bp, as the length in base pairs is not stated, or not credible."
         if row["persistence_length_nm"] is None:
             yield "No persistence length, which needs the traced lines of linear molecules."
+        elif self.ranking and self.mechanism == SOFTENING:
+            best = self.ranking.rows[0].values
+            yield f"The persistence length is of the resolved molecules. The best fit to all is {best}."
         elif self.mechanism not in (None, NONE, UNDECIDED) and not self.is_control:
             yield "The persistence length is only apparent, as it includes the agent's bends."
         elif self.counted.routed.size < TOO_FEW:

@@ -81,7 +81,9 @@ def panels(answers: Sequence[Answer], view: str, of_series: Sequence[Plot]) -> t
 
     found = [*(drawn(choices.panels, 1) or drawn(_PAPERS_PANELS, TOO_FEW // 2)), *of_series]
     if not choices.panels:
-        found += drawn(_FURTHER_PANELS, 1)[: -len(found) % _COLUMNS or _COLUMNS * (len(found) <= _COLUMNS)]
+        # What is an input to the simulation shows nothing of the model.
+        further = [key for key in _FURTHER_PANELS if not (is_simulated and OBSERVABLES[key].is_input)]
+        found += drawn(further, 1)[: -len(found) % _COLUMNS or _COLUMNS * (len(found) <= _COLUMNS)]
     notes = _legend(shown, len(answers), is_simulated) if answers[0].sample.saved.plots.footer else ()
     return tuple(
         choices.for_print(own) if place else replace(choices.for_print(own), notes=notes)

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from common.text import counted, listed
+from common.text import counted, left_out_text, listed
 from common.version import __version__
 from comparison.analyses.study.answers import AGREES, DIFFERS, Answer
 from comparison.fitting.mechanism import UNDECIDED, UNEXPLAINED
-from comparison.fitting.rivals import BEND, NONE
+from comparison.fitting.rivals import BEND, NONE, SOFTENING
 from comparison.imitation.subset import subset_text
 from comparison.observables.quantities import LOOPED
 from comparison.report.methods_text import blinding
@@ -16,15 +16,15 @@ from comparison.report.write_up import Table
 from comparison.stats.estimates import Estimate
 
 KEY_TO_TABLE = (
-    "Lengths are medians ± one standard deviation, and brackets hold 95% intervals. P is the persistence "
-    "length. Molecules that lie too tightly on themselves to follow are unresolved, and count as looped. The "
-    "verdict says whether bind-and-bend at its best fit explains the molecules; a control meets it with "
-    "no agents."
+    "Lengths are medians ± one standard deviation, and brackets hold 95% intervals. Molecules that lie too "
+    "tightly on themselves to follow are unresolved, and count as looped. P is the persistence length of the "
+    "others, and so too high where many are unresolved. The verdict says whether bind-and-bend at its best "
+    "fit explains the molecules; a control is tested with no agents."
 )
 _MECHANISMS = {
-    NONE: "leaves the DNA like the control in {}",
+    NONE: "makes no difference that can be seen in {}",
     BEND: "binds and bends in {}",
-    "softening": "softens the DNA in {}",
+    SOFTENING: "softens the DNA in {}",
     "loop capture": "catches thermal loops in {}",
     UNDECIDED: "cannot be given one mechanism in {}",
     UNEXPLAINED: "does something that no model here describes in {}",
@@ -48,7 +48,7 @@ def shown(answers: Sequence[Answer]) -> Table:
 
 def _cells(answer: Answer) -> dict[str, str]:
     row = answer.row
-    spread = f" ± {number_text(row['length_sd_nm'])}" if row["length_sd_nm"] else ""
+    spread = f" ± {number_text(round(sd_nm) or sd_nm)}" if (sd_nm := row["length_sd_nm"]) else ""
     return {
         "Condition": answer.name,
         "Scans": str(row["scans"] or ""),
@@ -91,7 +91,8 @@ def _of_dna(answers: Sequence[Answer]) -> str:
         return "The measurements give neither a length nor a persistence length."
     if control:
         return f"The bare DNA (“{first.name}”) has {has}."
-    return f"“{first.name}” has {has}, and there is no bare control to set beside it."
+    alone = "" if first.sample.control else ", and there is no bare control to set beside it"
+    return f"“{first.name}” has {has}{alone}."
 
 
 def _of_agent(answers: Sequence[Answer]) -> str:
@@ -101,7 +102,7 @@ def _of_agent(answers: Sequence[Answer]) -> str:
         if own := [answer for answer in ranked if answer.mechanism == mechanism]:
             clauses.append(
                 wording.format(names_text([answer.name for answer in own]))
-                + _loads(own) * (mechanism == BEND)
+                + (_loads(own) if mechanism == BEND else _softness(own) if mechanism == SOFTENING else "")
             )
     return f"The agent {'; it '.join(clauses)}." if clauses else ""
 
@@ -113,18 +114,26 @@ def _loads(answers: Sequence[Answer]) -> str:
     return f", with {min(numbers):.0f} to {max(numbers):.0f} agents on a molecule"
 
 
+def _softness(answers: Sequence[Answer]) -> str:
+    """The ranking's own value, since the table's P leaves out the most bent molecules."""
+    values = [own.ranking.rows[0].values for own in answers if own.ranking]
+    return f", where the best fit to all molecules is {listed(values)}"
+
+
 def _of_verdicts(answers: Sequence[Answer]) -> str:
-    names = {
-        verdict: [own.name for own in answers if own.verdict == verdict] for verdict in (AGREES, DIFFERS)
-    }
-    clauses = [
-        f"{verb} {names_text(names[verdict])}"
-        for verdict, verb in ((AGREES, "agree with"), (DIFFERS, "differ from"))
-        if names[verdict]
-    ]
-    return (
-        f"Molecules simulated with bind-and-bend at its best fit {', and '.join(clauses)}." if clauses else ""
-    )
+    """To agree with no agents is no support for bind-and-bend, so those conditions are told apart."""
+    found = []
+    for how, is_loaded in (("with bind-and-bend at its best fit", True), ("without agents", False)):
+        tested = [
+            own for own in answers if own.comparison and bool(own.comparison.parameters.loaded) == is_loaded
+        ]
+        clauses = [
+            f"{verb} {names_text(names)}"
+            for verdict, verb in ((AGREES, "agree with"), (DIFFERS, "differ from"))
+            if (names := [own.name for own in tested if own.verdict == verdict])
+        ]
+        found += [f"Molecules simulated {how} {', and '.join(clauses)}."] * bool(clauses)
+    return " ".join(found)
 
 
 def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
@@ -137,11 +146,12 @@ def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
     parts = [
         f"Molecules were {origin} bindbend {listed(releases) + ', and analysed with ' if releases else ''}"
         f"{__version__}; {sum(sample.size for sample in samples):,} were counted in "
-        f"{counted(len(samples), 'condition')}, and {left_out.total():,} were left out.",
+        f"{counted(len(samples), 'condition')}, with {left_out_text(left_out)}.",
         subset and f"Only {subset} were counted.",
         "" if edits is None else _by_hand(edits),
         blinding(samples),
-        "Lengths are medians over the molecules whose route was resolved.",
+        "Lengths are medians over the molecules whose route was resolved."
+        * any(len(sample.lengths_nm) and sample.routed.size for sample in samples),
     ]
     if any(sample.contours for sample in samples):
         parts.append(
@@ -153,18 +163,31 @@ def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
             "Where replicates were named, each interval was widened to the one that the scatter between "
             "replicates gives, if that was wider. The tests and the ranking pool the replicates."
         )
-    tested = sorted((answer for answer in answers if answer.comparison), key=lambda answer: answer.is_control)
+    # The first serves as the example, so it should have been through every step.
+    tested = sorted(
+        (answer for answer in answers if answer.comparison),
+        key=lambda own: (own.is_control, not (own.ranking and own.ranking.rows)),
+    )
     if tested:
-        parts += dict.fromkeys(
-            own.comparison.measured.control.text
-            for own in tested
-            if own.comparison and own.comparison.measured.control
-        )
+        parts += _of_controls(tested)
         parts += [
             "\n" + tested[0].ranking.methods if tested[0].ranking else "",
             "\n" + tested[0].test_methods,
         ]
     return " ".join(filter(None, parts))
+
+
+def _of_controls(tested: Sequence[Answer]) -> list[str]:
+    """Once for each control. Controls come last in `tested`, so their own account of themselves is kept."""
+    used = {
+        own.name: control for own in tested if own.comparison and (control := own.comparison.measured.control)
+    }
+    controls = {control.name: control for control in used.values()}
+    apart = [name for name, control in used.items() if control.length_nm != controls[control.name].length_nm]
+    own_length = (
+        [f"For {names_text(apart)}, the molecules' own length was simulated instead."] if apart else []
+    )
+    return [*(control.text for control in controls.values()), *own_length]
 
 
 def _by_hand(edits: Mapping[str, int]) -> str:

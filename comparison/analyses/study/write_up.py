@@ -14,6 +14,7 @@ from comparison.analyses.forms import forms_of
 from comparison.analyses.rank import Row, rank_series
 from comparison.analyses.study import figure, words
 from comparison.analyses.study.answers import Answer
+from comparison.fitting.rivals import NONE
 from comparison.report.numbers import gathered
 from comparison.report.overlays import plot
 from comparison.report.write_up import DEFAULT_EXPORT, Table, WriteUp, table_of, write
@@ -25,7 +26,10 @@ RESULTS, FIGURE = "results", "figure"
 
 _SIZES = ("footprint_gyration_radius_nm", "end_to_end_nm", "circumference_nm")
 """The first that a condition has stands beside the plot that separates its mechanisms."""
-_KEY_TO_RANKING = "A mechanism that scores 6 or more behind the best is clearly worse."
+_IS_CONTROL = "This is the bare control, beside which the other conditions are ranked."
+_KEY_TO_RANKING = (
+    "A mechanism that scores 6 or more behind the best is clearly worse. A smaller lead decides nothing."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -148,8 +152,17 @@ def _evidence(answer: Answer, view: str) -> WriteUp:
     assert comparison and ranking
     choices = replace(answer.sample.saved.plots, footer=False)
     size = [plot(comparison, key, view, choices) for key in _SIZES if key in comparison.available][:1]
+    # Beside a plot of two mechanisms, "Simulated" would pass for the winner.
+    model = "Bare DNA" if answer.is_control else "Bind-and-bend"
+    size = [
+        replace(
+            own,
+            layers=tuple(replace(its, label=its.label.replace("Simulated", model)) for its in own.layers),
+        )
+        for own in size
+    ]
     tests = WriteUp(
-        title="Tests at the best fit",
+        title="Tests of bare DNA" if answer.is_control else "Tests of bind-and-bend at its best fit",
         findings=(comparison.summary,),
         shown=tests_table(comparison),
         key_to_table=KEY_TO_TESTS,
@@ -158,7 +171,7 @@ def _evidence(answer: Answer, view: str) -> WriteUp:
         title=answer.name,
         shown=_ranking_table(ranking.rows),
         key_to_table=_KEY_TO_RANKING * bool(ranking.rows),
-        findings=(ranking.text,),
+        findings=(_IS_CONTROL if answer.is_control and ranking.mechanism == NONE else ranking.text,),
         plots=(*filter(None, [ranking.plot]), *size),
         parts=(tests,),
     )
