@@ -18,8 +18,8 @@ from comparison.stats.estimates import Estimate
 KEY_TO_TABLE = (
     "Lengths are medians ± one standard deviation, and brackets hold 95% intervals. Molecules that lie too "
     "tightly on themselves to follow are unresolved, and count as looped. P is the persistence length of the "
-    "others, and so too high where many are unresolved. The verdict says whether bind-and-bend at its best "
-    "fit explains the molecules; a control is tested with no agents."
+    "others, so it may be too high where many are unresolved. The verdict says whether bind-and-bend at "
+    "its best fit explains the molecules; a control is tested with no agents."
 )
 _MECHANISMS = {
     NONE: "makes no difference that can be seen in {}",

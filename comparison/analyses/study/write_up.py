@@ -153,7 +153,7 @@ def _evidence(answer: Answer, view: str) -> WriteUp:
     choices = replace(answer.sample.saved.plots, footer=False)
     size = [plot(comparison, key, view, choices) for key in _SIZES if key in comparison.available][:1]
     # Beside a plot of two mechanisms, "Simulated" would pass for the winner.
-    model = "Bare DNA" if answer.is_control else "Bind-and-bend"
+    model = "Simulated" if answer.is_control else "Bind-and-bend"
     size = [
         replace(
             own,
