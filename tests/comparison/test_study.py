@@ -2,6 +2,7 @@
 
 import csv
 import html
+import re
 import shutil
 from dataclasses import replace
 
@@ -154,7 +155,7 @@ def test_an_answer_without_its_simulated_molecules_is_written_up_the_same():
     ]
 
 
-def test_agreeing_with_bare_dna_is_not_credited_to_bind_and_bend():
+def test_the_sentences_keep_bare_dna_and_each_agent_apart():
     bare, bent = (
         answered(simulated_sample(Parameters(agents=agents), 60, name=name, saved=QUICK), Work(jobs=1))
         for name, agents in (("control", 0), ("treated", 12))
@@ -163,3 +164,5 @@ def test_agreeing_with_bare_dna_is_not_credited_to_bind_and_bend():
         "Molecules simulated with bind-and-bend at its best fit agree with “treated”. "
         "Molecules simulated without agents agree with “control”."
     )
+    two = [replace(bent, sample=replace(bent.sample, name=name, agent=name)) for name in ("LacI", "HU")]
+    assert re.findall(r"The agent (\w+) binds", summed_up(two, {}, None).findings[1]) == ["LacI", "HU"]

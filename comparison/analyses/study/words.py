@@ -1,10 +1,12 @@
 """A study in words: three sentences, the table for reading, and the methods."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import starmap
 
 from common.text import counted, left_out_text, listed
 from common.version import __version__
+from comparison.analyses.series.conditions import described
 from comparison.analyses.study.answers import AGREES, DIFFERS, Answer
 from comparison.fitting.mechanism import UNDECIDED, UNEXPLAINED
 from comparison.fitting.rivals import BEND, NONE, SOFTENING
@@ -75,7 +77,8 @@ def _agents(answer: Answer) -> str:
 
 def sentences(answers: Sequence[Answer]) -> tuple[str, ...]:
     """What the DNA is like, what the agent does to it, and how the model fared."""
-    return tuple(filter(None, [_of_dna(answers), _of_agent(answers), _of_verdicts(answers)]))
+    of_agents = " ".join(filter(None, starmap(_of_agent, by_agent(answers).items())))
+    return tuple(filter(None, [_of_dna(answers), of_agents, _of_verdicts(answers)]))
 
 
 def _of_dna(answers: Sequence[Answer]) -> str:
@@ -95,8 +98,16 @@ def _of_dna(answers: Sequence[Answer]) -> str:
     return f"“{first.name}” has {has}{alone}."
 
 
-def _of_agent(answers: Sequence[Answer]) -> str:
-    ranked = [answer for answer in answers if answer.mechanism and not answer.is_control]
+def by_agent(answers: Sequence[Answer]) -> dict[str, list[Answer]]:
+    """The treated conditions, under their agent's name if there are several agents, and else under ""."""
+    treated = [answer for answer in answers if not answer.is_control]
+    groups: dict[str, list[Answer]] = {}
+    for answer, sample in zip(treated, described([own.sample for own in treated]), strict=True):
+        groups.setdefault(sample.agent, []).append(answer)
+    return groups if len(groups) > 1 else {"": treated}
+
+
+def _of_agent(agent: str, ranked: Sequence[Answer]) -> str:
     clauses = []
     for mechanism, wording in _MECHANISMS.items():
         if own := [answer for answer in ranked if answer.mechanism == mechanism]:
@@ -104,7 +115,7 @@ def _of_agent(answers: Sequence[Answer]) -> str:
                 wording.format(names_text([answer.name for answer in own]))
                 + (_loads(own) if mechanism == BEND else _softness(own) if mechanism == SOFTENING else "")
             )
-    return f"The agent {'; it '.join(clauses)}." if clauses else ""
+    return f"The agent {f'{agent} ' * bool(agent)}{'; it '.join(clauses)}." if clauses else ""
 
 
 def _loads(answers: Sequence[Answer]) -> str:
@@ -163,31 +174,27 @@ def methods(answers: Sequence[Answer], edits: Mapping[str, int] | None) -> str:
             "Where replicates were named, each interval was widened to the one that the scatter between "
             "replicates gives, if that was wider. The tests and the ranking pool the replicates."
         )
-    # The first serves as the example, so it should have been through every step.
-    tested = sorted(
-        (answer for answer in answers if answer.comparison),
-        key=lambda own: (own.is_control, not (own.ranking and own.ranking.rows)),
-    )
-    if tested:
-        parts += _of_controls(tested)
-        parts += [
-            "\n" + tested[0].ranking.methods if tested[0].ranking else "",
-            "\n" + tested[0].test_methods,
-        ]
-    return " ".join(filter(None, parts))
+    return " ".join(filter(None, [*parts, *_of_simulations(answers)]))
 
 
-def _of_controls(tested: Sequence[Answer]) -> list[str]:
-    """Once for each control. Controls come last in `tested`, so their own account of themselves is kept."""
+def _of_simulations(answers: Sequence[Answer]) -> Iterator[str]:
+    # Controls come last, so that what is kept of each is its own account of itself.
+    tested = sorted((answer for answer in answers if answer.comparison), key=lambda own: own.is_control)
     used = {
         own.name: control for own in tested if own.comparison and (control := own.comparison.measured.control)
     }
     controls = {control.name: control for control in used.values()}
+    yield from (control.text for control in controls.values())
     apart = [name for name, control in used.items() if control.length_nm != controls[control.name].length_nm]
-    own_length = (
-        [f"For {names_text(apart)}, the molecules' own length was simulated instead."] if apart else []
-    )
-    return [*(control.text for control in controls.values()), *own_length]
+    if apart:
+        yield f"For {names_text(apart)}, the molecules' own length was simulated instead."
+    if tested:
+        example = min(
+            tested,
+            key=lambda own: (own.is_control, not (own.ranking and own.ranking.rows), own.name in apart),
+        )
+        yield "\n" + example.ranking.methods if example.ranking else ""
+        yield "\n" + example.test_methods
 
 
 def _by_hand(edits: Mapping[str, int]) -> str:

@@ -1,7 +1,7 @@
 """A study's answers as results.csv, one figure, and a report that has the evidence behind them."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -87,20 +87,7 @@ def summed_up(
     rows = [answer.row for answer in answers]
     empty = dict.fromkeys(rows[0])
     rows += (empty | {"condition": name, "molecules": 0, "notes": why} for name, why in skipped.items())
-    parts = [_evidence(answer, view) for answer in answers if answer.comparison]
-    with suppress(InputError):  # There is no series to rank.
-        _, ranked, finding = rank_series(
-            [answer.ranking for answer in answers if answer.ranking and answer.sample.concentration_um]
-        )
-        parts.insert(
-            0,
-            WriteUp(
-                title="The series as a whole",
-                findings=(finding,),
-                shown=_ranking_table(ranked),
-                key_to_table=_KEY_TO_RANKING,
-            ),
-        )
+    parts = [*_whole_series(answers), *(_evidence(answer, view) for answer in answers if answer.comparison)]
     parts += [replace(forms, findings=(), warnings=(), methods="")] * bool(forms.plots)
     return Study(
         title="What the agent does to the DNA",
@@ -131,6 +118,21 @@ def summed_up(
         },
         sources=frozenset(answer.sample.source for answer in answers),
     )
+
+
+def _whole_series(answers: Sequence[Answer]) -> Iterator[WriteUp]:
+    """One for each agent, since two agents need not share a mechanism."""
+    for agent, treated in words.by_agent(answers).items():
+        with suppress(InputError):  # There is no series to rank.
+            _, ranked, finding = rank_series(
+                [own.ranking for own in treated if own.ranking and own.sample.concentration_um]
+            )
+            yield WriteUp(
+                title=f"The series{f' of {agent}' * bool(agent)} as a whole",
+                findings=(finding,),
+                shown=_ranking_table(ranked),
+                key_to_table=_KEY_TO_RANKING,
+            )
 
 
 def _warnings(answer: Answer) -> tuple[str, ...]:
