@@ -221,7 +221,8 @@ def side_by_side(
     settings = replace(
         PictureSettings.kept_in(project), count=each, kind=None, height_from=None, height_to=None
     )
-    by_id, rows = {molecule.id: molecule for molecule in project.molecules()}, []
+    by_id = {molecule.id: molecule for molecule in project.molecules()}
+    rows: list[_Row] = []
     for counted, simulated in shown:
         own = [by_id[number] for number in counted.ids if number in by_id]
         fullest = (scans[scan_id] for scan_id, _ in Counter(its.scan_id for its in own).most_common())
