@@ -27,7 +27,7 @@ def with_objects(
     owners = {place: each for each in found if each.form is Form.MOLECULE for place in each.traces}
     for place, molecule in traced.items():
         yield replace(molecule, scan_object=owners.get(place))
-    others = [each for each in found if each.form is not Form.MOLECULE or not traced.keys() & each.traces]
+    others = [each for each in found if each.form is not Form.MOLECULE]
     others.sort(key=lambda each: each.form is Form.DIRT)
     for number, each in enumerate(others, len(traced) + 1):
         yield _untraced(each, number, scan_id, rule)
@@ -35,9 +35,8 @@ def with_objects(
 
 def _untraced(found: ScanObject, number: int, scan_id: int, rule: LoopRule) -> Molecule:
     """Its status is the one that it has if a user calls it a molecule."""
-    outline, status, reason = Contour(found.outline_nm), Status.ACCEPTED, ""
-    if found.at_edge or found.form is Form.MOLECULE:
-        status, reason = Status.REJECTED, "edge" if found.at_edge else "no trace"
+    outline = Contour(found.outline_nm)
+    status, reason = (Status.REJECTED, "edge") if found.at_edge else (Status.ACCEPTED, "")
     record = Molecule(
         scan_id=scan_id,
         number=number,

@@ -108,11 +108,10 @@ def test_grey_levels_are_never_passed_off_as_nm(project):
 
 def test_simulated_molecules_are_the_fitted_models_of_the_chosen_kind_and_imaged_like_the_measured(project):
     scan = project.scans()[0]
-    model, unsaid = Parameters(agents=9), dict.fromkeys(("summary", "warnings", "plots"), ())
+    model, unsaid = Parameters(agents=9), dict.fromkeys(("summary", "warnings"), ())
     fitted = StoredFit(
         best={"agents": 9},
         intervals={"agents": (8, 10)},
-        caption="",
         choice=Choice.of(model),
         simulated=model,
         settings=CompareSettings(),
