@@ -112,7 +112,9 @@ def analyse_series(
         methods=series_text.methods(numbers),
         plots=series_plots(numbers),
         shown=series_tables.shown(numbers),
-        key_to_table="In brackets are 95% intervals.",
+        key_to_table="In brackets are 95% intervals."
+        + " The agents assume bind-and-bend. Before you quote them, see which mechanism a study names."
+        * any(condition.fit for condition in numbers.conditions),
         tables=series_tables.tables(numbers),
         record=series_tables.record(numbers),
         sources=frozenset(sample.source for sample in samples),
