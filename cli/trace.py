@@ -92,7 +92,7 @@ _OPTIONS = (
     ),
     click.option("--force", is_flag=True, help="Trace unchanged scans again too. Edits are kept."),
     click.option("--forget-missing", is_flag=True, help="Drop scans whose files are gone, unless edited."),
-    click.option("--xlsx", is_flag=True, help="Also write tables.xlsx."),
+    click.option("--xlsx", is_flag=True, help="Also write the tables as xlsx, for Excel."),
     click.option(
         "--tracing-for",
         type=click.Choice(TRACING_SCOPES),
