@@ -237,12 +237,20 @@ class Sample:
         waiting = self.awaiting_review and self.awaiting_review.of_replicate(name)
         return replace(own, awaiting_review=waiting, fit_slot=None)
 
-    @cached_property
+    @property
     def resolved(self) -> "Sample":
         """The molecules whose kinds and loops are known."""
-        if self.unresolved is None or not self.unresolved.any():
-            return self
-        return replace(self, footprints=None).rows(~self.unresolved)
+        return self._resolved or self
+
+    @cached_property
+    def _resolved(self) -> "Sample | None":
+        return self._without(self.unresolved)
+
+    def _without(self, left_out: NDArray[np.bool_] | None) -> "Sample | None":
+        """None if that is all of it: a sample that cached itself would hold its memory long after its use."""
+        if left_out is None or not left_out.any():
+            return None
+        return replace(self, footprints=None).rows(~left_out)
 
     def reviewed_as(self, how: str) -> NDArray[np.bool_]:
         """Row for row, this field of `Review`."""
@@ -262,10 +270,14 @@ class Sample:
         guessed = self.resolved_by_person & ~self.routed_by_person
         return guessed if self.unresolved is None else guessed | self.unresolved
 
-    @cached_property
+    @property
     def routed(self) -> "Sample":
         """The molecules whose whole lines mean something."""
-        return replace(self, footprints=None).rows(~self.is_guess) if self.is_guess.any() else self
+        return self._routed or self
+
+    @cached_property
+    def _routed(self) -> "Sample | None":
+        return self._without(self.is_guess)
 
     @property
     def size(self) -> int:

@@ -4,6 +4,7 @@ import csv
 import html
 import re
 import shutil
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -143,6 +144,14 @@ def test_a_great_many_molecules_for_a_comparison_do_not_swell_every_rung_of_a_fi
         -1
     ]
     assert ladder_size(Stock(match(sample, free=["agents"]), molecules=60_000, seed=0)) == 4000
+
+
+def test_a_sample_is_freed_without_waiting_for_the_garbage_collector():
+    sample = simulated_sample(Parameters(agents=0), 5)
+    assert sample.resolved is sample.routed is sample
+    left = weakref.ref(sample)
+    del sample
+    assert left() is None
 
 
 def test_an_answer_without_its_simulated_molecules_is_written_up_the_same():
