@@ -84,6 +84,12 @@ def table_of(rows: Sequence[Mapping[str, Any]]) -> Table:
     return tuple(rows[0] if rows else ()), [tuple(row.values()) for row in rows]
 
 
+def filled_table_of(rows: Sequence[Mapping[str, str]]) -> Table:
+    """Without the columns that are empty in every row."""
+    header = [name for name in rows[0] if any(row[name] for row in rows)]
+    return header, [[row[name] for name in header] for row in rows]
+
+
 def versions() -> dict[str, str]:
     libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "matplotlib")}
     return {"bindbend": __version__, "python": platform.python_version(), **libraries}

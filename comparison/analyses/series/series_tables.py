@@ -11,7 +11,7 @@ from comparison.observables import SHARE_NAMES
 from comparison.observables.quantities import COMPACTION, LOOP_SIZE, LOOPED
 from comparison.report.numbers import estimate_text
 from comparison.report.records import sample_record
-from comparison.report.write_up import Table, table_of
+from comparison.report.write_up import Table, filled_table_of, table_of
 from comparison.stats.estimates import Estimate
 
 _FIT_HEADER = ("agent", "parameter", "best", "low", "high", "at_limit", "goodness_p")
@@ -56,7 +56,6 @@ def count_of(condition: SeriesCondition, key: str) -> int | None:
 
 
 def shown(numbers: SeriesNumbers) -> Table:
-    """Without the columns that no condition has."""
     rows = [
         {
             "Condition": condition.name,
@@ -69,8 +68,7 @@ def shown(numbers: SeriesNumbers) -> Table:
         }
         for condition in numbers.conditions
     ]
-    header = [name for name in rows[0] if any(row[name] for row in rows)]
-    return header, [[row[name] for name in header] for row in rows]
+    return filled_table_of(rows)
 
 
 def record(numbers: SeriesNumbers) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from comparison.imitation.subset import subset_text
 from comparison.observables.quantities import LOOPED
 from comparison.report.methods_text import blinding
 from comparison.report.numbers import estimate_text, names_text, number_text
-from comparison.report.write_up import Table
+from comparison.report.write_up import Table, filled_table_of
 from comparison.stats.estimates import Estimate
 
 KEY_TO_TABLE = (
@@ -42,10 +42,7 @@ _EDITS = {
 
 
 def shown(answers: Sequence[Answer]) -> Table:
-    """Without the columns that no condition has."""
-    rows = [_cells(answer) for answer in answers]
-    header = [name for name in rows[0] if any(row[name] for row in rows)]
-    return header, [[row[name] for name in header] for row in rows]
+    return filled_table_of([_cells(answer) for answer in answers])
 
 
 def _cells(answer: Answer) -> dict[str, str]:
