@@ -49,7 +49,7 @@ def supported_pythons() -> tuple[str, ...]:
     return tuple(f"3.{minor}" for minor in range(int(first), int(beyond)))
 
 
-def prepare(name: str, *, extras: str = "") -> Path:
+def prepare(name: str, *, extras: str = "", compiled: bool = True) -> Path:
     """Installs the checkout into the environment `name` inside it, and gives that environment's programs."""
     pythons, running = supported_pythons(), "{}.{}".format(*sys.version_info)
     if running not in pythons:
@@ -61,7 +61,8 @@ def prepare(name: str, *, extras: str = "") -> Path:
         _install_system_packages(_missing_system_packages())
 
     project = (ROOT / "pyproject.toml").read_bytes()
-    return _environment(name, "bindbend and its libraries", ["--editable", f".{extras}"], project)
+    arguments = ["--compile" if compiled else "--no-compile", "--editable", f".{extras}"]
+    return _environment(name, "bindbend and its libraries", arguments, project)
 
 
 def prepare_tools() -> Path:
